@@ -1,0 +1,1 @@
+//! Algorithms on collections, for which the caller supplies order or equality.

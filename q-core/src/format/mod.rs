@@ -1,0 +1,1 @@
+//! The formatter core: `printf` and `format` only parse into it.

@@ -1,0 +1,1 @@
+//! The number tower, shared by every dialect.

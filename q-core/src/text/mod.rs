@@ -1,0 +1,1 @@
+//! Text that is not yet, or no longer, in the heap.
