@@ -1,5 +1,7 @@
 //! The heap, compiler and virtual machine of the Q engine, and the Q dialect.
 
+pub use host::Allow;
+
 /// The interface for dialects. It is not offered to hosts and may change in any release.
 #[doc(hidden)]
 pub mod raw {

@@ -4,8 +4,11 @@
 //! calls, and only the edge of the engine renders them.
 
 mod location;
+mod render;
+mod suggest;
 
 pub use location::{Location, Span};
+pub use suggest::nearest;
 
 /// The result of anything that a script can make go wrong.
 pub type Result<T, E = Diagnostic> = std::result::Result<T, E>;

@@ -1,1 +1,5 @@
-//! Text that is not yet, or no longer, in the heap.
+//! Text as every dialect sees it.
+
+mod source;
+
+pub use source::{decode_source, normalize_source};

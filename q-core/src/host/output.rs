@@ -1,0 +1,165 @@
+//! Standard output and standard error.
+//!
+//! At most one of the two has text waiting, so they arrive in the order in
+//! which they were written. A sink is never handed part of a character.
+
+use std::io::{self, IsTerminal, Write};
+
+use super::{System, failed};
+use crate::diagnostic::{Cause, Diagnostic, Result};
+
+const BUFFER_BYTES: usize = 16 << 10;
+
+/// One of an engine's two output streams.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Stream {
+    #[default]
+    Output,
+    Error,
+}
+
+#[derive(Default)]
+pub(super) struct Outputs {
+    channels: [Channel; 2],
+    waiting: String,
+    /// The stream that `waiting` is for.
+    current: Stream,
+}
+
+#[derive(Default)]
+struct Channel {
+    /// Takes the place of the process's stream.
+    sink: Option<Box<dyn Write + Send>>,
+    /// Whether each line is sent as it ends. The system is asked on first need.
+    by_line: Option<bool>,
+    column: usize,
+}
+
+impl System {
+    /// Text waits in a buffer. Errors, and output to a terminal, wait only until a line ends.
+    pub fn write(&mut self, stream: Stream, text: &str) -> Result<()> {
+        self.outputs.write(stream, text)
+    }
+
+    /// How many characters were written since the last line end.
+    pub fn column(&self, stream: Stream) -> usize {
+        self.outputs.channels[stream as usize].column
+    }
+
+    /// Sends all text that waits. Text that cannot be sent is dropped, so it fails only once.
+    pub fn flush(&mut self) -> Result<()> {
+        self.outputs.flush()
+    }
+
+    /// Sends what is written to `stream` from now on to `sink`, not to the process's stream.
+    pub fn set_sink(&mut self, stream: Stream, sink: Box<dyn Write + Send>) {
+        // A failure of the old destination says nothing about the new one.
+        let _ = self.outputs.flush();
+        self.outputs.channels[stream as usize] =
+            Channel { sink: Some(sink), by_line: Some(stream == Stream::Error), column: 0 };
+    }
+}
+
+impl Outputs {
+    pub(super) fn write(&mut self, stream: Stream, text: &str) -> Result<()> {
+        if stream != self.current || self.waiting.len() + text.len() > BUFFER_BYTES {
+            self.flush()?;
+            self.current = stream;
+        }
+        let channel = &mut self.channels[stream as usize];
+        let last_line = text.rsplit_once('\n').map(|(_, line)| line);
+        channel.column = match last_line {
+            Some(line) => line.chars().count(),
+            None => channel.column + text.chars().count(),
+        };
+        if text.len() > BUFFER_BYTES {
+            return channel.send(stream, text);
+        }
+        self.waiting.push_str(text);
+        if last_line.is_some() && channel.is_by_line(stream) { self.flush() } else { Ok(()) }
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        if self.waiting.is_empty() {
+            return Ok(());
+        }
+        let sent = self.channels[self.current as usize].send(self.current, &self.waiting);
+        self.waiting.clear();
+        sent
+    }
+
+    /// Notes that the terminal has echoed the user's line end.
+    pub(super) fn line_was_echoed(&mut self) {
+        for channel in self.channels.iter_mut().filter(|channel| channel.sink.is_none()) {
+            channel.column = 0;
+        }
+    }
+}
+
+impl Drop for Outputs {
+    fn drop(&mut self) {
+        // A sink that has just panicked must not be called again, and an error has no reader.
+        if !std::thread::panicking() {
+            let _ = self.flush();
+        }
+    }
+}
+
+impl Channel {
+    fn is_by_line(&mut self, stream: Stream) -> bool {
+        *self.by_line.get_or_insert_with(|| stream == Stream::Error || io::stdout().is_terminal())
+    }
+
+    fn send(&mut self, stream: Stream, text: &str) -> Result<()> {
+        let send = |to: &mut dyn Write| to.write_all(text.as_bytes()).and_then(|()| to.flush());
+        let sent = match (&mut self.sink, stream) {
+            (Some(sink), _) => send(sink),
+            (None, Stream::Output) => send(&mut io::stdout().lock()),
+            (None, Stream::Error) => send(&mut io::stderr().lock()),
+        };
+        sent.map_err(|error| match (error.kind(), stream) {
+            (io::ErrorKind::BrokenPipe, _) => {
+                Diagnostic::new(Cause::ClosedOutput, "the output was closed")
+            }
+            (_, Stream::Output) => failed("write to standard output", &error),
+            (_, Stream::Error) => failed("write to standard error", &error),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::host::Allow;
+
+    #[test]
+    fn the_streams_keep_their_order_and_their_columns() {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let logged = || std::fs::read_to_string(log.path()).unwrap();
+        let mut system = System::new(Allow::NONE);
+        for stream in [Stream::Output, Stream::Error] {
+            system.set_sink(stream, Box::new(log.as_file().try_clone().unwrap()));
+        }
+        system.write(Stream::Output, "a\néé").unwrap();
+        assert_eq!(logged(), "");
+        system.write(Stream::Error, "b\n").unwrap();
+        assert_eq!(logged(), "a\nééb\n");
+        assert_eq!((system.column(Stream::Output), system.column(Stream::Error)), (2, 0));
+
+        let long = "x".repeat(BUFFER_BYTES + 1);
+        for text in ["c", &long, "d"] {
+            system.write(Stream::Output, text).unwrap();
+        }
+        drop(system);
+        assert_eq!(logged(), format!("a\nééb\nc{long}d"));
+    }
+
+    #[test]
+    fn a_broken_pipe_has_its_own_cause() {
+        let mut system = System::new(Allow::NONE);
+        system.set_sink(Stream::Output, Box::new(io::pipe().unwrap().1));
+        system.write(Stream::Output, "a").unwrap();
+        assert_eq!(system.flush().unwrap_err().cause, Cause::ClosedOutput);
+        assert!(system.flush().is_ok());
+    }
+}
