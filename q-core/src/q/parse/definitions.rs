@@ -1,0 +1,172 @@
+//! Functions: the clauses of a definition, nameless functions and sections.
+
+use super::items::Cursor;
+use super::scan::{Declaration, Head, Scan};
+use super::*;
+use crate::q::not_built;
+use crate::q::read::{Bracket, Keyword, Kind, Operator, span_of};
+
+impl<'a> Parser<'a> {
+    /// Parses one clause, and adds it to the function of its name.
+    pub(super) fn definition(&mut self, head: &Head<'a>, tokens: Tokens<'a>) -> Result<()> {
+        let declaration = head.declaration();
+        let name = self.declared(&declaration);
+        if self.ast[name].sort != declaration.sort {
+            let message = format!("this clause of `{}` differs in shape from the first", head.name);
+            let help = "all clauses take the same number of parameters on each side";
+            return Err(self.error(tokens[0].span, message).with_help(help));
+        }
+        let body = self.definition_body(tokens)?;
+        let floor = self.scopes.floor;
+        let braces = head.is_macro.then(|| std::mem::take(&mut self.scopes.braces));
+        if head.is_macro {
+            self.scopes.floor = self.scope_depth();
+        }
+        let clause = self.clause(head.left, head.right, body)?;
+        self.scopes.floor = floor;
+        self.scopes.braces.extend(braces.into_iter().flatten());
+        match self.ast[name].definition {
+            Some(function) => self.ast[function].clauses.push(clause),
+            None => {
+                let function = self.function(Some(head.name), head.shape(), clause, tokens[0].span);
+                self.ast[name].definition = Some(function);
+            }
+        }
+        Ok(())
+    }
+
+    fn definition_body(&self, tokens: Tokens<'a>) -> Result<Tokens<'a>> {
+        let external =
+            tokens.iter().take(3).find(|token| token.kind == Kind::Keyword(Keyword::External));
+        if let Some(external) = external {
+            return Err(self.placed(not_built("`external`"), external.span));
+        }
+        match tokens {
+            [_, equals, body @ ..]
+                if equals.kind == Kind::Operator(Operator::Unify) && !body.is_empty() =>
+            {
+                Ok(body)
+            }
+            _ => Err(self
+                .error(span_of(tokens), "this definition has no body")
+                .with_help("write `:(f :x) = E`")),
+        }
+    }
+
+    pub(super) fn lambda(&mut self, tokens: Tokens<'a>, arrow: usize) -> Result<NodeId> {
+        let (parameters, body, span) = (&tokens[..arrow], &tokens[arrow + 1..], span_of(tokens));
+        if body.is_empty() {
+            return Err(self.error(tokens[arrow].span, "an operand is missing after `=>`"));
+        }
+        let is_operator =
+            |item: &items::Item| !matches!(item.class, items::Class::Word | items::Class::Label);
+        if Cursor::between_words(self.tree(), parameters).items.iter().any(is_operator) {
+            let error = self.error(tokens[arrow].span, "`=>` cannot stand here");
+            return Err(error.with_help("write `if C => A || B`, or `(:x => E)` for a function"));
+        }
+        let head =
+            Head { name: "", span, exported: false, is_macro: false, left: &[], right: parameters };
+        let clause = self.clause(&[], parameters, body)?;
+        let function = self.function(None, head.shape(), clause, span);
+        Ok(self.add(Expr::Lambda(function), span))
+    }
+
+    pub(super) fn section(&mut self, cursor: &mut Cursor<'a>, span: Span) -> Result<NodeId> {
+        let block = self.open_block();
+        let operand = self.hidden_name(span);
+        let left = vec![Argument::One(self.add(Expr::Declare(operand), span))];
+        cursor.implied = Some(self.add(Expr::Name(operand), span));
+        let body = vec![self.delayed(|parser| parser.whole(cursor))?];
+        self.close_block();
+        let (right, keywords) = (Vec::new(), Vec::new());
+        let clause = Clause { block, left, right, keywords, other_keywords: None, body };
+        let function = self.function(None, Shape::POSTFIX, clause, span);
+        Ok(self.add(Expr::Lambda(function), span))
+    }
+
+    fn function(
+        &mut self,
+        name: Option<&str>,
+        shape: Shape,
+        clause: Clause,
+        span: Span,
+    ) -> FunctionId {
+        let (name, span) = (name.map(Box::from), self.tree().place(span));
+        self.ast.functions.push(Function { name, shape, clauses: vec![clause], span });
+        FunctionId(self.ast.functions.len() - 1)
+    }
+
+    fn clause(&mut self, left: Tokens<'a>, right: Tokens<'a>, body: Tokens<'a>) -> Result<Clause> {
+        let block = self.open_block();
+        let mut clause = self.delayed(|parser| parser.parameters(block, left, right))?;
+        clause.body =
+            self.delayed(|parser| parser.nested(span_of(body), |parser| parser.clause_body(body)))?;
+        self.close_block();
+        Ok(clause)
+    }
+
+    fn parameters(
+        &mut self,
+        block: BlockId,
+        left: Tokens<'a>,
+        right: Tokens<'a>,
+    ) -> Result<Clause> {
+        self.declare_all(Scan::words(self.tree(), left))?;
+        let mut scan = Scan::words(self.tree(), right);
+        scan.declarations.extend(right.iter().filter_map(|token| {
+            let Kind::Label(name) = &token.kind else { return None };
+            Some(Declaration { name, sort: Sort::Value, exported: false, span: token.span })
+        }));
+        self.declare_all(scan)?;
+
+        let left = self.elements(left)?;
+        let is_tuple = |parameter: &Argument| matches!(parameter, Argument::Splice(_));
+        let mut misplaced = left.iter().filter(|parameter| parameter.one().is_none());
+        if let Some(parameter) =
+            misplaced.next().filter(|first| !is_tuple(first)).or(misplaced.next())
+        {
+            let message = "the left of a function takes no keyword, and at most one tuple";
+            return Err(self.error(self.ast[parameter.node()].span, message));
+        }
+        let (keywords, body) = (Vec::new(), Vec::new());
+        let mut clause =
+            Clause { block, left, right: Vec::new(), keywords, other_keywords: None, body };
+        for parameter in self.elements(right)? {
+            match parameter {
+                Argument::Keyword(name, default) => {
+                    let span = self.ast[default].span;
+                    let name = self.declared(&Declaration {
+                        name: &name,
+                        sort: Sort::Value,
+                        exported: false,
+                        span,
+                    });
+                    clause.keywords.push((name, default));
+                }
+                Argument::Splice(pattern) if clause.right.iter().any(is_tuple) => {
+                    if clause.other_keywords.replace(pattern).is_some() {
+                        let message = "the right of a function takes at most two tuples";
+                        return Err(self.error(self.ast[pattern].span, message));
+                    }
+                }
+                _ => clause.right.push(parameter),
+            }
+        }
+        Ok(clause)
+    }
+
+    /// A body that is a list shares its block with the parameters.
+    fn clause_body(&mut self, body: Tokens<'a>) -> Result<Vec<NodeId>> {
+        let tree = self.tree();
+        if let [Token { kind: Kind::Group(list), .. }] = body
+            && tree[*list].is_block
+            && tree[*list].bracket != Bracket::Curly
+        {
+            return self.body(&tree[*list].statements, false);
+        }
+        self.declare_all(Scan::statement(tree, body))?;
+        let statement = self.statement(body, false)?;
+        self.check_statement(statement, true)?;
+        Ok(vec![statement])
+    }
+}

@@ -1,0 +1,141 @@
+//! The parser: turns words into a syntax tree, by the shapes of the names that they hold.
+//!
+//! It never runs script code. A macro call with no expansion yet is put in [`Parsed::calls`]; the
+//! caller runs those and parses again, so the tree of such a pass is good only for its macros.
+
+mod definitions;
+mod items;
+mod lists;
+mod macros;
+mod operators;
+mod runs;
+mod scan;
+mod scope;
+mod slips;
+mod words;
+
+pub use macros::{MacroCall, Site};
+pub use scan::{Declaration, atoms, declarations, definition_name, has_pattern};
+
+use foldhash::HashMap;
+
+use super::ast::*;
+use super::read::{Token, Tree};
+use crate::diagnostic::{Cause, Diagnostic, Location, Result, Span};
+
+/// What the parser needs to know of the world outside a statement.
+pub trait Surroundings {
+    /// Looks among the script's own top-level names.
+    fn top_level(&self, name: &str) -> Option<Sort>;
+
+    /// Looks among the builtins, and then the names of the host and of other dialects.
+    fn library(&self, name: &str) -> Option<(Sort, Home)>;
+
+    /// The error for a name that is nowhere, given the local names that it may be a slip for.
+    fn unknown(&self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic;
+
+    fn locate(&self, span: Span) -> Location;
+}
+
+/// The text of one statement, or of the clauses of one function, with its expansions so far.
+pub struct Unit {
+    trees: Vec<Tree>,
+    /// How many of the trees are source text. The others are expansions.
+    written: usize,
+    expansions: HashMap<Site, usize>,
+}
+
+impl Unit {
+    pub fn new(trees: Vec<Tree>) -> Self {
+        Self { written: trees.len(), trees, expansions: HashMap::default() }
+    }
+
+    pub fn expand(&mut self, site: Site, expansion: Tree) {
+        self.expansions.insert(site, self.trees.len());
+        self.trees.push(expansion);
+    }
+
+    /// The bytes of text that one pass reads.
+    pub fn size(&self) -> usize {
+        self.trees.iter().map(|tree| tree.span().range().len()).sum()
+    }
+
+    pub fn span(&self) -> Span {
+        let places = self.trees[..self.written].iter().map(|tree| tree.place(tree.span()));
+        places.reduce(Span::to).unwrap_or_default()
+    }
+}
+
+pub struct Parsed {
+    pub ast: Ast,
+    /// It holds what the statement declares at top level.
+    pub block: BlockId,
+    pub statements: Vec<NodeId>,
+    pub calls: Vec<MacroCall>,
+}
+
+pub fn parse(unit: &Unit, surroundings: &dyn Surroundings) -> Result<Parsed> {
+    let mut parser = Parser {
+        unit,
+        surroundings,
+        tree: 0,
+        ast: Ast::default(),
+        scopes: scope::Scopes::default(),
+        calls: Vec::new(),
+        depth: 0,
+    };
+    let block = parser.open_block();
+    let statements = match parser.top_level() {
+        Ok(statements) => statements,
+        // An expansion may declare the name that was missed, so the error can wait.
+        Err(_) if !parser.calls.is_empty() => Vec::new(),
+        Err(error) => return Err(error),
+    };
+    Ok(Parsed { ast: parser.ast, block, statements, calls: parser.calls })
+}
+
+type Tokens<'a> = &'a [Token];
+
+struct Parser<'a> {
+    unit: &'a Unit,
+    surroundings: &'a dyn Surroundings,
+    /// The tree that the tokens at hand come from.
+    tree: usize,
+    ast: Ast,
+    scopes: scope::Scopes,
+    calls: Vec<MacroCall>,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn tree(&self) -> &'a Tree {
+        &self.unit.trees[self.tree]
+    }
+
+    fn add(&mut self, expr: Expr, span: Span) -> NodeId {
+        let span = self.tree().place(span);
+        self.ast.nodes.push(Node { expr, span });
+        NodeId(self.ast.nodes.len() - 1)
+    }
+
+    fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.placed(Diagnostic::syntax(message), span)
+    }
+
+    fn placed(&self, error: Diagnostic, span: Span) -> Diagnostic {
+        error.at(self.surroundings.locate(self.tree().place(span)))
+    }
+
+    /// Every cycle of calls in the parser passes through here.
+    fn nested<T>(&mut self, span: Span, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        // One pair of brackets in the source is a few levels here.
+        if self.depth == 4 * super::MAX_NESTING {
+            let error = Diagnostic::new(Cause::Depth, "this expression is nested too deeply");
+            return Err(self.placed(error, span));
+        }
+        self.depth += 1;
+        let result = super::with_stack(|| parse(self));
+        self.depth -= 1;
+        result
+    }
+}

@@ -1,0 +1,133 @@
+//! Text with escapes and `$` insertions: strings, quoted symbols and file names.
+
+use super::*;
+
+impl Reader<'_> {
+    /// Reads the string whose opening quote has just been passed.
+    pub(super) fn string(&mut self) -> Result<Vec<Part>> {
+        let start = self.at.offset - 1;
+        let mut parts = Vec::new();
+        while self.fill()? {
+            if let Some(part) = self.insertion()? {
+                parts.push(part);
+                continue;
+            }
+            match self.next_char() {
+                Some('"') => return Ok(parts),
+                Some('\\') => self.escape(&mut parts)?,
+                Some(c) => push_char(&mut parts, c),
+                None => break,
+            }
+        }
+        Err(self.unclosed(start, "\""))
+    }
+
+    pub(super) fn file_name(&mut self) -> Result<Vec<Part>> {
+        let mut parts = Vec::new();
+        while !self.at_word_end() {
+            if let Some(part) = self.insertion()? {
+                parts.push(part);
+                continue;
+            }
+            match self.next_char() {
+                Some('"') => parts.extend(self.string()?),
+                Some('\\') => self.next_char().into_iter().for_each(|c| push_char(&mut parts, c)),
+                Some(c) => push_char(&mut parts, c),
+                None => break,
+            }
+        }
+        Ok(parts)
+    }
+
+    /// Reads `$name` or `$(E)`, if one is here.
+    pub(super) fn insertion(&mut self) -> Result<Option<Part>> {
+        let start = self.at.offset;
+        let Some(after) = self.raw().strip_prefix('$') else { return Ok(None) };
+        if after.starts_with('(') {
+            self.at.offset += 2;
+            let list = self.list(Bracket::Round, start + 1)?;
+            return Ok(Some(Part::Code(list, self.since(start))));
+        }
+        if !after.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return Ok(None);
+        }
+        let end = after.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(after.len());
+        let name = after[..end].into();
+        self.at.offset += 1 + end;
+        Ok(Some(Part::Name(name, self.since(start))))
+    }
+
+    /// Reads what follows a `\` in a string.
+    fn escape(&mut self, parts: &mut Vec<Part>) -> Result<()> {
+        let start = self.at.offset - 1;
+        let raw = self.raw();
+        if raw.starts_with([' ', '\t', '\r', '\n']) {
+            return self.skip_gap();
+        }
+        let Some((code, length)) = escaped_code(raw) else {
+            push_char(parts, '\\');
+            return Ok(());
+        };
+        self.at.offset += length;
+        let Some(c) = char::from_u32(code) else {
+            return Err(self.error(Cause::Read, self.since(start), "no character has this code"));
+        };
+        push_char(parts, c);
+        Ok(())
+    }
+
+    /// Passes blanks, and then at most one line end with the blanks after it.
+    fn skip_gap(&mut self) -> Result<()> {
+        self.skip_while(is_blank);
+        if self.eat("\n") {
+            self.fill()?;
+            self.skip_while(is_blank);
+        }
+        Ok(())
+    }
+
+    fn next_char(&mut self) -> Option<char> {
+        let c = self.raw().chars().next()?;
+        self.at.offset += c.len_utf8();
+        Some(c)
+    }
+}
+
+/// The code that the escape at the start of `text` stands for, and its length in bytes.
+fn escaped_code(text: &str) -> Option<(u32, usize)> {
+    let digits = |text: &str, radix: u32, most: usize| {
+        let count = text.chars().take(most).take_while(|c| c.is_digit(radix)).count();
+        u32::from_str_radix(&text[..count], radix).ok().map(|code| (code, count))
+    };
+    let simple = match *text.as_bytes().first()? {
+        b'a' => 7,
+        b'b' => 8,
+        b't' => b'\t',
+        b'n' => b'\n',
+        b'v' => 11,
+        b'f' => 12,
+        b'r' => b'\r',
+        same @ (b'\\' | b'"' | b'\'' | b'$') => same,
+        b'0'..=b'7' => return digits(text, 8, 3),
+        b'x' => return digits(&text[1..], 16, 2).map(|(code, count)| (code, count + 1)),
+        b'u' => {
+            let inside = text.strip_prefix("u{")?;
+            let (code, count) = digits(inside, 16, 8)?;
+            return inside[count..].starts_with('}').then_some((code, count + 3));
+        }
+        b'^' => {
+            let key = text.as_bytes().get(1)?.to_ascii_uppercase();
+            let is_control = (b'?'..=b'_').contains(&key) && key != b'\\';
+            return is_control.then_some((u32::from(key ^ 0x40), 2));
+        }
+        _ => return None,
+    };
+    Some((u32::from(simple), 1))
+}
+
+fn push_char(parts: &mut Vec<Part>, c: char) {
+    match parts.last_mut() {
+        Some(Part::Text(text)) => text.push(c),
+        _ => parts.push(Part::Text(c.into())),
+    }
+}
