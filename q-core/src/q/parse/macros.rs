@@ -66,7 +66,7 @@ impl<'a> Parser<'a> {
         let span = cursor.since(start);
         let Name { text, home, definition, .. } = &self.ast[name];
         let is_turned = shape.has_one_parameter() && left.len() + right.len() == 1;
-        if !is_turned && !(shape.left.allows(left.len()) && shape.right.allows(right.len())) {
+        if !(is_turned || shape.left.allows(left.len()) && shape.right.allows(right.len())) {
             let (on_left, on_right) = (shape.left.min, shape.right.min);
             let message = format!(
                 "the macro `{text}` takes {on_left} words on its left and {on_right} on its right"
