@@ -1,23 +1,41 @@
 //! The heap, compiler and virtual machine of the Q engine, and the Q dialect.
 
+#![allow(dead_code, unused_imports)]
+
+// `#[builtin]` names this crate as other crates do.
+extern crate self as q_core;
+
 pub use host::Allow;
 
 /// The interface for dialects. It is not offered to hosts and may change in any release.
 #[doc(hidden)]
 pub mod raw {
+    pub use q_macros::builtin;
+
     pub use crate::diagnostic::*;
+    pub use crate::heap::{Heap, Table};
+    pub use crate::ir::*;
+    pub use crate::runtime::*;
+    pub use crate::value::*;
+    pub use crate::vm::{Awaiting, Caller, Nested, Task, control, nested};
 }
 
 #[doc(hidden)]
 pub mod collections;
+mod compile;
 mod diagnostic;
 #[doc(hidden)]
 pub mod format;
+mod heap;
 #[doc(hidden)]
 pub mod host;
+mod ir;
 #[doc(hidden)]
 pub mod number;
 #[doc(hidden)]
 pub mod q;
+mod runtime;
 #[doc(hidden)]
 pub mod text;
+mod value;
+mod vm;

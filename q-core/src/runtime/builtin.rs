@@ -1,0 +1,72 @@
+//! The record that `#[builtin]` makes, and the index of a dialect's records.
+
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+
+use super::{Need, Runtime};
+use crate::diagnostic::Result;
+use crate::ir::Prim;
+use crate::value::{Arity, Value};
+use crate::vm::Task;
+
+/// A procedure written in Rust.
+#[derive(Clone, Copy)]
+pub struct Builtin {
+    /// Its name in its dialect. Type and range errors start with it, unless it starts with `%`.
+    pub name: &'static str,
+    pub doc: &'static str,
+    /// Of all its parameters, with those that captured values fill.
+    pub arity: Arity,
+    /// How many of the parameters stand to the left of its name in Q.
+    pub left: u8,
+    pub optional_left: bool,
+    pub prim: Option<Prim>,
+    /// How far each argument is forced.
+    pub needs: &'static [Need],
+    pub rest_need: Need,
+    pub body: Body,
+}
+
+#[derive(Clone, Copy)]
+pub enum Body {
+    Plain(fn(&mut Runtime, &[Value]) -> Result<Value>),
+    /// Converts the arguments and gives the future.
+    Async(fn(&mut Runtime, &[Value]) -> Result<Task>),
+}
+
+impl Builtin {
+    /// The same builtin under another name.
+    pub const fn named(self, name: &'static str) -> Builtin {
+        Builtin { name, ..self }
+    }
+}
+
+/// A dialect's builtins by name, indexed once in each process.
+pub struct Catalog {
+    tables: &'static [&'static [Builtin]],
+    index: OnceLock<HashMap<&'static str, &'static Builtin>>,
+}
+
+impl Catalog {
+    pub const fn new(tables: &'static [&'static [Builtin]]) -> Catalog {
+        Catalog { tables, index: OnceLock::new() }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&'static Builtin> {
+        let index = self.index.get_or_init(|| {
+            let count = self.tables.iter().map(|table| table.len()).sum();
+            let mut index = HashMap::with_capacity_and_hasher(count, Default::default());
+            for builtin in self.iter() {
+                let twin = index.insert(builtin.name, builtin);
+                debug_assert!(twin.is_none(), "two builtins are called {}", builtin.name);
+            }
+            index
+        });
+        index.get(name).copied()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &'static Builtin> + use<> {
+        self.tables.iter().flat_map(|table| table.iter())
+    }
+}

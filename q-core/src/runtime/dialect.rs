@@ -1,0 +1,308 @@
+//! What a dialect tells the engine, and how dialects reach each other without naming each other's code.
+
+use super::{Global, Input, Runtime};
+use crate::diagnostic::{Cause, Diagnostic, Result};
+use crate::value::{DialectId, Symbol, Value};
+
+/// A language on the shared VM. While a method runs, [`Runtime::dialect`] is this dialect.
+pub trait Dialect: Sync {
+    /// Its name in lower case, as in `--dialect`.
+    fn name(&self) -> &'static str;
+
+    fn manners(&self) -> Manners;
+
+    /// Whether it has a builtin or library definition of this name (in Scheme's spelling), so
+    /// that a search that would miss installs nothing.
+    fn offers(&self, name: &str) -> bool;
+
+    /// Sets the dialect up in an engine, when it is first needed.
+    fn install(&self, cx: &mut Runtime) -> Result<Hooks>;
+
+    /// The top-level definition of a name (in Scheme's spelling), for a host or another dialect.
+    fn find(&self, cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>>;
+
+    /// The look-up rule: the global, with a value, that an empty global of this dialect stands
+    /// for. It may also fill the global and give it back.
+    fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>>;
+
+    /// The names that an unknown one may be a slip for, as [`Dialect::show`] would write them.
+    fn names(&self, cx: &Runtime, global: Global) -> Vec<String>;
+
+    /// A value, readably and briefly, for a message. It runs no script and never fails.
+    fn show(&self, cx: &Runtime, value: Value) -> String;
+
+    /// Where the datum that follows `start` ends, for a dialect that embeds this one. It may ask
+    /// the input for more, and leaves its position alone.
+    fn datum_end(&self, _cx: &mut Runtime, _input: Input, _start: usize) -> Result<usize> {
+        Err(Diagnostic::syntax(format!("{} cannot stand inside another dialect", self.name())))
+    }
+
+    /// Judges the trail entries, from this height up, of a condition that has just succeeded.
+    fn check_condition(&self, _cx: &Runtime, _trail_height: usize) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A dialect's truth values and habits. The compiler and the calls between dialects read them.
+#[derive(Clone, Copy)]
+pub struct Manners {
+    /// Dialects of one family call each other with nothing translated.
+    pub family: &'static str,
+    /// What a predicate gives for true.
+    pub yes: Value,
+    /// What a predicate gives for false: `FALSE`, `NIL`, or `FAIL` if the dialect can fail.
+    pub no: Value,
+    /// What stands for no value.
+    pub nothing: Value,
+    /// Whether a frame that is resumed twice must see the assignments made in between.
+    pub reentrant: bool,
+}
+
+impl Manners {
+    const NEUTRAL: Manners = Manners {
+        family: "",
+        yes: Value::TRUE,
+        no: Value::FALSE,
+        nothing: Value::UNSPECIFIED,
+        reentrant: true,
+    };
+
+    #[inline]
+    pub(crate) fn can_fail(&self) -> bool {
+        self.no == Value::FAIL
+    }
+
+    /// The whole result of a callee, or its failure, as a caller with these manners takes it.
+    pub(crate) fn import(&self, callee: &Manners, result: Value) -> Value {
+        if result == callee.no || result == Value::FALSE || result == Value::FAIL {
+            self.no
+        } else if result == Value::TRUE || result == callee.yes && result == self.no {
+            self.yes
+        } else if result == Value::UNSPECIFIED {
+            self.nothing
+        } else {
+            result
+        }
+    }
+}
+
+/// A dialect's procedures. The VM runs them, so they obey the limits.
+#[derive(Clone, Copy)]
+pub struct Hooks {
+    /// Takes an [`Input`], reads one statement, and gives a procedure of no arguments that runs
+    /// it and prints as the input's mode asks; or `EOF`. After an error the input must stand
+    /// where the next statement can be read.
+    pub next: Value,
+    /// Takes a callee and its arguments, when this dialect's code calls what is no procedure,
+    /// or a procedure with a count that it does not accept.
+    pub apply: Option<Value>,
+    /// Takes an argument and a [`Need`](super::Need), and gives the argument forced.
+    pub force: Option<Value>,
+    /// Takes an argument or result with deferred parts that is leaving the dialect, and gives
+    /// what other dialects should see.
+    pub export: Option<Value>,
+}
+
+impl Hooks {
+    pub fn new(next: impl Into<Value>) -> Hooks {
+        Hooks { next: next.into(), apply: None, force: None, export: None }
+    }
+}
+
+/// Which definitions a search may find.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Search {
+    /// Only those that scripts made.
+    User,
+    /// Builtins too.
+    All,
+}
+
+struct Member {
+    dialect: &'static dyn Dialect,
+    hooks: Option<Hooks>,
+    /// The procedure that runs an input, once it has been compiled.
+    evaluator: Option<Value>,
+}
+
+/// The dialects of one engine.
+pub(crate) struct Dialects {
+    manners: [Manners; DialectId::COUNT],
+    /// The id of the first dialect of each one's family.
+    families: [u8; DialectId::COUNT],
+    members: Vec<Member>,
+}
+
+/// The ids before those of the members.
+const RESERVED: usize = 2;
+
+impl Dialects {
+    pub(super) fn new(dialects: &[&'static dyn Dialect]) -> Result<Dialects> {
+        if dialects.len() > DialectId::COUNT - RESERVED {
+            return Err(Diagnostic::new(Cause::Misuse, "an engine cannot have so many dialects"));
+        }
+        let mut manners = [Manners::NEUTRAL; DialectId::COUNT];
+        let mut families = std::array::from_fn(|id| id as u8);
+        for (id, dialect) in (RESERVED..).zip(dialects) {
+            manners[id] = dialect.manners();
+            let first = (RESERVED..id).find(|other| manners[*other].family == manners[id].family);
+            families[id] = first.unwrap_or(id) as u8;
+        }
+        let member = |&dialect| Member { dialect, hooks: None, evaluator: None };
+        Ok(Dialects { manners, families, members: dialects.iter().map(member).collect() })
+    }
+
+    #[inline(always)]
+    pub fn manners(&self, id: DialectId) -> &Manners {
+        &self.manners[id.index()]
+    }
+
+    #[inline(always)]
+    pub fn family(&self, id: DialectId) -> u8 {
+        self.families[id.index()]
+    }
+
+    fn member(&self, id: DialectId) -> Option<&Member> {
+        self.members.get(id.index().wrapping_sub(RESERVED))
+    }
+
+    pub fn get(&self, id: DialectId) -> Option<&'static dyn Dialect> {
+        self.member(id).map(|member| member.dialect)
+    }
+
+    pub fn evaluator(&mut self, id: DialectId) -> &mut Option<Value> {
+        &mut self.members[id.index() - RESERVED].evaluator
+    }
+
+    pub(super) fn values(&self) -> impl Iterator<Item = Value> {
+        let of_hooks = |hooks: Hooks| [Some(hooks.next), hooks.apply, hooks.force, hooks.export];
+        let hooks = self.members.iter().flat_map(|member| member.hooks).flat_map(of_hooks);
+        hooks.chain(self.members.iter().map(|member| member.evaluator)).flatten()
+    }
+}
+
+impl Runtime {
+    /// The dialect of the running builtin: the one that made its procedure.
+    #[inline]
+    pub fn dialect(&self) -> DialectId {
+        self.dialect
+    }
+
+    #[inline]
+    pub fn manners(&self) -> &Manners {
+        self.dialects.manners(self.dialect)
+    }
+
+    /// The running dialect's form of a truth value. In Q, false is [`Value::FAIL`].
+    #[inline]
+    pub fn truth(&self, truth: bool) -> Value {
+        if truth { self.manners().yes } else { self.manners().no }
+    }
+
+    /// Whether a conditional of the running dialect would take this as true.
+    #[inline]
+    pub fn is_true(&self, value: Value) -> bool {
+        value != Value::FALSE && value != self.manners().no
+    }
+
+    /// A dialect of this engine, by its name in any letter case.
+    pub fn dialect_named(&self, name: &str) -> Option<DialectId> {
+        let is_named = |member: &Member| member.dialect.name().eq_ignore_ascii_case(name);
+        let position = self.dialects.members.iter().position(is_named)?;
+        Some(DialectId((position + RESERVED) as u8))
+    }
+
+    /// Runs `action` as a builtin of another dialect.
+    pub fn as_dialect<T>(&mut self, id: DialectId, action: impl FnOnce(&mut Runtime) -> T) -> T {
+        let outer = std::mem::replace(&mut self.dialect, id);
+        let result = action(self);
+        self.dialect = outer;
+        result
+    }
+
+    /// The hooks of a dialect that has been installed.
+    #[inline]
+    pub fn hooks(&self, id: DialectId) -> Option<Hooks> {
+        self.dialects.member(id)?.hooks
+    }
+
+    /// Installs a dialect, unless that has been done.
+    pub fn install(&mut self, id: DialectId) -> Result<Hooks> {
+        if let Some(hooks) = self.hooks(id) {
+            return Ok(hooks);
+        }
+        let hooks = self.exempt(|cx| cx.ask(id, |dialect, cx| dialect.install(cx)))?;
+        self.dialects.members[id.index() - RESERVED].hooks = Some(hooks);
+        Ok(hooks)
+    }
+
+    fn ask<T>(
+        &mut self,
+        id: DialectId,
+        question: impl FnOnce(&dyn Dialect, &mut Runtime) -> Result<T>,
+    ) -> Result<T> {
+        let missing = || Diagnostic::new(Cause::Misuse, "the engine has no such dialect");
+        let dialect = self.dialects.get(id).ok_or_else(missing)?;
+        self.as_dialect(id, |cx| question(dialect, cx))
+    }
+
+    /// The top-level definition of a name in the named dialect, if the engine has that dialect.
+    pub fn find_in(
+        &mut self,
+        dialect: &str,
+        name: Symbol,
+        search: Search,
+    ) -> Result<Option<Global>> {
+        let Some(id) = self.dialect_named(dialect) else { return Ok(None) };
+        self.ask(id, |dialect, cx| {
+            if cx.hooks(id).is_none() && (search == Search::User || !dialect.offers(&name.name(cx)))
+            {
+                return Ok(None);
+            }
+            cx.install(id)?;
+            Ok(dialect.find(cx, name, search)?.filter(|global| global.value().is_some()))
+        })
+    }
+
+    /// See [`Dialect::datum_end`].
+    pub fn datum_end(&mut self, id: DialectId, input: Input, start: usize) -> Result<usize> {
+        self.install(id)?;
+        self.ask(id, |dialect, cx| dialect.datum_end(cx, input, start))
+    }
+
+    /// A value as the running dialect writes it in a message.
+    pub fn show(&self, value: Value) -> String {
+        self.show_in(self.dialect, value)
+    }
+
+    /// A value as a dialect writes it in a message. If that dialect is not installed, or is the
+    /// host, any that is will do.
+    pub fn show_in(&self, id: DialectId, value: Value) -> String {
+        const LONGEST: usize = 200;
+        let mut members = self.dialects.member(id).into_iter().chain(&self.dialects.members);
+        let Some(member) = members.find(|member| member.hooks.is_some()) else {
+            return format!("a value of kind {:?}", value.kind());
+        };
+        let mut text = member.dialect.show(self, value);
+        if let Some((end, _)) = text.char_indices().nth(LONGEST) {
+            text.replace_range(end.., "...");
+        }
+        text
+    }
+
+    /// Runs `action` outside all limits, so that step counts do not depend on what was loaded
+    /// before, and nothing is left half set up. No collection happens meanwhile.
+    pub(crate) fn exempt<T>(&mut self, action: impl FnOnce(&mut Runtime) -> T) -> T {
+        let (steps, started) = (self.heap.fuel.steps(), std::time::Instant::now());
+        let was_exempt = std::mem::replace(&mut self.budget.exempt, true);
+        let limit = self.heap.set_limit(usize::MAX);
+        let result = action(self);
+        self.heap.set_limit(limit);
+        self.budget.exempt = was_exempt;
+        if !was_exempt {
+            self.budget.postpone(started.elapsed());
+        }
+        self.budget.refuel(&self.heap, steps);
+        result
+    }
+}

@@ -1,0 +1,270 @@
+//! The step, time, memory and depth limits, and the guard on the native stack.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::Runtime;
+use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
+use crate::heap::Heap;
+
+/// How deep source text may nest. Readers check it themselves, to give the place.
+pub const MAX_NESTING: usize = 5_000;
+
+/// How many guarded calls may nest. One level of source may take several.
+const MAX_GUARDED: u32 = 10 * MAX_NESTING as u32;
+
+/// The first levels fit any thread's stack, so short programs never ask how large it is.
+const UNCHECKED_LEVELS: u32 = 8;
+const STACK_MARGIN: usize = 128 << 10;
+const STACK_GROWTH: usize = 1 << 20;
+
+/// The most steps between two looks at the clock and the interrupt flag.
+const FUEL_STEPS: u64 = 10_000;
+
+/// What one call into an engine may use. No script can catch or outlast a limit, except that of
+/// depth, which is an ordinary error.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most steps in one outermost call. A step is a call, a turn of a loop, or a small
+    /// piece of a builtin's work. Counts repeat exactly.
+    pub steps: Option<u64>,
+    /// The most time that one outermost call may take.
+    pub time: Option<Duration>,
+    /// The most bytes of live data.
+    pub bytes: Option<usize>,
+    /// The most calls under way at once. It may be overshot by a few thousand.
+    pub depth: usize,
+}
+
+impl Limits {
+    /// No limits, but for a depth of ten million calls.
+    pub const fn new() -> Limits {
+        Limits { steps: None, time: None, bytes: None, depth: 10_000_000 }
+    }
+
+    /// Sets the step limit.
+    #[must_use]
+    pub const fn steps(self, steps: u64) -> Limits {
+        Limits { steps: Some(steps), ..self }
+    }
+
+    /// Sets the time limit.
+    #[must_use]
+    pub const fn time(self, time: Duration) -> Limits {
+        Limits { time: Some(time), ..self }
+    }
+
+    /// Sets the memory limit.
+    #[must_use]
+    pub const fn bytes(self, bytes: usize) -> Limits {
+        Limits { bytes: Some(bytes), ..self }
+    }
+
+    /// Sets the depth limit.
+    #[must_use]
+    pub const fn depth(self, depth: usize) -> Limits {
+        Limits { depth, ..self }
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits::new()
+    }
+}
+
+/// The limits, and how much of them the current call has used.
+#[derive(Default)]
+pub(crate) struct Budget {
+    pub limits: Limits,
+    pub interrupt: Arc<AtomicBool>,
+    /// Whether the limits are lifted, as they are while a dialect loads its own library.
+    pub exempt: bool,
+    deadline: Option<Instant>,
+    /// The step count at which the clock was last read.
+    clocked: Cell<u64>,
+    guarded: Cell<u32>,
+}
+
+impl Budget {
+    /// Starts an outermost call.
+    #[inline]
+    pub fn start(&mut self, heap: &Heap) {
+        self.interrupt.store(false, Ordering::Relaxed);
+        self.restart_clock();
+        self.clocked.set(0);
+        self.guarded.set(0);
+        self.refuel(heap, 0);
+    }
+
+    pub fn stop_clock(&mut self) {
+        self.deadline = None;
+    }
+
+    #[inline]
+    pub fn restart_clock(&mut self) {
+        self.deadline = self.limits.time.and_then(|time| Instant::now().checked_add(time));
+    }
+
+    /// Gives back time that was spent outside the limits.
+    pub fn postpone(&mut self, by: Duration) {
+        self.deadline = self.deadline.and_then(|deadline| deadline.checked_add(by));
+    }
+
+    /// Sets the step count, and gives fuel up to the next time that anything is due.
+    #[inline]
+    pub fn refuel(&self, heap: &Heap, steps: u64) {
+        let allowed = self.limits.steps.filter(|_| !self.exempt).unwrap_or(u64::MAX);
+        let due = !self.exempt && heap.wants_collection();
+        let more = if due {
+            0
+        } else {
+            allowed.saturating_sub(steps).min(heap.steps_between_checks(FUEL_STEPS))
+        };
+        heap.fuel.reset(steps, more as u32);
+    }
+
+    /// Checks all but memory and depth. Unless `now`, it reads the clock only now and then.
+    pub fn check(&self, heap: &Heap, now: bool) -> Result<()> {
+        let steps = heap.fuel.steps();
+        if self.exempt {
+            return Ok(());
+        }
+        if let Some(limit) = self.limits.steps.filter(|limit| steps > *limit) {
+            return Err(Diagnostic::new(
+                Cause::Steps,
+                format!("the step limit of {limit} was reached"),
+            ));
+        }
+        if self.interrupt.load(Ordering::Relaxed) {
+            return Err(Diagnostic::new(Cause::Interrupt, "interrupted"));
+        }
+        if let Some(deadline) =
+            self.deadline.filter(|_| now || steps - self.clocked.get() >= FUEL_STEPS / 8)
+        {
+            self.clocked.set(steps);
+            if Instant::now() >= deadline {
+                let limit = self.limits.time.unwrap_or_default();
+                return Err(Diagnostic::new(
+                    Cause::Time,
+                    format!("the time limit of {limit:?} was reached"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn meter<'a>(&'a self, heap: &'a Heap) -> impl Meter + 'a {
+        Account { budget: self, heap }
+    }
+
+    /// Counts one more level of native recursion, and gives the level to go back to.
+    pub fn enter(&self) -> Result<u32> {
+        let level = self.guarded.get();
+        if level >= MAX_GUARDED {
+            return Err(Diagnostic::new(Cause::Depth, "the program is nested too deeply"));
+        }
+        self.guarded.set(level + 1);
+        Ok(level)
+    }
+
+    pub fn leave(&self, level: u32) {
+        self.guarded.set(level);
+    }
+
+    /// Runs `action`, which [`Budget::enter`] gave `level`, on a native stack with room for it.
+    #[inline]
+    pub fn with_room<T>(level: u32, action: impl FnOnce() -> T) -> T {
+        if level < UNCHECKED_LEVELS {
+            return action();
+        }
+        stacker::maybe_grow(STACK_MARGIN, STACK_GROWTH, action)
+    }
+}
+
+struct Account<'a> {
+    budget: &'a Budget,
+    heap: &'a Heap,
+}
+
+impl Account<'_> {
+    #[cold]
+    fn settle(&self, now: bool) -> Result<()> {
+        self.budget.check(self.heap, now)?;
+        self.budget.refuel(self.heap, self.heap.fuel.steps());
+        self.heap.admit(0)
+    }
+}
+
+impl Meter for Account<'_> {
+    #[inline]
+    fn charge(&self, steps: usize) -> Result<()> {
+        let paid = self.heap.fuel.burn(u32::try_from(steps).unwrap_or(u32::MAX));
+        if paid && steps > 0 { Ok(()) } else { self.settle(steps == 0) }
+    }
+
+    #[inline]
+    fn reserve(&self, bytes: usize) -> Result<()> {
+        self.heap.admit(bytes)
+    }
+}
+
+impl Meter for Runtime {
+    #[inline]
+    fn charge(&self, steps: usize) -> Result<()> {
+        Runtime::charge(self, steps)
+    }
+
+    #[inline]
+    fn reserve(&self, bytes: usize) -> Result<()> {
+        Runtime::reserve(self, bytes)
+    }
+}
+
+impl Runtime {
+    /// See [`Meter::charge`]. It also notices when a builtin has allocated too much. Charging
+    /// nothing reads the clock.
+    #[inline]
+    pub fn charge(&self, steps: usize) -> Result<()> {
+        self.budget.meter(&self.heap).charge(steps)
+    }
+
+    /// See [`Meter::reserve`]. Calls do not add up: give the whole size of the scratch space.
+    #[inline]
+    pub fn reserve(&self, bytes: usize) -> Result<()> {
+        self.heap.admit(bytes)
+    }
+
+    /// Guards a recursive call: grows the native stack at need, and stops runaway nesting.
+    pub fn deeper<T>(&self, action: impl FnOnce() -> Result<T>) -> Result<T> {
+        let level = self.budget.enter()?;
+        let result = Budget::with_room(level, action);
+        self.budget.leave(level);
+        result
+    }
+
+    /// [`Runtime::deeper`], for a state that lends the runtime, or is the runtime itself.
+    pub fn deeper_with<S: AsRef<Runtime> + ?Sized, T>(
+        state: &mut S,
+        action: impl FnOnce(&mut S) -> Result<T>,
+    ) -> Result<T> {
+        let level = state.as_ref().budget.enter()?;
+        let result = Budget::with_room(level, || action(state));
+        state.as_ref().budget.leave(level);
+        result
+    }
+
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        self.budget.limits = limits;
+        self.heap.set_limit(limits.bytes.unwrap_or(usize::MAX));
+    }
+}
+
+impl AsRef<Runtime> for Runtime {
+    fn as_ref(&self) -> &Runtime {
+        self
+    }
+}

@@ -1,0 +1,139 @@
+//! What builtins and dialects see of an engine.
+//!
+//! A [`Runtime`] can allocate, look names up and do I/O, but cannot collect, so a `Value` needs no
+//! root while a builtin holds it. Async builtins get a `Caller`, which can also run scripts.
+
+mod argument;
+mod builtin;
+mod dialect;
+mod error;
+mod global;
+mod limits;
+mod roots;
+mod sequence;
+mod source;
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+
+pub use argument::{FromArgument, IntoResult, Need, argument};
+pub use builtin::{Body, Builtin, Catalog};
+pub use dialect::{Dialect, Hooks, Manners, Search};
+pub use error::ErrorObject;
+pub use global::{Global, Role};
+pub(crate) use limits::Budget;
+pub use limits::{Limits, MAX_NESTING};
+pub(crate) use roots::RootTable;
+pub use roots::{Held, Kept, KeptMark, Root};
+pub use sequence::{Deep, Seq};
+pub use source::{Input, Mode, Source};
+
+use crate::diagnostic::Result;
+use crate::heap::{Heap, Table};
+use crate::host::{Allow, System};
+use crate::value::{DialectId, Value};
+use crate::vm::Control;
+
+/// One engine.
+#[repr(C)]
+pub struct Runtime {
+    pub(crate) heap: Heap,
+    pub(crate) control: Control,
+    /// The dialect of the running builtin.
+    pub(crate) dialect: DialectId,
+    pub(crate) dialects: dialect::Dialects,
+    pub(crate) budget: Budget,
+    /// The values that the running builtin has kept.
+    pub(crate) kept: RefCell<Vec<Value>>,
+    pub(crate) roots: RefCell<RootTable>,
+    /// The value at fault in the latest error that named one.
+    pub(crate) culprit: Cell<Value>,
+    /// Whether the running builtin's arguments have been through the `force` hook.
+    pub(crate) forced: bool,
+    host_globals: Table,
+    /// The globals that hold a copy of another's value.
+    borrowers: Vec<Global>,
+    handlers: Global,
+    states: Vec<Box<dyn Any + Send>>,
+    system: System,
+}
+
+impl Runtime {
+    pub(crate) fn new(
+        dialects: &[&'static dyn Dialect],
+        allow: Allow,
+        stress: bool,
+    ) -> Result<Self> {
+        let heap = Heap::new(stress);
+        let handlers = Global::new(&heap, Value::NIL, DialectId::CORE, Role::Variable, Value::NIL);
+        Ok(Runtime {
+            control: Control::new(stress)?,
+            dialect: DialectId::HOST,
+            dialects: dialect::Dialects::new(dialects)?,
+            budget: Budget::default(),
+            kept: RefCell::default(),
+            roots: RefCell::default(),
+            culprit: Cell::new(Value::NIL),
+            forced: false,
+            host_globals: heap.table(Value::NIL),
+            borrowers: Vec::new(),
+            handlers,
+            states: Vec::new(),
+            system: System::new(allow),
+            heap,
+        })
+    }
+
+    /// A dialect's own data, which must have been given to
+    /// [`Runtime::set_state`]. It holds values through [`Root`]s.
+    #[inline]
+    pub fn state<T: Any>(&self) -> &T {
+        self.try_state().expect("the state was set up")
+    }
+
+    #[inline]
+    pub fn try_state<T: Any>(&self) -> Option<&T> {
+        self.states.iter().find_map(|state| state.downcast_ref())
+    }
+
+    /// Panics unless [`Runtime::set_state`] was given a `T`.
+    #[inline]
+    pub fn state_mut<T: Any>(&mut self) -> &mut T {
+        self.states.iter_mut().find_map(|state| state.downcast_mut()).expect("the state was set up")
+    }
+
+    pub fn set_state<T: Any + Send>(&mut self, state: T) {
+        self.states.retain(|other| !other.is::<T>());
+        self.states.push(Box::new(state));
+    }
+
+    /// The door to the operating system.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    pub fn system_mut(&mut self) -> &mut System {
+        &mut self.system
+    }
+
+    /// The next line of standard input, if scripts may read it.
+    pub fn read_line(&mut self) -> Result<Option<String>> {
+        self.system.read_line(&self.budget.meter(&self.heap))
+    }
+}
+
+impl std::ops::Deref for Runtime {
+    type Target = Heap;
+
+    #[inline(always)]
+    fn deref(&self) -> &Heap {
+        &self.heap
+    }
+}
+
+impl std::ops::DerefMut for Runtime {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Heap {
+        &mut self.heap
+    }
+}

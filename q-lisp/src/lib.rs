@@ -1,0 +1,2 @@
+//! Scheme and Common Lisp for the Q engine.
+#![forbid(unsafe_code)]
