@@ -158,6 +158,13 @@ impl Runtime {
         Global::new(&self.heap, name.into(), self.dialect, role, Value::UNBOUND)
     }
 
+    /// A new variable of the running dialect, as [`Global::provide`] would leave it.
+    pub fn provided_global(&self, name: impl Into<Value>, value: Value) -> Global {
+        let global = Global::new(&self.heap, name.into(), self.dialect, Role::Variable, value);
+        global.0.set_flag(PROVIDED, true);
+        global
+    }
+
     /// The value that code would find in a global, by its dialect's look-up rule if it is empty.
     pub fn resolve(&mut self, global: Global) -> Result<Option<Value>> {
         if global.0.get(VALUE) != Value::UNBOUND {
