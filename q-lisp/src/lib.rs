@@ -3,3 +3,12 @@
 
 #[doc(hidden)]
 pub mod package;
+
+#[doc(hidden)]
+pub mod port;
+#[doc(hidden)]
+pub mod primitives;
+#[doc(hidden)]
+pub mod printer;
+#[doc(hidden)]
+pub mod reader;

@@ -1,0 +1,136 @@
+//! Reading from a port.
+
+use q_core::raw::*;
+
+use super::{INPUT, Medium, Port};
+use crate::primitives::charge_elements;
+
+impl Port {
+    /// The source text that the port reads, if that is what it does.
+    #[inline]
+    pub fn input(self) -> Option<Input> {
+        self.0.get(INPUT).as_input()
+    }
+
+    /// The offset of the next byte.
+    #[inline]
+    pub fn position(self, heap: &Heap) -> usize {
+        self.input().map_or_else(|| self.state(heap).position, |input| input.position(heap))
+    }
+
+    /// The text that has come, read or not.
+    #[inline]
+    pub fn received(self, heap: &Heap) -> &str {
+        self.input().map_or_else(|| self.text(heap), |input| input.text(heap))
+    }
+
+    /// The text that has come and has not been read.
+    #[inline]
+    pub fn rest(self, heap: &Heap) -> &str {
+        &self.received(heap)[self.position(heap)..]
+    }
+
+    /// Goes past some bytes of [`Port::rest`].
+    #[inline]
+    pub fn advance(self, heap: &mut Heap, bytes: usize) {
+        self.seek(heap, self.position(heap) + bytes);
+    }
+
+    #[inline]
+    fn seek(self, heap: &mut Heap, position: usize) {
+        match self.input() {
+            Some(input) => input.set_position(heap, position),
+            None => self.state_mut(heap).position = position,
+        }
+    }
+
+    /// Goes back by one character, and gives it.
+    pub fn unread_char(self, heap: &mut Heap) -> Option<char> {
+        let last = self.received(heap)[..self.position(heap)].chars().next_back()?;
+        self.seek(heap, self.position(heap) - last.len_utf8());
+        Some(last)
+    }
+
+    /// Whether a read would not wait.
+    pub fn is_ready(self, heap: &Heap) -> bool {
+        self.state(heap).medium != Medium::StandardInput || !self.rest(heap).is_empty()
+    }
+
+    /// The next character, left unread. If the port must ask a terminal for it, it shows `prompt`.
+    #[inline]
+    pub fn peek_prompting(self, cx: &mut Runtime, prompt: &str) -> Result<Option<char>> {
+        loop {
+            let next = self.rest(cx).chars().next();
+            if next.is_some() || !self.receive(cx, prompt)? {
+                return Ok(next);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn peek_char(self, cx: &mut Runtime) -> Result<Option<char>> {
+        self.peek_prompting(cx, "  ")
+    }
+
+    #[inline]
+    pub fn read_char(self, cx: &mut Runtime) -> Result<Option<char>> {
+        let next = self.peek_char(cx)?;
+        self.advance(cx, next.map_or(0, char::len_utf8));
+        Ok(next)
+    }
+
+    /// Goes past `wanted`, if it is next.
+    pub fn eat(self, cx: &mut Runtime, wanted: char) -> Result<bool> {
+        let is_next = self.peek_char(cx)? == Some(wanted);
+        self.advance(cx, if is_next { wanted.len_utf8() } else { 0 });
+        Ok(is_next)
+    }
+
+    /// Reads the characters that are wanted, from those that have come.
+    #[inline]
+    pub fn take_while(self, cx: &mut Runtime, wanted: impl Fn(char) -> bool) -> Result<String> {
+        let rest = self.rest(cx);
+        let text = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
+        charge_elements(cx, text.len())?;
+        let text = text.to_owned();
+        self.advance(cx, text.len());
+        Ok(text)
+    }
+
+    /// The rest of the line without its end, and whether it had one; or `None` at the end.
+    pub fn read_line(self, cx: &mut Runtime) -> Result<Option<(String, bool)>> {
+        if self.peek_char(cx)?.is_none() {
+            return Ok(None);
+        }
+        let line = self.take_while(cx, |c| c != '\n')?;
+        Ok(Some((line, self.eat(cx, '\n')?)))
+    }
+
+    /// Whether Scheme's reader has met `#!fold-case` here.
+    pub fn folds_case(self, heap: &Heap) -> bool {
+        self.state(heap).folds_case
+    }
+
+    pub fn set_folds_case(self, heap: &mut Heap, folds_case: bool) {
+        self.state_mut(heap).folds_case = folds_case;
+    }
+
+    /// Waits for another line, and says whether there was one.
+    #[cold]
+    fn receive(self, cx: &mut Runtime, prompt: &str) -> Result<bool> {
+        if let Some(input) = self.input() {
+            return input.more(cx, prompt);
+        }
+        if self.state(cx).medium != Medium::StandardInput {
+            return Ok(false);
+        }
+        let Some(line) = cx.read_line()? else { return Ok(false) };
+        // Of what was read, only the last line end stays, so that it can be unread.
+        let state = self.state_mut(cx);
+        state.text.drain(..state.text.len().saturating_sub(1));
+        state.position = state.text.len();
+        self.append(cx, &line)?;
+        self.append(cx, "\n")?;
+        Ok(true)
+    }
+}

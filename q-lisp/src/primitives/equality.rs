@@ -1,0 +1,217 @@
+//! Identity, structural equality and the hash that agrees with it.
+//!
+//! Comparison uses an explicit stack, and ends on circular data.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::HashSet;
+use foldhash::fast::FixedState;
+use q_core::raw::*;
+
+use super::characters::foldcase;
+use super::charge_elements;
+
+/// Whether two values are the same object.
+#[builtin(name = "eq?", prim = Prim::Eq)]
+pub fn is_eq(a: Value, b: Value) -> bool {
+    a == b
+}
+
+/// Whether two values are the same object, or the same number of the same kind.
+#[builtin(name = "eqv?", prim = Prim::Eqv)]
+pub fn is_eqv(a: Value, b: Value) -> bool {
+    a.eqv(b)
+}
+
+/// Whether a value is false.
+#[builtin(name = "not", prim = Prim::Not)]
+pub fn not(cx: &Runtime, value: Value) -> bool {
+    !cx.is_true(value)
+}
+
+/// How far a comparison looks into values.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Sameness {
+    /// `equal?`: into pairs, strings, vectors and bytevectors.
+    Scheme,
+    /// `equal`: into pairs and strings.
+    Lisp,
+    /// `equalp`: also into structures and tables, ignoring case and the kinds of numbers.
+    Loose,
+}
+
+pub fn equal(cx: &Runtime, a: Value, b: Value, sameness: Sameness) -> Result<bool> {
+    let mut comparison =
+        Comparison { cx, sameness, pending: Vec::new(), assumed: HashSet::default(), opened: 0 };
+    let mut next = Some((a, b));
+    while let Some((a, b)) = next {
+        if !a.eqv(b) && !comparison.step(a, b)? {
+            return Ok(false);
+        }
+        next = comparison.pending.pop();
+    }
+    Ok(true)
+}
+
+struct Comparison<'a> {
+    cx: &'a Runtime,
+    sameness: Sameness,
+    pending: Vec<(Value, Value)>,
+    /// Containers whose parts have been compared, or are pending.
+    assumed: HashSet<(Value, Value)>,
+    opened: usize,
+}
+
+impl Comparison<'_> {
+    /// Compares the surface of two values, and leaves their parts pending.
+    fn step(&mut self, a: Value, b: Value) -> Result<bool> {
+        let cx = self.cx;
+        if let Some((x, y)) = a.as_pair().zip(b.as_pair()) {
+            return self.open(a, b, [(x.cdr(), y.cdr()), (x.car(), y.car())].into_iter());
+        }
+        if let Some((x, y)) = a.as_string().zip(b.as_string()) {
+            charge_elements(cx, x.len().min(y.len()))?;
+            return Ok(x.len() == y.len()
+                && match self.sameness {
+                    Sameness::Loose => x.iter().map(foldcase).eq(y.iter().map(foldcase)),
+                    _ => x.compare(cx, y).is_eq(),
+                });
+        }
+        if self.sameness == Sameness::Lisp {
+            return Ok(false);
+        }
+        if let Some((x, y)) = a.as_vector().zip(b.as_vector()) {
+            return Ok(x.len() == y.len() && self.open(a, b, x.iter().zip(y.iter()))?);
+        }
+        if let Some((x, y)) = a.as_bytes().zip(b.as_bytes()) {
+            charge_elements(cx, x.len().min(y.len()))?;
+            return Ok(x.items(cx) == y.items(cx));
+        }
+        Ok(self.sameness == Sameness::Loose && self.step_loosely(a, b)?)
+    }
+
+    fn step_loosely(&mut self, a: Value, b: Value) -> Result<bool> {
+        let cx = self.cx;
+        if let Some((x, y)) = a.as_number().zip(b.as_number()) {
+            return x.equals(cx, &y);
+        }
+        if let Some((x, y)) = a.as_char().zip(b.as_char()) {
+            return Ok(foldcase(x) == foldcase(y));
+        }
+        if let Some((x, y)) = array_len(a).zip(array_len(b)) {
+            let elements = (0..x).map(|at| (array_element(cx, a, at), array_element(cx, b, at)));
+            return Ok(x == y && self.open(a, b, elements)?);
+        }
+        if let Some((x, y)) = a.as_instance().zip(b.as_instance()) {
+            let fields = (0..x.field_count()).map(|at| (x.get(at), y.get(at)));
+            let are_alike = x.kind() == y.kind() && x.field_count() == y.field_count();
+            return Ok(are_alike && self.open(a, b, fields)?);
+        }
+        let Some((x, y)) = a.as_table().zip(b.as_table()) else { return Ok(false) };
+        if x.len() != y.len() || x.test() != y.test() {
+            return Ok(false);
+        }
+        let mut values = Vec::new();
+        for (key, value) in x.iter() {
+            let Some(other) = cx.deeper(|| value_in(cx, y, key))? else { return Ok(false) };
+            values.push((value, other));
+        }
+        self.open(a, b, values.into_iter())
+    }
+
+    /// Remembering one container in several bounds the work on shared and circular data, and
+    /// small data need not be remembered at all.
+    fn open(
+        &mut self,
+        a: Value,
+        b: Value,
+        parts: impl ExactSizeIterator<Item = (Value, Value)>,
+    ) -> Result<bool> {
+        const SMALL: usize = 1000;
+        const REMEMBERED: usize = 16;
+        if self.opened > SMALL && self.assumed.contains(&(a, b)) {
+            return Ok(true);
+        }
+        self.opened += 1;
+        self.cx.charge(1 + parts.len() / 4)?;
+        if self.opened > SMALL && self.opened.is_multiple_of(REMEMBERED) {
+            self.assumed.insert((a, b));
+        }
+        let entries = self.pending.len() + self.assumed.len() + parts.len();
+        self.cx.reserve(entries * size_of::<(Value, Value)>())?;
+        self.pending.extend(parts.filter(|(a, b)| a != b));
+        Ok(true)
+    }
+}
+
+/// The value of a key in a table of any of Lisp's tests, each of which has its own hash.
+fn value_in(cx: &Runtime, table: Table, key: Value) -> Result<Option<Value>> {
+    if let Some(value) = table.get(cx, key) {
+        return Ok(Some(value));
+    }
+    for sameness in [Sameness::Lisp, Sameness::Loose] {
+        let mut outcome = Ok(false);
+        let position = table.find(cx, equal_hash(cx, key, sameness)?, |other| {
+            outcome = equal(cx, key, other, sameness);
+            !matches!(outcome, Ok(false))
+        });
+        if outcome? {
+            return Ok(position.and_then(|at| table.entry(at)).map(|(_, value)| value));
+        }
+    }
+    Ok(None)
+}
+
+fn array_len(value: Value) -> Option<usize> {
+    let of_bytes = || value.as_bytes().map(Bytes::len);
+    value.as_vector().map(Vector::len).or(value.as_string().map(Str::len)).or_else(of_bytes)
+}
+
+fn array_element(cx: &Runtime, array: Value, index: usize) -> Value {
+    let element = match (array.as_vector(), array.as_string()) {
+        (Some(vector), _) => vector.get(index),
+        (_, Some(string)) => string.get(index).map(Value::char),
+        _ => array.as_bytes().map(|bytes| Value::int(bytes.items(cx)[index].into())),
+    };
+    element.unwrap_or(Value::NIL)
+}
+
+/// A hash that agrees with [`equal`]. It looks only at the first parts of a large value.
+pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64> {
+    const PARTS: usize = 64;
+    let mut hasher = FixedState::default().build_hasher();
+    let mut pending = Vec::new();
+    let mut part = value;
+    for _ in 0..PARTS {
+        if let Some(pair) = part.as_pair() {
+            pending.extend([pair.cdr(), pair.car()]);
+        } else if let Some(string) = part.as_string().filter(|_| sameness != Sameness::Loose) {
+            charge_elements(cx, string.len())?;
+            string.text(cx).hash(&mut hasher);
+        } else if let Some(len) = array_len(part).filter(|_| sameness != Sameness::Lisp) {
+            len.hash(&mut hasher);
+            pending.extend((0..len.min(PARTS)).rev().map(|at| array_element(cx, part, at)));
+        } else if sameness == Sameness::Loose {
+            loose_hash(part, &mut pending).hash(&mut hasher);
+        } else {
+            part.eqv_hash().hash(&mut hasher);
+        }
+        let Some(next) = pending.pop() else { break };
+        part = next;
+    }
+    Ok(hasher.finish())
+}
+
+fn loose_hash(value: Value, pending: &mut Vec<Value>) -> u64 {
+    if let Some(number) = value.as_number() {
+        // Adding zero makes both zeros one.
+        (number.real_part().to_f64() + 0.0).to_bits()
+    } else if let Some(instance) = value.as_instance() {
+        pending.extend((0..instance.field_count()).map(|at| instance.get(at)));
+        instance.kind().identity_hash()
+    } else if let Some(table) = value.as_table() {
+        table.len() as u64
+    } else {
+        value.as_char().map_or(value.identity_hash(), |c| foldcase(c).into())
+    }
+}
