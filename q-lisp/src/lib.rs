@@ -2,6 +2,8 @@
 #![forbid(unsafe_code)]
 
 #[doc(hidden)]
+pub mod common_lisp;
+#[doc(hidden)]
 pub mod package;
 
 #[doc(hidden)]

@@ -88,6 +88,13 @@ impl Port {
         Port(cx.object_with(&PORT, [Value::NIL], state))
     }
 
+    /// One of the engine's own streams, whatever is current.
+    pub fn standard(cx: &mut Runtime, which: Standard) -> Port {
+        current(cx, which);
+        let root = cx.state::<CurrentPorts>().0[which as usize].1;
+        Port::of(cx.get(root)).expect("the root holds a port")
+    }
+
     fn new(cx: &Runtime, medium: Medium, text: String) -> Port {
         Port(cx.object_with(&PORT, [Value::NIL], State::new(medium, text)))
     }
@@ -225,26 +232,25 @@ impl Standard {
     }
 }
 
-struct CurrentPorts([Root; 3]);
+/// For each standard port, its global and the port that this starts with.
+struct CurrentPorts([(Root, Root); 3]);
 
 /// The global that holds a current port: Scheme's parameter and Lisp's special variable.
 pub fn current(cx: &mut Runtime, which: Standard) -> Global {
     if cx.try_state::<CurrentPorts>().is_none() {
-        let media = [
-            (Standard::Input, Medium::StandardInput),
-            (Standard::Output, Medium::Stream(Stream::Output)),
-            (Standard::Error, Medium::Stream(Stream::Error)),
-        ];
-        let globals = media.map(|(which, medium)| {
+        let globals = [Standard::Input, Standard::Output, Standard::Error].map(|which| {
             let name = cx.intern(which.variable()).map_or(Value::NIL, Value::from);
-            let (global, port) =
-                (cx.global(name, Role::Variable), Port::new(cx, medium, String::new()));
-            global.provide(cx, port);
-            cx.root(global)
+            let medium = match which {
+                Standard::Input => Medium::StandardInput,
+                Standard::Output => Medium::Stream(Stream::Output),
+                Standard::Error => Medium::Stream(Stream::Error),
+            };
+            let port = Value::from(Port::new(cx, medium, String::new()));
+            (cx.root(cx.provided_global(name, port)), cx.root(port))
         });
         cx.set_state(CurrentPorts(globals));
     }
-    let root = cx.state::<CurrentPorts>().0[which as usize];
+    let root = cx.state::<CurrentPorts>().0[which as usize].0;
     cx.get(root).as_global().expect("the root holds a global")
 }
 

@@ -24,7 +24,7 @@ pub trait Style {
     fn parts(&self, cx: &Runtime, value: Value) -> Result<Value>;
 
     /// Whether a value that has no parts gets a label when all sharing is shown.
-    fn has_identity(&self, value: Value) -> bool;
+    fn has_identity(&self, cx: &Runtime, value: Value) -> bool;
 }
 
 /// How to write an object that the engine does not know.

@@ -1,0 +1,5 @@
+//! Common Lisp.
+
+pub mod format;
+pub mod print;
+pub mod readtable;

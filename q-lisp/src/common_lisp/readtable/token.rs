@@ -1,0 +1,151 @@
+//! Tokens: numbers and symbols.
+
+use q_core::number::parse::{self, Decimal};
+use q_core::number::{Radix, Real, Width};
+use q_core::raw::*;
+
+use super::syntax::LispSyntax;
+use super::table::{Case, CharType};
+use crate::package::{Known, Package, Status};
+use crate::port::Port;
+use crate::primitives::characters::{downcase, upcase};
+use crate::reader::{Token, ends_inside, read_error};
+
+const EXPONENT_MARKERS: &str = "esfdl";
+
+/// The text of a token, in the case that the readtable gives it.
+#[derive(Default)]
+pub struct Word {
+    pub text: String,
+    pub has_escapes: bool,
+    /// The offsets of its package markers.
+    pub colons: Vec<usize>,
+}
+
+impl LispSyntax {
+    pub(super) fn word(&self, cx: &mut Runtime, port: Port) -> Result<Word> {
+        let table = self.settings.table(cx);
+        // Each character, with whether it was escaped.
+        let mut chars = Vec::new();
+        let (mut has_escapes, mut is_between_bars) = (false, false);
+        while let Some(c) = port.read_char(cx)? {
+            cx.charge(1)?;
+            match table.type_of(cx, c) {
+                CharType::SingleEscape => {
+                    has_escapes = true;
+                    chars.push((port.read_char(cx)?.ok_or_else(|| ends_inside("a symbol"))?, true));
+                }
+                CharType::MultipleEscape => {
+                    (has_escapes, is_between_bars) = (true, !is_between_bars)
+                }
+                CharType::Whitespace | CharType::TerminatingMacro if !is_between_bars => {
+                    port.unread_char(cx);
+                    break;
+                }
+                _ => chars.push((c, is_between_bars)),
+            }
+        }
+        if is_between_bars {
+            return Err(ends_inside("a symbol"));
+        }
+        let has = |test: fn(char) -> bool| chars.iter().any(|(c, escaped)| !escaped && test(*c));
+        let convert: fn(char) -> char = match table.case(cx) {
+            Case::Upcase => upcase,
+            Case::Downcase => downcase,
+            Case::Invert if !has(char::is_uppercase) => upcase,
+            Case::Invert if !has(char::is_lowercase) => downcase,
+            _ => |c| c,
+        };
+        let mut word = Word { has_escapes, ..Word::default() };
+        for (c, is_escaped) in chars {
+            word.colons.extend((c == ':' && !is_escaped).then_some(word.text.len()));
+            word.text.push(if is_escaped { c } else { convert(c) });
+        }
+        Ok(word)
+    }
+
+    pub(super) fn atom(&self, cx: &mut Runtime, port: Port) -> Result<Token<Self>> {
+        let word = self.word(cx, port)?;
+        if self.is_suppressed() {
+            return Ok(Token::Datum(Value::NIL));
+        }
+        if !word.has_escapes {
+            if word.text == "." {
+                return Ok(Token::Dot);
+            }
+            if word.text.bytes().all(|byte| byte == b'.') {
+                return Err(read_error("a token cannot be all dots"));
+            }
+            if let Some(real) = number(cx, &word.text, self.settings.base, self.settings.width)? {
+                return Ok(Token::Datum(cx.number(real)));
+            }
+        }
+        self.symbol(cx, &word).map(Token::Datum)
+    }
+
+    fn symbol(&self, cx: &Runtime, word: &Word) -> Result<Value> {
+        let (text, keywords) = (word.text.as_str(), Package::known(cx, Known::Keyword));
+        let (first, last) = match word.colons[..] {
+            [] if self.features > 0 => return Ok(keywords.intern(cx, text)?.0.into()),
+            [] => return Ok(self.settings.package(cx).intern(cx, text)?.0.into()),
+            [only] => (only, only),
+            [first, last] if last == first + 1 => (first, last),
+            _ => return Err(read_error(format!("{text} has too many colons"))),
+        };
+        let (prefix, name) = (&text[..first], &text[last + 1..]);
+        if name.is_empty() && !word.has_escapes {
+            return Err(read_error(format!("a name must follow the colon in {text}")));
+        }
+        let package = if prefix.is_empty() { Some(keywords) } else { Package::named(cx, prefix) };
+        let package = package.ok_or_else(|| read_error(format!("there is no package {prefix}")))?;
+        if first != last || package == keywords {
+            return Ok(package.intern(cx, name)?.0.into());
+        }
+        match package.find(cx, name)? {
+            Some((symbol, Status::External)) => Ok(symbol.into()),
+            Some(_) => Err(read_error(format!("{name} is not external in the package {prefix}"))
+                .with_help(format!("{prefix}::{name} reaches an internal symbol"))),
+            None => Err(read_error(format!("the package {prefix} has no symbol {name}"))),
+        }
+    }
+}
+
+pub fn rational(cx: &Runtime, text: &str, base: Radix) -> Result<Option<Real>> {
+    parse::rational(cx, text, base).map_err(|error| match error.cause {
+        Cause::DivisionByZero => read_error(format!("{text} has a zero denominator")),
+        _ => error,
+    })
+}
+
+fn number(cx: &Runtime, text: &str, base: Radix, usual: Width) -> Result<Option<Real>> {
+    if let Some(exact) = rational(cx, text, base)? {
+        return Ok(Some(exact));
+    }
+    let Some(decimal) = Decimal::parse(text, Radix::DECIMAL, EXPONENT_MARKERS) else {
+        return Ok(None);
+    };
+    let width = match (decimal.marker, decimal.fraction) {
+        (None, None) => return Ok(None),
+        (None, Some("")) => return decimal.to_exact(cx).map(Some),
+        (Some('s' | 'f'), _) => Width::Single,
+        (Some('d' | 'l'), _) => Width::Double,
+        _ => usual,
+    };
+    let float = decimal.to_float(cx, width)?;
+    if !float.is_finite() || float.is_zero() && !decimal.is_zero() {
+        return Err(read_error(format!("{text} is out of the range of its kind of float")));
+    }
+    Ok(Some(float))
+}
+
+/// Whether the standard syntax would read a name as something else unless it is between bars.
+pub fn needs_escapes(cx: &Runtime, name: &str, base: Radix) -> bool {
+    let is_plain = |c: char| match CharType::standard(c) {
+        CharType::Constituent => c != ':' && upcase(c) == c && !c.is_control(),
+        kind => kind == CharType::NonTerminatingMacro,
+    };
+    name.bytes().all(|byte| byte == b'.')
+        || name.starts_with('#')
+        || !name.chars().all(is_plain)
+        || !matches!(number(cx, name, base, Width::Double), Ok(None))
+}
