@@ -14,3 +14,5 @@ pub mod primitives;
 pub mod printer;
 #[doc(hidden)]
 pub mod reader;
+#[doc(hidden)]
+pub mod scheme;

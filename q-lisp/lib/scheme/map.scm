@@ -1,0 +1,30 @@
+;; map for-each
+;;
+;; Results are never changed in place, so a continuation may return into map more than once.
+
+(define map
+  (case-lambda
+    ((f items)
+     (let loop ((rest items) (results '()))
+       (cond ((pair? rest) (loop (cdr rest) (cons (f (car rest)) results)))
+             ((null? rest) (reverse results))
+             (else (%not-a-list 'map items)))))
+    ((f first . others)
+     (let loop ((lists (cons first others)) (results '()))
+       (let ((heads (%cars 'map lists)))
+         (if heads
+             (loop (%cdrs lists) (cons (apply f heads) results))
+             (reverse results)))))))
+
+(define for-each
+  (case-lambda
+    ((f items)
+     (let loop ((rest items))
+       (cond ((pair? rest) (f (car rest)) (loop (cdr rest)))
+             ((not (null? rest)) (%not-a-list 'for-each items)))))
+    ((f first . others)
+     (let loop ((lists (cons first others)))
+       (let ((heads (%cars 'for-each lists)))
+         (when heads
+           (apply f heads)
+           (loop (%cdrs lists))))))))

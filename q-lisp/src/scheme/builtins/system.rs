@@ -1,0 +1,94 @@
+//! The system interface.
+
+use std::sync::LazyLock;
+use std::time::{Instant, SystemTime};
+
+use q_core::raw::*;
+
+use crate::scheme::environment::Environment;
+use crate::scheme::expand;
+use crate::scheme::state_of;
+
+pub static BUILTINS: &[Builtin] = &[
+    LOAD,
+    FILE_EXISTS,
+    COMMAND_LINE,
+    GET_ENVIRONMENT_VARIABLE,
+    EMERGENCY_EXIT,
+    EXIT,
+    CURRENT_SECOND,
+    CURRENT_JIFFY,
+    JIFFIES_PER_SECOND,
+    FEATURES,
+];
+
+/// Runs a file in an environment, by default that of the prompt.
+#[builtin(name = "load")]
+fn load(cx: &mut Runtime, path: String, top: Option<Environment>) -> Result<Value> {
+    let text = cx.system().read_source(&path, cx)?;
+    let input = cx.source(&path, text)?.input(cx, Mode::Load);
+    state_of(cx, input).set_cdr(cx, top.unwrap_or_else(|| Environment::interaction(cx)).into());
+    let evaluator = cx.evaluator(cx.dialect())?;
+    cx.tail_call(evaluator, [input.into()])
+}
+
+/// Whether a file exists.
+#[builtin(name = "file-exists?")]
+fn file_exists(cx: &Runtime, path: String) -> Result<bool> {
+    cx.system().exists(path)
+}
+
+/// The list of the script's name and its arguments.
+#[builtin(name = "command-line")]
+fn command_line(cx: &Runtime) -> Result<Value> {
+    let words = cx.system().arguments.iter().map(|word| cx.string(word).map(Value::from));
+    cx.list(words.collect::<Result<Vec<_>>>()?)
+}
+
+/// The value of an environment variable, or `#f`.
+#[builtin(name = "get-environment-variable")]
+fn get_environment_variable(cx: &Runtime, name: String) -> Result<Option<String>> {
+    cx.system().variable(&name)
+}
+
+/// Ends the script at once. The status is 0 by default and for `#t`, and 1 for `#f`.
+#[builtin(name = "emergency-exit")]
+fn emergency_exit(status: Option<Value>) -> Result<()> {
+    let status = match status.unwrap_or(Value::TRUE) {
+        Value::FALSE => 1,
+        status => status.as_i64().map_or(0, |status| i32::from(status as u8)),
+    };
+    Err(Diagnostic::new(Cause::Exit(status), format!("the script exited with status {status}")))
+}
+
+/// Ends the script as `emergency-exit` does, once the outstanding after thunks have run.
+#[builtin(name = "exit")]
+fn exit(status: Option<Value>) -> Result<()> {
+    emergency_exit(status)
+}
+
+/// The seconds since the start of 1970.
+#[builtin(name = "current-second")]
+fn current_second() -> f64 {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
+}
+
+/// The microseconds since a moment that is fixed for the process.
+#[builtin(name = "current-jiffy")]
+fn current_jiffy() -> i64 {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    START.elapsed().as_micros() as i64
+}
+
+/// How many jiffies make a second.
+#[builtin(name = "jiffies-per-second")]
+fn jiffies_per_second() -> i64 {
+    1_000_000
+}
+
+/// The list of the features that `cond-expand` knows.
+#[builtin(name = "features")]
+fn features(cx: &Runtime) -> Result<Value> {
+    let features = expand::FEATURES.iter().map(|feature| cx.intern(feature).map(Value::from));
+    cx.list(features.collect::<Result<Vec<_>>>()?)
+}

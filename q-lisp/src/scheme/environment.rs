@@ -1,0 +1,201 @@
+//! Top-level environments, which map symbols to variables and macros.
+//!
+//! The system environment holds the standard definitions. Any other gets its own copy of a
+//! standard variable when it first looks the name up, so a script's redefinitions stay its own.
+
+use foldhash::HashMap;
+use q_core::raw::*;
+
+use super::expand::{Keyword, Macro};
+use super::library;
+
+static ENVIRONMENT: Class = Class::new("environment");
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Environment(Object);
+
+/// Which standard names an environment sees beside those that it has imported.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sight {
+    Nothing,
+    Standard,
+    /// The library's helpers too.
+    System,
+}
+
+struct Imports {
+    sight: Sight,
+    /// The standard name that each imported name stands for.
+    names: HashMap<String, &'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Binding {
+    Variable(Global),
+    Keyword(Keyword),
+    Macro(Macro),
+}
+
+impl Binding {
+    pub fn variable(self) -> Option<Global> {
+        if let Binding::Variable(global) = self { Some(global) } else { None }
+    }
+
+    fn of(value: Value) -> Option<Binding> {
+        let keyword = || value.as_index().map(|index| Binding::Keyword(Keyword::ALL[index]));
+        let rules = || Macro::of(value).map(Binding::Macro);
+        value.as_global().map(Binding::Variable).or_else(keyword).or_else(rules)
+    }
+}
+
+impl From<Binding> for Value {
+    fn from(binding: Binding) -> Value {
+        match binding {
+            Binding::Variable(global) => global.into(),
+            Binding::Keyword(keyword) => Value::index(keyword as usize),
+            Binding::Macro(rules) => rules.into(),
+        }
+    }
+}
+
+impl From<Environment> for Value {
+    fn from(environment: Environment) -> Value {
+        environment.0.into()
+    }
+}
+
+impl FromArgument<'_> for Environment {
+    const EXPECTED: &'static str = "an environment";
+
+    fn from_argument(_: &Runtime, value: &Value) -> Option<Environment> {
+        Environment::of(*value)
+    }
+}
+
+struct State {
+    system: Root,
+    interaction: Root,
+}
+
+pub fn install(cx: &mut Runtime) {
+    let [system, interaction] =
+        [Sight::System, Sight::Standard].map(|sight| cx.root(Environment::new(cx, sight)));
+    cx.set_state(State { system, interaction });
+}
+
+impl Environment {
+    pub fn new(cx: &Runtime, sight: Sight) -> Environment {
+        let imports = Imports { sight, names: HashMap::default() };
+        Environment(cx.object_with(&ENVIRONMENT, [cx.table(Value::NIL).into()], imports))
+    }
+
+    /// The environment of a script that starts with `import`, which is at first all that it sees.
+    pub fn program(cx: &Runtime) -> Environment {
+        let names = HashMap::from_iter([("import".to_owned(), "import")]);
+        let imports = Imports { sight: Sight::Nothing, names };
+        Environment(cx.object_with(&ENVIRONMENT, [cx.table(Value::NIL).into()], imports))
+    }
+
+    pub fn of(value: Value) -> Option<Environment> {
+        value.as_object(&ENVIRONMENT).map(Environment)
+    }
+
+    pub fn system(cx: &Runtime) -> Environment {
+        Environment::of(cx.get(cx.state::<State>().system)).expect("the root holds one")
+    }
+
+    /// The environment of the prompt, and of scripts that do not start with `import`.
+    pub fn interaction(cx: &Runtime) -> Environment {
+        Environment::of(cx.get(cx.state::<State>().interaction)).expect("the root holds one")
+    }
+
+    pub fn owning(global: Global) -> Option<Environment> {
+        Environment::of(global.note())
+    }
+
+    pub fn sight(self, cx: &Runtime) -> Sight {
+        self.0.data::<Imports>(cx).sight
+    }
+
+    fn table(self) -> Table {
+        self.0.get(0).as_table().expect("an environment has a table")
+    }
+
+    /// The binding of a name that has been defined or looked up.
+    pub fn known(self, cx: &Runtime, name: Symbol) -> Option<Binding> {
+        self.table().get(cx, name.into()).and_then(Binding::of)
+    }
+
+    pub fn bind(self, cx: &mut Runtime, name: Symbol, binding: Binding) -> Result<()> {
+        self.table().insert(cx, name.into(), binding.into())
+    }
+
+    /// The binding of a name, if it has one. This may load part of the library.
+    pub fn find(self, cx: &mut Runtime, name: Symbol) -> Result<Option<Binding>> {
+        if let Some(binding) = self.known(cx, name) {
+            return Ok(Some(binding));
+        }
+        let Imports { sight, names } = self.0.data(cx);
+        let text = name.name(cx);
+        let standard = match (sight, names.get(&*text)) {
+            (Sight::System, _) => return library::define(cx, name).map(|()| self.known(cx, name)),
+            (_, Some(standard)) => cx.intern(standard)?,
+            (Sight::Standard, None) if name.is_interned() && library::is_public(&text) => name,
+            _ => return Ok(None),
+        };
+        self.adopt(cx, name, standard)?;
+        Ok(self.known(cx, name))
+    }
+
+    /// The binding of a name, which is an empty variable if it had none.
+    pub fn look_up(self, cx: &mut Runtime, name: Symbol) -> Result<Binding> {
+        match self.find(cx, name)? {
+            Some(binding) => Ok(binding),
+            None => self.variable(cx, name).map(Binding::Variable),
+        }
+    }
+
+    /// The variable of a name, which is made if the name is not known as one.
+    pub fn variable(self, cx: &mut Runtime, name: Symbol) -> Result<Global> {
+        if let Some(global) = self.known(cx, name).and_then(Binding::variable) {
+            return Ok(global);
+        }
+        let global = cx.global(name, Role::Variable);
+        global.set_note(cx, self.into());
+        self.bind(cx, name, Binding::Variable(global))?;
+        Ok(global)
+    }
+
+    /// Makes `name` stand for a standard name.
+    pub fn import(self, cx: &mut Runtime, name: String, standard: &'static str) -> Result<()> {
+        if let Some(known) = cx.find_symbol(&name).filter(|name| self.known(cx, *name).is_some()) {
+            let standard = cx.intern(standard)?;
+            return self.adopt(cx, known, standard);
+        }
+        let count = self.0.data::<Imports>(cx).names.len() + 1;
+        self.0.set_data_size(cx, count * (size_of::<(String, &str)>() + name.len()))?;
+        self.0.data_mut::<Imports>(cx).names.insert(name, standard);
+        Ok(())
+    }
+
+    fn adopt(self, cx: &mut Runtime, name: Symbol, standard: Symbol) -> Result<()> {
+        match Environment::system(cx).look_up(cx, standard)? {
+            Binding::Variable(original) => {
+                let value = cx.require(original)?;
+                self.variable(cx, name)?.provide(cx, value);
+                Ok(())
+            }
+            syntax => self.bind(cx, name, syntax),
+        }
+    }
+
+    /// The names that have a meaning here.
+    pub fn names(self, cx: &Runtime) -> Vec<String> {
+        let Imports { sight, names } = self.0.data(cx);
+        let is_filled = |binding: Value| binding.as_global().is_none_or(|g| g.value().is_some());
+        let known = self.table().iter().filter(|(_, binding)| is_filled(*binding));
+        let known = known.filter_map(|(name, _)| Some(name.as_symbol()?.name(cx).into_owned()));
+        let standard = library::public_names().filter(|_| *sight != Sight::Nothing);
+        known.chain(names.keys().cloned()).chain(standard.map(str::to_owned)).collect()
+    }
+}

@@ -1,0 +1,169 @@
+//! The forms that bind variables: `lambda`, the `let` family and `do`.
+
+use q_core::raw::*;
+
+use super::scope::base_symbol;
+use super::{Expander, Form, Keyword};
+
+impl Expander<'_> {
+    /// Binds a parameter list in the innermost scope.
+    pub(super) fn bind_parameters(&mut self, formals: Form) -> Result<Parameters> {
+        let (required, rest) = self.dotted_parts(formals)?;
+        let required = self.bind_variables(required)?;
+        let rest = (!rest.datum.is_nil()).then(|| self.bind_variable(rest)).transpose()?;
+        Ok(Parameters { required, optional: Vec::new(), rest })
+    }
+
+    fn bind_variables(&mut self, names: impl IntoIterator<Item = Form>) -> Result<Vec<Var>> {
+        names.into_iter().map(|name| self.bind_variable(name)).collect()
+    }
+
+    fn clause(&mut self, formals: Form, body: &[Form]) -> Result<Clause> {
+        self.inside(self.ir.span(), |this| {
+            this.open_scope();
+            Ok(Clause { parameters: this.bind_parameters(formals)?, body: this.body(body)? })
+        })
+    }
+
+    pub(super) fn procedure(&mut self, name: Option<Symbol>, clauses: Vec<Clause>) -> Expr {
+        let name = name.map(|name| name.name(self.cx).into_owned());
+        self.ir.lambda(Lambda { name, clauses, ..Lambda::default() })
+    }
+
+    pub(super) fn lambda(
+        &mut self,
+        name: Option<Symbol>,
+        formals: Form,
+        body: &[Form],
+    ) -> Result<Expr> {
+        let clause = self.clause(formals, body)?;
+        Ok(self.procedure(name, vec![clause]))
+    }
+
+    pub(super) fn case_lambda(&mut self, name: Option<Symbol>, forms: &[Form]) -> Result<Expr> {
+        let mut clauses = Vec::new();
+        for form in forms {
+            let [formals, ref body @ ..] = self.parts(Keyword::CaseLambda, *form)?[..] else {
+                return Err(self.malformed(Keyword::CaseLambda, form.span));
+            };
+            clauses.push(self.clause(formals, body)?);
+        }
+        if clauses.is_empty() {
+            return Err(self.malformed(Keyword::CaseLambda, self.ir.span()));
+        }
+        Ok(self.procedure(name, clauses))
+    }
+
+    /// The two parts of each item of a list such as `((a 1) (b 2))`.
+    pub(super) fn pairs(&self, keyword: Keyword, bindings: Form) -> Result<Vec<(Form, Form)>> {
+        let pair = |binding: Form| match self.parts(keyword, binding)?[..] {
+            [name, init] => Ok((name, init)),
+            _ => Err(self.malformed(keyword, binding.span)),
+        };
+        self.parts(keyword, bindings)?.into_iter().map(pair).collect()
+    }
+
+    fn inits(&mut self, pairs: &[(Form, Form)]) -> Result<Vec<Expr>> {
+        pairs.iter().map(|(name, init)| self.named(*init, base_symbol(name.datum))).collect()
+    }
+
+    /// Opens a scope with the first parts of the pairs as its variables.
+    fn open_with(&mut self, pairs: &[(Form, Form)]) -> Result<Vec<Var>> {
+        self.open_scope();
+        self.bind_variables(pairs.iter().map(|(name, _)| *name))
+    }
+
+    /// Lowers the inits, and then opens a scope with the variables.
+    fn bindings(&mut self, pairs: &[(Form, Form)]) -> Result<Vec<(Var, Expr)>> {
+        let inits = self.inits(pairs)?;
+        Ok(self.open_with(pairs)?.into_iter().zip(inits).collect())
+    }
+
+    pub(super) fn let_(&mut self, bindings: Form, body: &[Form]) -> Result<Expr> {
+        let bindings = self.bindings(&self.pairs(Keyword::Let, bindings)?)?;
+        let body = self.body(body)?;
+        Ok(self.ir.let_(bindings, body))
+    }
+
+    pub(super) fn let_star(&mut self, bindings: Form, body: &[Form]) -> Result<Expr> {
+        let pairs = self.pairs(Keyword::LetStar, bindings)?;
+        let levels = pairs.into_iter().map(|pair| self.bindings(&[pair]));
+        let levels = levels.collect::<Result<Vec<_>>>()?;
+        let body = self.body(body)?;
+        Ok(levels.into_iter().rfold(body, |body, level| self.ir.let_(level, body)))
+    }
+
+    pub(super) fn named_let(&mut self, name: Form, bindings: Form, body: &[Form]) -> Result<Expr> {
+        let pairs = self.pairs(Keyword::Let, bindings)?;
+        let inits = self.inits(&pairs)?;
+        self.open_scope();
+        let var = self.bind_variable(name)?;
+        let parameters = Parameters::exactly(self.open_with(&pairs)?);
+        let clause = Clause { parameters, body: self.body(body)? };
+        let procedure = self.procedure(base_symbol(name.datum), vec![clause]);
+        let callee = self.ir.local(var);
+        let call = self.ir.call(callee, inits);
+        Ok(self.ir.letrec([(var, procedure)], call))
+    }
+
+    pub(super) fn letrec(
+        &mut self,
+        keyword: Keyword,
+        bindings: Form,
+        body: &[Form],
+    ) -> Result<Expr> {
+        let pairs = self.pairs(keyword, bindings)?;
+        let vars = self.open_with(&pairs)?;
+        for (var, (name, _)) in vars.iter().zip(&pairs) {
+            let name = self.name_of(*name)?;
+            self.ir.name_var(self.cx, *var, name)?;
+        }
+        let bindings: Vec<_> = vars.into_iter().zip(self.inits(&pairs)?).collect();
+        let body = self.body(body)?;
+        Ok(self.ir.letrec(bindings, body))
+    }
+
+    pub(super) fn let_values(
+        &mut self,
+        keyword: Keyword,
+        bindings: Form,
+        body: &[Form],
+    ) -> Result<Expr> {
+        let pairs = self.pairs(keyword, bindings)?;
+        let at_once = if keyword == Keyword::LetValues { pairs.len().max(1) } else { 1 };
+        let mut levels = Vec::new();
+        for group in pairs.chunks(at_once) {
+            let producers = self.inits(group)?;
+            self.open_scope();
+            for ((formals, _), producer) in group.iter().zip(producers) {
+                levels.push((self.bind_parameters(*formals)?, producer));
+            }
+        }
+        let body = self.body(body)?;
+        let receive =
+            |body, (parameters, producer)| self.ir.receive(parameters, true, producer, body);
+        Ok(levels.into_iter().rfold(body, receive))
+    }
+
+    pub(super) fn do_(&mut self, bindings: Form, ending: Form, commands: &[Form]) -> Result<Expr> {
+        let (mut pairs, mut steps) = (Vec::new(), Vec::new());
+        for binding in self.parts(Keyword::Do, bindings)? {
+            let ([name @ step, init] | [name, init, step]) = self.parts(Keyword::Do, binding)?[..]
+            else {
+                return Err(self.malformed(Keyword::Do, binding.span));
+            };
+            pairs.push((name, init));
+            steps.push(step);
+        }
+        let [test, ref results @ ..] = self.parts(Keyword::Do, ending)?[..] else {
+            return Err(self.malformed(Keyword::Do, ending.span));
+        };
+        let (label, bindings) = (self.ir.label(), self.bindings(&pairs)?);
+        let (test, result) = (self.condition(test)?, self.sequence(results)?);
+        let (mut turn, steps) = (self.expressions(commands)?, self.expressions(&steps)?);
+        turn.push(self.ir.continue_(label, steps));
+        let turn = self.joined(turn)?;
+        let body = self.ir.branch(test, result, turn);
+        Ok(self.ir.loop_(label, bindings, body))
+    }
+}

@@ -1,0 +1,147 @@
+//! The Scheme dialect: R7RS-small.
+//!
+//! Expansion runs no script code, as all macros are `syntax-rules`. So a statement is read,
+//! expanded and compiled by one plain builtin, with no collection in between.
+
+mod builtins;
+mod environment;
+mod expand;
+mod import;
+mod library;
+mod read;
+mod write;
+
+use environment::{Binding, Environment, Sight};
+use q_core::raw::*;
+
+use crate::port::Port;
+use crate::reader::{Reader, Step};
+
+pub static DIALECT: &dyn Dialect = &Scheme;
+
+struct Scheme;
+
+impl Dialect for Scheme {
+    fn name(&self) -> &'static str {
+        "scheme"
+    }
+
+    fn manners(&self) -> Manners {
+        Manners {
+            family: "lisp",
+            yes: Value::TRUE,
+            no: Value::FALSE,
+            nothing: Value::UNSPECIFIED,
+            reentrant: true,
+        }
+    }
+
+    fn offers(&self, name: &str) -> bool {
+        library::is_public(name)
+    }
+
+    fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
+        environment::install(cx);
+        library::install(cx);
+        Ok(Hooks::new(cx.builtin(&NEXT)?))
+    }
+
+    fn find(&self, cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
+        let top = Environment::interaction(cx);
+        let binding = match search {
+            Search::User => top.known(cx, name),
+            Search::All => top.find(cx, name)?,
+        };
+        let global = binding.and_then(Binding::variable);
+        Ok(global.filter(|global| search == Search::All || global.is_user_defined()))
+    }
+
+    fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>> {
+        let (Some(name), Some(top)) = (global.name().as_symbol(), Environment::owning(global))
+        else {
+            return Ok(None);
+        };
+        let of_host = cx.host_global(name);
+        if of_host.is_some() || top.sight(cx) != Sight::Standard {
+            return Ok(of_host);
+        }
+        match cx.find_in("lisp", name, Search::All)? {
+            None => cx.find_in("q", name, Search::User),
+            of_lisp => Ok(of_lisp),
+        }
+    }
+
+    fn names(&self, cx: &Runtime, global: Global) -> Vec<String> {
+        Environment::owning(global).map(|top| top.names(cx)).unwrap_or_default()
+    }
+
+    fn show(&self, cx: &Runtime, value: Value) -> String {
+        write::brief(cx, value)
+    }
+
+    fn datum_end(&self, cx: &mut Runtime, input: Input, start: usize) -> Result<usize> {
+        let position = input.position(cx);
+        input.set_position(cx, start);
+        let step = Reader::new(cx, Port::over(cx, input), read::SchemeSyntax).run(cx);
+        let end = input.position(cx);
+        input.set_position(cx, position);
+        match step? {
+            Step::Datum(_) => Ok(end),
+            _ => Err(Diagnostic::new(Cause::EndOfInput, "a Scheme expression is missing here")
+                .at(input.source().locate(cx, Span::new(start, start)))),
+        }
+    }
+}
+
+/// Reads a statement, and gives a procedure that runs it.
+#[builtin(name = "%next")]
+fn next(cx: &mut Runtime, input: Input) -> Result<Value> {
+    let (mode, port) = (input.mode(cx), port_of(cx, input));
+    loop {
+        let mut reader = Reader::new(cx, port, read::SchemeSyntax);
+        let Step::Datum(datum) = reader.run(cx)? else { return Ok(Value::EOF) };
+        let datum = cx.get(datum);
+        let top = top_level_of(cx, input, datum);
+        let place = expand::Place { source: input.source(), span: reader.span() };
+        let (mut ir, mut body) = expand::expand(cx, top, datum, Some(place), &reader.take_spans())?;
+        if mode == Mode::Prompt {
+            let results = ir.var();
+            let list = ir.local(results);
+            let print = ir.call_builtin(cx, &write::PRINT_RESULTS, [list])?;
+            let parameters = Parameters { rest: Some(results), ..Parameters::default() };
+            body = ir.receive(parameters, false, body, print);
+        }
+        if mode != Mode::Check {
+            return Ok(cx.compile(ir, body)?.into());
+        }
+    }
+}
+
+/// An input's state is a pair of its port, which remembers `#!fold-case`, and its environment.
+fn state_of(cx: &Runtime, input: Input) -> Pair {
+    if input.state().is_nil() {
+        input.set_state(cx, cx.cons(Port::over(cx, input).into(), Value::NIL));
+    }
+    input.state().as_pair().expect("the state is a pair")
+}
+
+fn port_of(cx: &Runtime, input: Input) -> Port {
+    Port::of(state_of(cx, input).car()).expect("the state holds a port")
+}
+
+/// The environment of an input, which its first statement decides unless `load` has.
+fn top_level_of(cx: &Runtime, input: Input, statement: Value) -> Environment {
+    let state = state_of(cx, input);
+    Environment::of(state.cdr()).unwrap_or_else(|| {
+        let head = statement.as_pair().and_then(|pair| pair.car().as_symbol());
+        let is_program = head.is_some_and(|head| head.name(cx) == "import");
+        let top = match input.mode(cx) {
+            Mode::Library => Environment::system(cx),
+            Mode::Script | Mode::Check if is_program => Environment::program(cx),
+            Mode::Check => Environment::new(cx, Sight::Standard),
+            _ => Environment::interaction(cx),
+        };
+        state.set_cdr(cx, top.into());
+        top
+    })
+}
