@@ -1,11 +1,18 @@
 //! The heap, compiler and virtual machine of the Q engine, and the Q dialect.
-
-#![allow(dead_code, unused_imports)]
+//!
+//! Its [`Engine`] runs Q, and any other dialect that is handed to its builder. Most hosts use the
+//! crate `q-lang`, which adds Scheme and Lisp.
 
 // `#[builtin]` names this crate as other crates do.
 extern crate self as q_core;
 
+pub use diagnostic::{Location, TraceEntry};
+pub use engine::{
+    Arguments, Builder, Context, Dialect, Engine, Error, ErrorKind, FromValue, Func, HostFunction,
+    Interrupter, IntoValue, Kind, Q, Result, Usage, Value,
+};
 pub use host::Allow;
+pub use runtime::Limits;
 
 /// The interface for dialects. It is not offered to hosts and may change in any release.
 #[doc(hidden)]
@@ -13,6 +20,7 @@ pub mod raw {
     pub use q_macros::builtin;
 
     pub use crate::diagnostic::*;
+    pub use crate::engine::command;
     pub use crate::heap::{Heap, Table};
     pub use crate::ir::*;
     pub use crate::runtime::*;
@@ -20,10 +28,12 @@ pub mod raw {
     pub use crate::vm::{Awaiting, Caller, Nested, Task, control, nested};
 }
 
+mod bytecode;
 #[doc(hidden)]
 pub mod collections;
 mod compile;
 mod diagnostic;
+mod engine;
 #[doc(hidden)]
 pub mod format;
 mod heap;

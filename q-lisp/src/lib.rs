@@ -16,3 +16,11 @@ pub mod printer;
 pub mod reader;
 #[doc(hidden)]
 pub mod scheme;
+
+/// Scheme, as in R7RS-small.
+#[expect(non_upper_case_globals, reason = "hosts write it as they write `Q`")]
+pub const Scheme: q_core::Dialect = q_core::raw::command::dialect(&scheme::DIALECT);
+
+/// Common Lisp.
+#[expect(non_upper_case_globals, reason = "hosts write it as they write `Q`")]
+pub const Lisp: q_core::Dialect = q_core::raw::command::dialect(&scheme::DIALECT);

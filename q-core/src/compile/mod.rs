@@ -1,10 +1,35 @@
-//! From IR to bytecode.
+//! From IR to verified bytecode.
+//!
+//! [`simplify`] rewrites the tree, [`analyse`] decides where each variable lives, [`generate`]
+//! picks instructions and registers, and [`assemble`] lays them out. No script code and no
+//! collection runs meanwhile, so these passes hold plain values.
 
-use crate::raw::*;
+mod analyse;
+mod assemble;
+mod control;
+mod generate;
+mod primitive;
+mod simplify;
+mod support;
+
+use crate::diagnostic::Result;
+use crate::ir::{Clause, Expr, Ir, Lambda, Parameters};
+use crate::runtime::Runtime;
+use crate::value::Procedure;
 
 impl Runtime {
     /// A procedure of no arguments that evaluates the expression.
-    pub fn compile(&mut self, _ir: Ir, _body: Expr) -> Result<Procedure> {
-        Err(Diagnostic::other("the compiler is not built yet"))
+    pub fn compile(&mut self, ir: Ir, body: Expr) -> Result<Procedure> {
+        let clause = Clause { parameters: Parameters::default(), body };
+        self.compile_lambda(ir, Lambda { clauses: vec![clause], ..Lambda::default() })
+    }
+
+    /// The procedure for a lambda that uses no variable from around it.
+    pub fn compile_lambda(&mut self, mut ir: Ir, lambda: Lambda) -> Result<Procedure> {
+        self.charge(ir.nodes.len() + 1)?;
+        let thunk = ir.lambda(lambda);
+        let unsettled = simplify::simplify(self, &mut ir, thunk)?;
+        let facts = analyse::analyse(self, &ir, thunk, unsettled)?;
+        generate::procedure(self, &ir, &facts, thunk)
     }
 }

@@ -42,9 +42,11 @@ pub struct Details {
 
 /// One call that was under way when an error arose.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TraceEntry {
     /// The function's name, unless it has none or is a top-level statement.
     pub function: Option<String>,
+    /// Where it had got to.
     pub location: Location,
 }
 
@@ -84,6 +86,8 @@ pub enum Cause {
     Exit(i32),
     /// The reader of standard output went away.
     ClosedOutput,
+    /// The host wanted a value, and there was no result.
+    NoResult,
     /// The host broke a rule of the API.
     Misuse,
     /// A fault of the engine itself.

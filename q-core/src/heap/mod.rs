@@ -310,6 +310,24 @@ impl Heap {
         }
     }
 
+    /// Doubles one of the VM's own stacks, whose bytes the next collection will judge.
+    #[cold]
+    pub(crate) fn grow<T>(&self, stack: &mut Vec<T>) {
+        let more = stack.len().max(16);
+        if stack.try_reserve(more).is_err() {
+            // A little more is likely to be had, and lasts until the VM reports the refusal.
+            self.space.borrow_mut().starve();
+            self.count(self.threshold);
+            stack.try_reserve_exact(16).expect("the system is out of memory");
+        }
+        self.count(more * size_of::<T>());
+    }
+
+    /// Visits the objects that own Rust data, with the dead ones that have not been collected.
+    pub(crate) fn for_each_owner(&self, visit: impl FnMut(Value)) {
+        self.owners.borrow().list.iter().map(|(raw, _)| raw.value()).for_each(visit);
+    }
+
     pub(crate) fn symbols(&self) -> RefMut<'_, SymbolTable> {
         self.symbols.borrow_mut()
     }

@@ -116,6 +116,10 @@ impl Space {
         self.starved
     }
 
+    pub fn starve(&mut self) {
+        self.starved = true;
+    }
+
     pub fn marked_bytes(&self) -> usize {
         self.marked_bytes
     }

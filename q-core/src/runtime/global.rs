@@ -89,13 +89,19 @@ impl Global {
 
     /// Defines or assigns it, unless it is constant. `UNBOUND` empties it.
     pub fn set(self, cx: &mut Runtime, value: Value) -> Result<()> {
+        self.check_variable(cx)?;
+        self.replace(cx, value);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn check_variable(self, cx: &Runtime) -> Result<()> {
         if self.is_constant() {
             return Err(Diagnostic::other(format!(
                 "{} is a constant",
                 cx.show_in(self.owner(), self.name())
             )));
         }
-        self.replace(cx, value);
         Ok(())
     }
 
@@ -146,7 +152,7 @@ impl Global {
         self.0.set_flag(LENT | PROVIDED, false);
         if self.0.has_flag(ASSUMED) && former != Some(value) {
             self.0.set_flag(ASSUMED, false);
-            cx.control.withdraw(self);
+            cx.withdraw(self);
         }
         former.unwrap_or(Value::UNBOUND)
     }

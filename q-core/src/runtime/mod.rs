@@ -23,7 +23,7 @@ pub use error::ErrorObject;
 pub use global::{Global, Role};
 pub(crate) use limits::Budget;
 pub use limits::{Limits, MAX_NESTING};
-pub(crate) use roots::RootTable;
+pub(crate) use roots::{DroppedRoots, RootTable};
 pub use roots::{Held, Kept, KeptMark, Root};
 pub use sequence::{Deep, Seq};
 pub use source::{Input, Mode, Source};
@@ -50,6 +50,8 @@ pub struct Runtime {
     pub(crate) culprit: Cell<Value>,
     /// Whether the running builtin's arguments have been through the `force` hook.
     pub(crate) forced: bool,
+    /// Whether a panic has left the engine in a state that cannot be trusted.
+    pub(crate) is_broken: bool,
     host_globals: Table,
     /// The globals that hold a copy of another's value.
     borrowers: Vec<Global>,
@@ -75,6 +77,7 @@ impl Runtime {
             roots: RefCell::default(),
             culprit: Cell::new(Value::NIL),
             forced: false,
+            is_broken: false,
             host_globals: heap.table(Value::NIL),
             borrowers: Vec::new(),
             handlers,

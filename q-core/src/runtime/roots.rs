@@ -1,8 +1,12 @@
 //! How Rust code holds a value across a collection.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
 use super::Runtime;
-use crate::heap::Tracer;
+use crate::heap::{Heap, Tracer};
 use crate::value::Value;
+use crate::vm::Control;
 
 /// A value that lasts until the running builtin ends. It means nothing to any other builtin.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -46,6 +50,31 @@ impl Held for Root {
 pub(crate) struct RootTable {
     values: Vec<Value>,
     free: Vec<u32>,
+    dropped: Arc<DroppedRoots>,
+}
+
+/// Roots to release, which any thread may add to.
+#[derive(Default)]
+pub(crate) struct DroppedRoots {
+    roots: Mutex<Vec<Root>>,
+    /// Spares the engine the lock while there are none.
+    has_any: AtomicBool,
+}
+
+impl DroppedRoots {
+    pub fn add(&self, root: Root) {
+        self.roots.lock().unwrap_or_else(PoisonError::into_inner).push(root);
+        self.has_any.store(true, Ordering::Release);
+    }
+
+    #[inline]
+    fn take(&self) -> Vec<Root> {
+        if !self.has_any.load(Ordering::Acquire) {
+            return Vec::new();
+        }
+        self.has_any.store(false, Ordering::Release);
+        std::mem::take(&mut self.roots.lock().unwrap_or_else(PoisonError::into_inner))
+    }
 }
 
 impl Runtime {
@@ -96,13 +125,44 @@ impl Runtime {
         self.roots.borrow_mut().free.push(root.0);
     }
 
-    /// The roots that are not part of the VM's own state.
-    pub(crate) fn root_values(&self) -> impl Fn(&mut Tracer) + use<> {
-        let mut values = vec![self.culprit.get(), self.host_globals.into(), self.handlers.into()];
-        values.extend(self.borrowers.iter().map(|global| Value::from(*global)));
-        values.extend(self.dialects.values());
-        values.extend_from_slice(&self.roots.borrow().values);
-        values.extend_from_slice(&self.kept.borrow());
-        move |tracer| tracer.roots(&values)
+    /// Where handles on other threads put the roots that they no longer need.
+    pub(crate) fn dropped_roots(&self) -> Arc<DroppedRoots> {
+        Arc::clone(&self.roots.borrow().dropped)
+    }
+
+    #[inline]
+    pub(crate) fn is_own(&self, dropped: &Arc<DroppedRoots>) -> bool {
+        Arc::ptr_eq(&self.roots.borrow().dropped, dropped)
+    }
+
+    /// Releases the roots of the handles that have been dropped.
+    #[inline]
+    pub(crate) fn release_dropped(&self) {
+        let dropped = self.roots.borrow().dropped.take();
+        dropped.into_iter().for_each(|root| self.release(root));
+    }
+
+    /// The heap, apart from the VM's state and from a visitor of all other roots.
+    pub(crate) fn split_roots(&mut self) -> (&mut Heap, &Control, impl Fn(&mut Tracer)) {
+        let Runtime {
+            heap,
+            control,
+            culprit,
+            host_globals,
+            handlers,
+            borrowers,
+            dialects,
+            roots,
+            ..
+        } = self;
+        (heap, control, |tracer: &mut Tracer| {
+            tracer.roots(&[culprit.get(), (*host_globals).into(), (*handlers).into()]);
+            borrowers
+                .iter()
+                .map(|global| (*global).into())
+                .chain(dialects.values())
+                .for_each(|each| tracer.root(each));
+            tracer.roots(&roots.borrow().values);
+        })
     }
 }

@@ -24,6 +24,20 @@ impl Header {
     pub const fn new(kind: Kind, len: u32) -> Header {
         Header { kind, flags: 0, extra: 0, len }
     }
+
+    /// The header as a constant of an instruction.
+    pub fn encode(self) -> u64 {
+        // SAFETY: a header is eight bytes with no padding.
+        unsafe { std::mem::transmute(self) }
+    }
+
+    /// # Safety
+    /// The word must be a header's.
+    #[inline(always)]
+    pub unsafe fn decode(word: u64) -> Header {
+        // SAFETY: the caller says so.
+        unsafe { std::mem::transmute(word) }
+    }
 }
 
 /// An untyped view of a live object that has a header.

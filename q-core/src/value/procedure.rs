@@ -48,6 +48,17 @@ impl Arity {
     pub fn accepts(self, count: usize) -> bool {
         count >= self.min && self.max.is_none_or(|max| count <= max)
     }
+
+    /// As in "at least 2 arguments", for the noun "argument".
+    pub fn describe(self, noun: &str) -> String {
+        let plural = if self.max.unwrap_or(self.min) == 1 { "" } else { "s" };
+        match self.max {
+            Some(max) if max == self.min => format!("{max} {noun}{plural}"),
+            Some(max) if self.min == 0 => format!("at most {max} {noun}{plural}"),
+            Some(max) => format!("{} to {max} {noun}s", self.min),
+            None => format!("at least {} {noun}{plural}", self.min),
+        }
+    }
 }
 
 /// An argument count and a calling convention, which a call checks with one comparison.
@@ -115,11 +126,6 @@ impl Procedure {
     #[inline(always)]
     fn words(self) -> *mut Header {
         std::ptr::with_exposed_provenance_mut((self.0.value().bits() - PROCEDURE_TAG) as usize)
-    }
-
-    #[inline(always)]
-    pub(crate) fn raw(self) -> Raw {
-        self.0
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::pin::Pin;
 use std::ptr::NonNull;
-use std::task::{Context, Poll, RawWaker, RawWakerVTable, Waker};
+use std::task::{Context, Poll, RawWakerVTable, Waker};
 
 use super::{Bound, Request};
 use crate::diagnostic::{Diagnostic, Meter, Result};
@@ -170,8 +170,20 @@ impl Caller {
         })
     }
 
+    /// Runs another builtin's task as part of this one.
+    pub(super) fn delegate(
+        &mut self,
+        mut task: Task,
+    ) -> impl Future<Output = Result<Value>> + Send {
+        std::future::poll_fn(move |context| {
+            let progress = task.as_mut().poll(context);
+            self.runtime = runtime_of(context);
+            progress
+        })
+    }
+
     #[inline]
-    pub(super) fn request<T>(
+    fn request<T>(
         &mut self,
         bound: Bound,
         callee: impl Held,

@@ -1,148 +1,187 @@
-//! The VM.
-#![allow(unsafe_code, dead_code, unused_variables, missing_docs)]
+//! The register VM.
+//!
+//! [`interpret`] runs instructions and the common case of calls. Everything else is a [`Step`] of
+//! one loop, which never recurses, so no script can overflow the native stack.
+//!
+//! Invariant: a *frame* in a step is the top of the stack. Its first slot is a return address,
+//! whose site describes the frame below, and so on down. Only then may the collector run.
+#![allow(unsafe_code)]
 
+mod boundary;
+mod call;
 mod caller;
+mod choice;
+mod code;
+pub mod control;
+mod dynamic;
+mod fast;
+mod frames;
+mod interpret;
+mod raise;
+mod run;
+mod stack;
+mod task;
 
 pub use caller::{Awaiting, Caller, Nested, Task, nested};
+pub(crate) use code::{Assumption, Clause, Code, CodePlace};
+use frames::{Frame, Pc, System};
+use stack::{Machine, Window};
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::runtime::{Builtin, Global, Held, Runtime};
-use crate::value::{Arity, DialectId, Object, Procedure, Value};
+use crate::runtime::Runtime;
+use crate::value::{DialectId, Value};
 
-pub(crate) enum Bound {
+/// The state of the VM.
+#[repr(C)]
+pub(crate) struct Control {
+    machine: Machine,
+    /// The machines that wait for a host callback or a library load, outermost first.
+    outer: Vec<Machine>,
+    spare_windows: Vec<Window>,
+    /// The innermost entry of the dynamic state, or `NIL`.
+    dynamic: Value,
+    /// How many runs are under way.
+    running: usize,
+    /// Numbers the choice records and the nested runs.
+    serial: u64,
+    /// What the running builtin asks for, with the callee and the arguments of a call.
+    request: Request,
+    callee: Value,
+    arguments: Vec<Value>,
+    /// A value on its way to an awaiting builtin or to the landing of an exit.
+    reply: Value,
+    /// The target and the value of a jump that is passing through a host function.
+    escape: Option<(Value, Value)>,
+    /// The limit that ended a nested run, which the host function may not hide from the outer one.
+    fatal: Option<Diagnostic>,
+    /// The procedure and the return address at which the latest failure arose.
+    last_failure: (Value, Pc),
+    /// The procedure that walks the handler stack, once it has been compiled.
+    raiser: Option<Value>,
+    /// How the current run ended.
+    outcome: Result<Value>,
+}
+
+/// What a builtin wants of the VM.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Request {
+    /// Return the tuple in `callee`.
+    Values,
+    TailCall(Style),
+    /// Call `callee` with the current continuation.
+    Capture,
+    /// Go to the exit point, continuation or uncaught error in `callee`, with `reply`.
+    Jump,
+    Await(Bound),
+    Pause,
+}
+
+/// How much of a callee an async builtin waits for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bound {
     First,
     Commit,
     Many,
 }
-pub(crate) enum Request {
-    Pause,
-    Await(Bound),
-}
-pub(crate) struct Control {
-    request: Request,
-    reply: Value,
+
+/// Who makes a call, which decides what happens if it does not fit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    /// Compiled code: a wrong count goes to the dialect's `apply` hook.
+    Code,
+    /// A builtin: a wrong count is an error.
+    Strict,
+    /// The same, with arguments that have been through the `export` hook.
+    Exported,
+    /// The `apply` hook itself is the callee.
+    Hook,
 }
 
-fn absent<T>() -> Result<T> {
-    Err(Diagnostic::other("the VM is not built yet"))
+/// What the VM does next.
+enum Step {
+    /// Run instructions.
+    Resume(Pc, Frame),
+    /// Call the procedure in a frame, on so many arguments, for code of a dialect.
+    Call(Frame, usize, DialectId, Style),
+    /// Return a value, or a tuple, from a frame.
+    Return(Frame, Value),
+    Fail,
+    /// Raise an error on top of the caller of a frame.
+    Raise(Frame, Diagnostic),
 }
 
 impl Control {
     pub fn new(stress: bool) -> Result<Control> {
-        absent()
+        Ok(Control {
+            machine: Machine::new(Window::new(stress)?, 0, Value::NIL, 0),
+            outer: Vec::new(),
+            spare_windows: Vec::new(),
+            dynamic: Value::NIL,
+            running: 0,
+            serial: 0,
+            request: Request::Pause,
+            callee: Value::NIL,
+            arguments: Vec::new(),
+            reply: Value::NIL,
+            escape: None,
+            fatal: None,
+            last_failure: (Value::NIL, System::Stop.pc()),
+            raiser: None,
+            outcome: Ok(Value::NIL),
+        })
     }
-    pub fn withdraw(&mut self, global: Global) {}
+
+    #[inline]
     fn set_call(
         &mut self,
         request: Request,
         callee: Value,
         arguments: impl IntoIterator<Item = Value>,
     ) {
-    }
-}
-
-/// Builtins that dialects list under their own names.
-pub mod control {
-    use crate::raw::*;
-
-    /// `(call/cc f)`.
-    #[builtin(name = "call-with-current-continuation")]
-    pub fn call_cc(receiver: Value) -> Result<Value> {
-        super::absent()
-    }
-
-    /// `(apply f a ... list)`.
-    #[builtin(name = "apply")]
-    pub fn apply(callee: Value, first: Value, others: &[Value]) -> Result<Value> {
-        super::absent()
-    }
-
-    /// `(values a ...)`.
-    #[builtin(name = "values")]
-    pub fn values(all: &[Value]) -> Result<Value> {
-        super::absent()
-    }
-}
-
-impl Procedure {
-    /// The counts that it accepts; with several clauses, from the least to the most.
-    pub fn arity(self, cx: &Runtime) -> Arity {
-        Arity { min: 0, max: None }
-    }
-    pub fn name(self, cx: &Runtime) -> Option<&str> {
-        None
-    }
-    /// The `info` of its lambda, or `NIL`.
-    pub fn info(self) -> Value {
-        Value::NIL
-    }
-    pub fn builtin(self) -> Option<&'static Builtin> {
-        None
+        (self.request, self.callee) = (request, callee);
+        self.arguments.clear();
+        self.arguments.extend(arguments);
     }
 }
 
 impl Runtime {
-    fn push_binding(&mut self, global: Global, value: Value) -> Result<()> {
-        absent()
+    /// Takes steps until there are instructions to run.
+    #[inline(never)]
+    fn drive(&mut self, mut step: Step) -> (Pc, Frame) {
+        loop {
+            step = match step {
+                Step::Resume(pc, frame) => return (pc, frame),
+                Step::Call(frame, count, from, style) => self.call(frame, count, from, style),
+                Step::Return(frame, value) => self.return_from(frame, value),
+                Step::Fail => self.backtrack(),
+                Step::Raise(frame, error) => self.signal(frame, error),
+            };
+        }
     }
-    fn leave_entry(&mut self) {}
 
-    /// A procedure of the running dialect for a builtin.
-    pub fn builtin(&self, builtin: &'static Builtin) -> Result<Procedure> {
-        absent()
+    /// Ends the current run.
+    fn stop(&mut self, outcome: Result<Value>) -> Step {
+        self.control.outcome = outcome;
+        Step::Resume(System::Stop.pc(), self.control.machine.base())
     }
-    /// The same, with values that fill its first parameters.
-    pub fn closure(&self, builtin: &'static Builtin, captured: &[Value]) -> Result<Procedure> {
-        absent()
-    }
-    /// The same, of any dialect.
-    pub fn builtin_of(
-        &self,
-        dialect: DialectId,
-        builtin: &'static Builtin,
-        captured: &[Value],
-    ) -> Result<Procedure> {
-        absent()
-    }
-    /// What a builtin returns, at once, to give several values.
-    pub fn values(&mut self, values: &[Value]) -> Result<Value> {
-        absent()
-    }
-    /// What a builtin returns, at once, to end in a call.
-    pub fn tail_call(
-        &mut self,
-        callee: impl Held,
-        arguments: impl IntoIterator<Item = Value>,
-    ) -> Result<Value> {
-        absent()
-    }
-    /// What a builtin returns, at once, to raise any value.
-    pub fn raise(&mut self, raised: impl Held, continuable: bool) -> Result<Value> {
-        absent()
-    }
-    /// A procedure of a dialect that runs all of an `Input` and gives the values of its last statement.
-    pub fn evaluator(&mut self, dialect: DialectId) -> Result<Value> {
-        absent()
-    }
-    /// Runs a file of the running dialect's own library, at once, outside all limits and with no collection.
-    pub fn load_library(&mut self, name: &str, text: &str) -> Result<()> {
-        absent()
-    }
-    /// The age of an object made now, for slot 0 of those that `set_undoably` changes.
-    pub fn stamp(&self) -> Value {
-        Value::NIL
-    }
-    /// A store that backtracking undoes.
-    pub fn set_undoably(&mut self, object: Object, slot: usize, value: Value) {}
-    pub fn trail_height(&self) -> usize {
-        0
-    }
-    /// The object, slot and former value of each store that is on the trail, from a height up.
-    pub fn trailed(&self, from: usize) -> impl Iterator<Item = (Object, usize, Value)> {
-        std::iter::empty()
-    }
-    /// Where the latest failure arose.
-    pub fn last_failure(&self) -> Option<crate::diagnostic::Location> {
-        None
+
+    /// Carries on in one of the VM's own frames.
+    #[inline(never)]
+    fn resume_system(&mut self, system: System, frame: Frame) -> (Pc, Frame) {
+        let step = match system {
+            System::Underflow => {
+                let value = frame.get(frames::RESULT);
+                Step::Return(self.control.machine.underflow(), value)
+            }
+            System::Halt | System::Stop => self.stop(Ok(frame.get(frames::RESULT))),
+            System::Boundary => self.leave_boundary(frame, frame.get(frames::RESULT), false),
+            System::Exported => self.leave_boundary(frame, frame.get(frames::RESULT), true),
+            System::BoundaryFailed => self.leave_boundary(frame, Value::FAIL, true),
+            System::Await | System::AwaitMany => self.resume_task(frame, frame.get(frames::RESULT)),
+            System::AwaitFailed => self.resume_task(frame, Value::FAIL),
+            System::Unwind => self.unwind(frame),
+            System::Rewind => self.rewind(frame, true),
+        };
+        self.drive(step)
     }
 }

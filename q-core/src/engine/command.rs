@@ -1,0 +1,85 @@
+//! What the `Q` command and the dialect crates need of an engine, beyond what hosts are offered.
+
+use super::context::dialect_id;
+use super::{Builder, Context, Dialect, Error, Result, Value};
+use crate::diagnostic::Diagnostic;
+use crate::host::System;
+use crate::raw;
+use crate::runtime::Mode;
+
+/// The handle by which hosts name a dialect.
+pub const fn dialect(implementation: &'static &'static dyn raw::Dialect) -> Dialect {
+    Dialect(implementation)
+}
+
+/// Has the engine collect at every chance, poison what it frees, check its write barrier, and use
+/// a tiny stack window.
+pub fn stress<E>(builder: Builder<E>, stress: bool) -> Builder<E> {
+    Builder { stress, ..builder }
+}
+
+/// The engine's door to the system.
+pub fn system(cx: &mut Context) -> &mut System {
+    cx.runtime_mut().system_mut()
+}
+
+/// All that is known of an error.
+pub fn diagnostic(error: Error) -> Diagnostic {
+    error.diagnostic
+}
+
+/// Runs decoded source text in any mode, under one budget.
+pub fn run(cx: &mut Context, dialect: Dialect, file: &str, text: String, mode: Mode) -> Result<()> {
+    cx.run_source(dialect, file, text, mode).map(drop)
+}
+
+/// Statements from standard input, each with a budget of its own.
+pub struct Prompt {
+    input: Value,
+    next: Value,
+}
+
+impl Prompt {
+    /// A prompt that has read nothing yet.
+    pub fn new(cx: &mut Context, dialect: Dialect, mode: Mode) -> Result<Prompt> {
+        cx.guarded(|runtime| {
+            let next = runtime.install(dialect_id(runtime, dialect)?)?.next;
+            let input = runtime.prompt_source("<stdin>")?.input(runtime, mode);
+            Ok(Prompt { input: Value::new(runtime, input.into()), next: Value::new(runtime, next) })
+        })
+    }
+
+    /// Reads and runs one statement, and says whether there was one.
+    pub fn step(&self, cx: &mut Context) -> Result<bool> {
+        let start = self.progress(cx)?;
+        let statement: Value = match cx.call(&self.next, std::slice::from_ref(&self.input)) {
+            Ok(statement) => statement,
+            Err(error) => {
+                if self.progress(cx)? == start {
+                    self.skip_text(cx)?;
+                }
+                return Err(error);
+            }
+        };
+        if statement.get(cx)? == raw::Value::EOF {
+            return Ok(false);
+        }
+        cx.call::<Option<()>>(&statement, &[]).map(|_| true)
+    }
+
+    fn input(&self, cx: &Context) -> Result<raw::Input> {
+        Ok(self.input.get(cx)?.as_input().expect("it was made as an input"))
+    }
+
+    fn progress(&self, cx: &Context) -> Result<usize> {
+        Ok(self.input(cx)?.position(cx.runtime()))
+    }
+
+    /// A limit can stop a reader before it has moved on, and the same text must not be read again.
+    fn skip_text(&self, cx: &mut Context) -> Result<()> {
+        let input = self.input(cx)?;
+        let end = input.text(cx.runtime()).len();
+        input.set_position(cx.runtime_mut(), end);
+        Ok(())
+    }
+}

@@ -1,0 +1,216 @@
+//! What a host can do with an engine, from outside or from inside a callback.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Dialect, Error, FromValue, IntoValue, Result, Value};
+use crate::diagnostic::{self, Cause, Diagnostic};
+use crate::heap::Extent;
+use crate::raw;
+use crate::runtime::{Limits, Mode, Runtime, Search};
+use crate::text::normalize_source;
+use crate::value::DialectId;
+
+/// A view of an [`Engine`](super::Engine). A host function can take one, to call back.
+///
+/// It is unsized, so that two cannot be swapped under a running script.
+#[repr(transparent)]
+pub struct Context([Runtime]);
+
+/// What an engine has used.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Usage {
+    /// The bytes in use, with garbage that has not been collected yet.
+    pub bytes: usize,
+    /// The steps of the latest outermost call.
+    pub steps: u64,
+}
+
+/// Stops the script that an engine is running, from any thread or from a signal handler.
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<AtomicBool>);
+
+impl Interrupter {
+    /// Makes the current call end with [`ErrorKind::Interrupt`](super::ErrorKind::Interrupt).
+    /// An idle engine ignores it.
+    pub fn interrupt(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Context {
+    /// Runs source text, and gives the first result of its last statement. It prints no values,
+    /// and its definitions stay. Ask for an `Option` to take Q's failure as `None`.
+    pub fn eval<T: FromValue>(&mut self, dialect: Dialect, source: &str) -> Result<T> {
+        self.eval_named(dialect, "<eval>", source)
+    }
+
+    /// As [`Context::eval`], with the file name that errors should give.
+    pub fn eval_named<T: FromValue>(
+        &mut self,
+        dialect: Dialect,
+        file: &str,
+        source: &str,
+    ) -> Result<T> {
+        let result =
+            self.run_source(dialect, file, normalize_source(source).into_owned(), Mode::Evaluate)?;
+        T::from_value(result, self)
+    }
+
+    /// The value that a name, spelt as in source, has at a dialect's top level, or else as a host
+    /// global. In Lisp a function is preferred to a variable. A name with no value has no result.
+    pub fn get<T: FromValue>(&mut self, dialect: Dialect, name: &str) -> Result<T> {
+        let found = self.guarded(|runtime| {
+            let (id, name) = (dialect_id(runtime, dialect)?, runtime.intern(name)?);
+            let global = match runtime.find_in(dialect.name(), name, Search::User)? {
+                Some(global) => Some(global),
+                None => runtime
+                    .find_in(dialect.name(), name, Search::All)?
+                    .or(runtime.host_global(name)),
+            };
+            let Some(value) = global.and_then(raw::Global::value) else { return Ok(None) };
+            let exporter = runtime.exporter(id, value).map(|hook| Value::new(runtime, hook));
+            Ok(Some((Value::new(runtime, value), exporter)))
+        })?;
+        match found {
+            Some((value, None)) => T::from_value(value, self),
+            Some((value, Some(exporter))) => self.call(&exporter, &[value]),
+            None => T::from_value(Value::NO_RESULT, self).map_err(|_| {
+                Error::new(Diagnostic::new(
+                    Cause::NoResult,
+                    format!("{name} is not defined in {}", dialect.name()),
+                ))
+            }),
+        }
+    }
+
+    /// Sets a host global, which every dialect sees unless it defines the name itself.
+    pub fn set(&mut self, name: &str, value: impl IntoValue) -> Result<()> {
+        let value = value.into_value(self)?;
+        self.guarded(|runtime| {
+            runtime.set_host_global(runtime.intern(name)?, value.stored(runtime)?)
+        })
+    }
+
+    /// Calls a function of any dialect, and gives its first result. For typed arguments, get the
+    /// function as a [`Func`](super::Func).
+    pub fn call<T: FromValue>(&mut self, function: &Value, arguments: &[Value]) -> Result<T> {
+        let result = self.guarded(|runtime| {
+            let callee = function.stored(runtime)?;
+            runtime.set_arguments(arguments, |runtime, argument| argument.stored(runtime))?;
+            // SAFETY: no raw value is used afterwards but the result.
+            unsafe { finish_run(runtime, callee) }
+        })?;
+        T::from_value(result, self)
+    }
+
+    /// The limits in force.
+    pub fn limits(&self) -> Limits {
+        self.runtime().budget.limits
+    }
+
+    /// Changes the limits. Those of steps and time apply to each outermost call.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.runtime_mut().set_limits(limits);
+    }
+
+    /// A handle with which another thread can stop this engine's scripts.
+    pub fn interrupter(&self) -> Interrupter {
+        Interrupter(Arc::clone(&self.runtime().budget.interrupt))
+    }
+
+    /// What the engine has used.
+    pub fn usage(&self) -> Usage {
+        let heap = &self.runtime().heap;
+        Usage { bytes: heap.used_bytes(), steps: heap.fuel.steps() }
+    }
+
+    /// Frees all garbage now. It is an error if what is left is over the memory limit.
+    pub fn collect(&mut self) -> Result<()> {
+        // SAFETY: a host holds no raw value, and a host function's are in its frame.
+        self.guarded(|runtime| unsafe { runtime.collect(Extent::Full) })
+    }
+
+    #[inline]
+    pub(super) fn of(runtime: &Runtime) -> &Context {
+        // SAFETY: a context is a transparent wrapper of a slice.
+        unsafe { &*(std::ptr::from_ref(std::slice::from_ref(runtime)) as *const Context) }
+    }
+
+    #[inline]
+    pub(super) fn of_mut(runtime: &mut Runtime) -> &mut Context {
+        // SAFETY: as in `of`.
+        unsafe { &mut *(std::ptr::from_mut(std::slice::from_mut(runtime)) as *mut Context) }
+    }
+
+    #[inline]
+    pub(super) fn runtime(&self) -> &Runtime {
+        &self.0[0]
+    }
+
+    #[inline]
+    pub(super) fn runtime_mut(&mut self) -> &mut Runtime {
+        &mut self.0[0]
+    }
+
+    pub(super) fn run_source(
+        &mut self,
+        dialect: Dialect,
+        file: &str,
+        text: String,
+        mode: Mode,
+    ) -> Result<Value> {
+        self.guarded(|runtime| {
+            let evaluator = runtime.evaluator(dialect_id(runtime, dialect)?)?;
+            let input = runtime.source(file, text)?.input(runtime, mode);
+            runtime.set_arguments(&[input], |_, input| Ok((*input).into()))?;
+            // SAFETY: no raw value is used afterwards but the result.
+            unsafe { finish_run(runtime, evaluator) }
+        })
+    }
+
+    /// Works on the runtime. A panic, which is a fault of the engine, goes no further than here.
+    #[inline]
+    pub(super) fn guarded<T>(
+        &mut self,
+        action: impl FnOnce(&mut Runtime) -> diagnostic::Result<T>,
+    ) -> Result<T> {
+        let runtime = self.runtime_mut();
+        let result = if runtime.is_broken {
+            Err(Diagnostic::new(
+                Cause::Internal,
+                "the engine cannot be used after an internal error",
+            ))
+        } else {
+            catch_unwind(AssertUnwindSafe(|| action(runtime))).unwrap_or_else(|panic| {
+                runtime.is_broken = true;
+                Err(Diagnostic::new(
+                    Cause::Internal,
+                    format!("internal error: {}", super::error::panic_text(&*panic)),
+                ))
+            })
+        };
+        result.map_err(|error| Error::with_culprit(runtime, error))
+    }
+}
+
+/// Calls a procedure on the arguments that have been set, and writes out what it printed.
+///
+/// # Safety
+/// As for [`Runtime::run`].
+#[inline]
+unsafe fn finish_run(runtime: &mut Runtime, callee: raw::Value) -> diagnostic::Result<Value> {
+    // SAFETY: the caller says so.
+    let outcome = unsafe { runtime.run(callee) }.map(|result| Value::new(runtime, result));
+    let flushed = runtime.system_mut().flush();
+    outcome.and_then(|result| flushed.map(|()| result))
+}
+
+pub(super) fn dialect_id(runtime: &Runtime, dialect: Dialect) -> diagnostic::Result<DialectId> {
+    let missing = || {
+        Diagnostic::new(Cause::Misuse, format!("this engine was built without {}", dialect.name()))
+    };
+    runtime.dialect_named(dialect.name()).ok_or_else(missing)
+}

@@ -1,0 +1,164 @@
+//! Conversions between Rust types and values. What is out of range is an error.
+
+use num_traits::ToPrimitive;
+
+use super::{Context, Error, Result, Value};
+use crate::number::Integer;
+use crate::raw::{self, Seq};
+
+/// A Rust type that can become a value.
+///
+/// `()` is no value and `None` is no result, each as the dialect that gets it has them. An `Err`
+/// becomes an error of the script.
+pub trait IntoValue {
+    /// Makes the value in an engine.
+    fn into_value(self, cx: &mut Context) -> Result<Value>;
+}
+
+/// A Rust type that a value can become.
+///
+/// `()` takes any value. An `Option` takes no result as `None`, and so too `#f`, `NIL` and `NONE`
+/// unless its contents can be made from them.
+pub trait FromValue: Sized {
+    /// Converts the value, or gives an error of the kind [`Type`](super::ErrorKind::Type).
+    fn from_value(value: Value, cx: &mut Context) -> Result<Self>;
+}
+
+impl IntoValue for Value {
+    #[inline]
+    fn into_value(self, _: &mut Context) -> Result<Value> {
+        Ok(self)
+    }
+}
+
+impl IntoValue for &Value {
+    #[inline]
+    fn into_value(self, _: &mut Context) -> Result<Value> {
+        Ok(self.clone())
+    }
+}
+
+impl FromValue for Value {
+    #[inline]
+    fn from_value(value: Value, cx: &mut Context) -> Result<Value> {
+        value.get(cx)?;
+        Ok(value)
+    }
+}
+
+macro_rules! into_values {
+    ($($($ty:ty),+ => |$runtime:ident, $it:pat_param| $make:expr;)*) => {$($(
+        impl IntoValue for $ty {
+            #[inline]
+            fn into_value(self, cx: &mut Context) -> Result<Value> {
+                let $it = self;
+                cx.guarded(|$runtime| Ok(Value::new($runtime, $make)))
+            }
+        }
+    )+)*};
+}
+
+into_values! {
+    () => |runtime, ()| raw::Value::UNSPECIFIED;
+    bool => |runtime, truth| raw::Value::bool(truth);
+    char => |runtime, c| raw::Value::char(c);
+    i8, i16, i32, i64, u8, u16, u32 => |runtime, n| runtime.integer(i64::from(n));
+    isize, usize, u64, i128, u128 => |runtime, n| runtime.number(Integer::from(num_bigint::BigInt::from(n)));
+    f32, f64 => |runtime, x| runtime.double(f64::from(x));
+    &str, String, &String => |runtime, text| runtime.string(text.as_ref())?.into();
+}
+
+macro_rules! from_values {
+    ($($($ty:ty: $expected:expr),+ => |$runtime:pat_param, $it:pat_param| $take:expr;)*) => {$($(
+        impl FromValue for $ty {
+            #[inline]
+            fn from_value(value: Value, cx: &mut Context) -> Result<Self> {
+                let found = value.get(cx)?;
+                let ($runtime, $it) = (cx.runtime(), found);
+                $take.ok_or_else(|| Error::mismatch(cx, $expected, found))
+            }
+        }
+    )+)*};
+}
+
+macro_rules! from_integers {
+    ($($ty:ty)*) => {
+        from_values! {
+            $($ty: concat!("an integer that fits ", stringify!($ty))),* => |_, value| integer(value);
+        }
+    };
+}
+
+from_integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+from_values! {
+    (): "any value" => |_, _| Some(());
+    bool: "a boolean" => |_, value| (value == raw::Value::TRUE || value.is_nil_or_false()).then_some(value == raw::Value::TRUE);
+    char: "a character" => |_, value| value.as_char();
+    f64: "a real number" => |runtime, value| <f64 as raw::FromArgument>::from_argument(runtime, &value);
+    f32: "a real number" => |runtime, value| <f64 as raw::FromArgument>::from_argument(runtime, &value).map(|x| x as f32);
+    String: "a string" => |runtime, value| value.as_string().map(|text| text.text(runtime).into_owned());
+}
+
+#[inline]
+fn integer<T: TryFrom<i128> + TryFrom<u128>>(value: raw::Value) -> Option<T> {
+    match &*value.as_integer()? {
+        Integer::Small(n) => T::try_from(i128::from(*n)).ok(),
+        Integer::Big(n) => {
+            n.to_i128().map_or_else(|| T::try_from(n.to_u128()?).ok(), |n| T::try_from(n).ok())
+        }
+    }
+}
+
+impl<T: IntoValue> IntoValue for Option<T> {
+    #[inline]
+    fn into_value(self, cx: &mut Context) -> Result<Value> {
+        self.map_or(Ok(Value::NO_RESULT), |found| found.into_value(cx))
+    }
+}
+
+impl<T: FromValue> FromValue for Option<T> {
+    #[inline]
+    fn from_value(value: Value, cx: &mut Context) -> Result<Self> {
+        if value.is_no_result() {
+            return Ok(None);
+        }
+        let is_absent =
+            value.get(cx).is_ok_and(|value| value.is_nil_or_false() || value == raw::Value::NONE);
+        T::from_value(value, cx)
+            .map(Some)
+            .or_else(|error| if is_absent { Ok(None) } else { Err(error) })
+    }
+}
+
+impl<T: IntoValue, E: Into<Box<dyn std::error::Error + Send + Sync>>> IntoValue
+    for std::result::Result<T, E>
+{
+    #[inline]
+    fn into_value(self, cx: &mut Context) -> Result<Value> {
+        self.map_err(Error::host)?.into_value(cx)
+    }
+}
+
+/// A vector.
+impl<T: IntoValue> IntoValue for Vec<T> {
+    fn into_value(self, cx: &mut Context) -> Result<Value> {
+        let items = self.into_iter().map(|item| item.into_value(cx)).collect::<Result<Vec<_>>>()?;
+        cx.guarded(|runtime| {
+            let items =
+                items.iter().map(|item| item.stored(runtime)).collect::<raw::Result<Vec<_>>>()?;
+            Ok(Value::new(runtime, runtime.vector(items)?.into()))
+        })
+    }
+}
+
+/// From a vector, a list or a string.
+impl<T: FromValue> FromValue for Vec<T> {
+    fn from_value(value: Value, cx: &mut Context) -> Result<Self> {
+        let whole = value.get(cx)?;
+        let items =
+            Seq::new(whole).ok_or_else(|| Error::mismatch(cx, "a finite sequence", whole))?;
+        let items: Vec<Value> = items.iter().map(|item| Value::new(cx.runtime(), item)).collect();
+        items.into_iter().map(|item| T::from_value(item, cx)).collect()
+    }
+}

@@ -1,0 +1,228 @@
+//! Code objects, and what procedures say of themselves.
+
+use std::cell::Cell;
+
+use super::frames::Pc;
+use crate::bytecode::Instruction;
+use crate::diagnostic::{Result, Span};
+use crate::heap::Heap;
+use crate::runtime::{Builtin, Global, Runtime, Source};
+use crate::value::{Arity, Class, DialectId, Object, Procedure, Signature, Value};
+
+static CODE: Class = Class::new("code");
+
+/// What a builtin that stands for many functions captures first, to give each its own name and arity.
+static DESCRIPTION: Class = Class::new("description");
+
+pub(crate) struct Description {
+    pub name: String,
+    arity: Arity,
+}
+
+/// The slots of a code object.
+const CONSTANTS: usize = 0;
+const INFO: usize = 1;
+
+/// The verified bytecode of one lambda.
+#[derive(Default)]
+pub(crate) struct Code {
+    /// A redefinition may change an instruction, and `Field` keeps a hint in its own.
+    pub words: Box<[Cell<u64>]>,
+    pub clauses: Vec<Clause>,
+    /// In the order of their positions.
+    pub places: Vec<CodePlace>,
+    pub assumptions: Vec<Assumption>,
+    pub name: Option<String>,
+    pub keeps_caller: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Clause {
+    pub required: usize,
+    pub optional: usize,
+    pub has_rest: bool,
+    pub entry: usize,
+}
+
+/// The source of the site before a position. `source` is an index among the constants.
+pub(crate) struct CodePlace {
+    pub position: u32,
+    pub source: u32,
+    pub span: Span,
+}
+
+/// If the global changes, the instruction at `from` must become a jump to `to`.
+pub(crate) struct Assumption {
+    pub global: u64,
+    pub from: usize,
+    pub to: usize,
+}
+
+impl Clause {
+    #[inline]
+    pub fn arity(self) -> Arity {
+        Arity { min: self.required, max: (!self.has_rest).then_some(self.required + self.optional) }
+    }
+}
+
+impl Code {
+    /// The procedure, or, if the code reads captured values, the template of its closures.
+    pub fn into_procedure(
+        self,
+        cx: &Runtime,
+        dialect: DialectId,
+        constants: &[Value],
+        info: Value,
+    ) -> Result<Procedure> {
+        let is_plain =
+            |first: &&Clause| first.optional == 0 && !first.has_rest && !self.keeps_caller;
+        let count = self
+            .clauses
+            .first()
+            .filter(is_plain)
+            .and_then(|first| u8::try_from(first.required).ok());
+        let signature = count
+            .map_or(Signature::GENERAL, |count| Signature::new(cx.dialects.family(dialect), count));
+        let bytes = size_of_val(&*self.words)
+            + size_of_val(&self.places[..])
+            + size_of_val(&self.assumptions[..]);
+        let code =
+            cx.object_with(&CODE, [cx.vector(constants.iter().copied())?.into(), info], self);
+        code.set_data_size(cx, size_of::<Code>() + bytes)?;
+        let entry = code.data::<Code>(cx).words.as_ptr().cast();
+        // SAFETY: the first clause starts the code, and the signature is its own. The compiler
+        // calls a template that needs captured values only through `Closure`, which adds them.
+        unsafe { Procedure::new(cx, dialect, signature, entry, code.into(), &[]) }
+    }
+
+    #[inline]
+    pub(super) fn pc(&self, position: usize) -> Pc {
+        Pc(self.words.as_ptr().cast()).after(position)
+    }
+}
+
+impl Procedure {
+    #[inline]
+    fn code_object(self) -> Option<Object> {
+        self.code().as_any_object()
+    }
+
+    #[inline]
+    pub(super) fn bytecode(self, heap: &Heap) -> Option<&Code> {
+        Some(self.code_object()?.data(heap))
+    }
+
+    #[inline(always)]
+    pub fn builtin(self) -> Option<&'static Builtin> {
+        // SAFETY: a procedure with no code object was made from a `&'static Builtin`.
+        self.code().is_nil().then(|| unsafe { &*self.entry() })
+    }
+
+    /// The counts that it accepts; with several clauses, from the least to the most.
+    pub fn arity(self, cx: &Runtime) -> Arity {
+        if let Some(description) = self.description(cx) {
+            return description.arity;
+        }
+        if let Some(Builtin { arity, .. }) = self.builtin() {
+            let given = self.captured().len();
+            return Arity {
+                min: arity.min.saturating_sub(given),
+                max: arity.max.map(|max| max.saturating_sub(given)),
+            };
+        }
+        let each = self
+            .bytecode(cx)
+            .into_iter()
+            .flat_map(|code| &code.clauses)
+            .map(|clause| clause.arity());
+        let span = |a: Arity, b: Arity| Arity {
+            min: a.min.min(b.min),
+            max: a.max.zip(b.max).map(|(a, b)| a.max(b)),
+        };
+        each.reduce(span).unwrap_or(Arity { min: 0, max: Some(0) })
+    }
+
+    pub fn name(self, cx: &Runtime) -> Option<&str> {
+        let own = self.description(cx).map(|description| &*description.name);
+        own.or(self.builtin().map(|builtin| builtin.name))
+            .or_else(|| self.bytecode(cx)?.name.as_deref())
+    }
+
+    #[inline]
+    fn description(self, cx: &Runtime) -> Option<&Description> {
+        self.builtin()?;
+        cx.described(*self.captured().first()?).map(|(description, _)| description)
+    }
+
+    /// The `info` of its lambda, or `NIL`.
+    pub fn info(self) -> Value {
+        self.code_object().map_or(Value::NIL, |code| code.get(INFO))
+    }
+
+    /// The user's source of the site before a return address in its code.
+    pub(super) fn place(self, heap: &Heap, pc: Pc) -> Option<(Source, Span)> {
+        let code = self.bytecode(heap)?;
+        let position = pc.0.addr().wrapping_sub(code.pc(0).0.addr()) / size_of::<Instruction>();
+        let place = &code.places
+            [code.places.binary_search_by_key(&position, |place| place.position as usize).ok()?];
+        let source = self
+            .code_object()?
+            .get(CONSTANTS)
+            .as_vector()?
+            .get(place.source as usize)?
+            .as_source()?;
+        (!source.is_library(heap)).then_some((source, place.span))
+    }
+}
+
+impl Runtime {
+    /// A procedure of the running dialect for a builtin.
+    pub fn builtin(&self, builtin: &'static Builtin) -> Result<Procedure> {
+        self.builtin_of(self.dialect, builtin, &[])
+    }
+
+    /// The same, with values that fill its first parameters.
+    pub fn closure(&self, builtin: &'static Builtin, captured: &[Value]) -> Result<Procedure> {
+        self.builtin_of(self.dialect, builtin, captured)
+    }
+
+    /// The same, of any dialect.
+    #[inline]
+    pub fn builtin_of(
+        &self,
+        dialect: DialectId,
+        builtin: &'static Builtin,
+        captured: &[Value],
+    ) -> Result<Procedure> {
+        let record = std::ptr::from_ref(builtin).cast();
+        // SAFETY: this is the form that `Procedure::new` asks of a builtin.
+        unsafe { Procedure::new(self, dialect, Signature::GENERAL, record, Value::NIL, captured) }
+    }
+
+    pub(crate) fn description(&self, name: &str, arity: Arity, subject: Value) -> Value {
+        self.object_with(&DESCRIPTION, [subject], Description { name: name.to_owned(), arity })
+            .into()
+    }
+
+    /// What was given to [`Runtime::description`].
+    #[inline]
+    pub(crate) fn described(&self, value: Value) -> Option<(&Description, Value)> {
+        value.as_object(&DESCRIPTION).map(|object| (object.data(self), object.get(0)))
+    }
+
+    /// Sends all code that used a global's primitive the slow way, which reads the global.
+    /// It looks at all code, which is fine for what happens once to a redefined builtin.
+    pub(crate) fn withdraw(&self, global: Global) {
+        self.heap.for_each_owner(|owner| {
+            let Some(code) = owner.as_object(&CODE).map(|code| code.data::<Code>(self)) else {
+                return;
+            };
+            for broken in
+                code.assumptions.iter().filter(|each| each.global == Value::from(global).bits())
+            {
+                code.words[broken.from]
+                    .set(Instruction::detour(broken.to.wrapping_sub(broken.from) as i32).encode());
+            }
+        });
+    }
+}

@@ -1,0 +1,244 @@
+//! The common cases of the primitives. `None` sends an instruction the slow way.
+
+use super::frames::Pc;
+use crate::bytecode::Instruction;
+use crate::heap::Heap;
+use crate::value::{Header, Kind, Kinds, Place, Raw, Value};
+
+#[inline(always)]
+fn tagged(bits: i64) -> Value {
+    // SAFETY: the callers compute even numbers, which are fixnums.
+    unsafe { Value::from_bits(bits as u64) }
+}
+
+/// Two fixnums, each as twice its value.
+#[inline(always)]
+fn fixnums(a: Value, b: Value) -> Option<(i64, i64)> {
+    ((a.bits() | b.bits()) & 1 == 0).then_some((a.bits() as i64, b.bits() as i64))
+}
+
+#[inline(always)]
+fn doubles(a: Value, b: Value) -> Option<(f64, f64)> {
+    let both = (a.bits().wrapping_sub(1) | b.bits().wrapping_sub(1)) & 3 == 0;
+    both.then(|| (a.untag_double(), b.untag_double()))
+}
+
+/// Dialects differ on overflow and on division by zero, so those go the slow way.
+#[inline(always)]
+fn finite(x: f64) -> Option<Value> {
+    if x.to_bits() << 1 < f64::INFINITY.to_bits() << 1 { Value::immediate_double(x) } else { None }
+}
+
+#[inline(always)]
+fn arithmetic(
+    a: Value,
+    b: Value,
+    exact: impl Fn(i64, i64) -> Option<i64>,
+    inexact: impl Fn(f64, f64) -> f64,
+) -> Option<Value> {
+    match fixnums(a, b) {
+        Some((a, b)) => exact(a, b).map(tagged),
+        None => doubles(a, b).and_then(|(a, b)| finite(inexact(a, b))),
+    }
+}
+
+#[inline(always)]
+pub fn add(a: Value, b: Value) -> Option<Value> {
+    arithmetic(a, b, i64::checked_add, |a, b| a + b)
+}
+
+#[inline(always)]
+pub fn add_small(a: Value, addend: u16) -> Option<Value> {
+    a.as_fixnum()?;
+    (a.bits() as i64).checked_add(i64::from(addend as i16 & !1)).map(tagged)
+}
+
+#[inline(always)]
+pub fn subtract(a: Value, b: Value) -> Option<Value> {
+    arithmetic(a, b, i64::checked_sub, |a, b| a - b)
+}
+
+#[inline(always)]
+pub fn multiply(a: Value, b: Value) -> Option<Value> {
+    arithmetic(a, b, |a, b| a.checked_mul(b >> 1), |a, b| a * b)
+}
+
+#[inline(always)]
+pub fn divide(a: Value, b: Value) -> Option<Value> {
+    doubles(a, b).and_then(|(a, b)| finite(a / b))
+}
+
+#[inline(always)]
+pub fn negate(a: Value) -> Option<Value> {
+    arithmetic(a, a, |a, _| a.checked_neg(), |a, _| -a)
+}
+
+#[inline(always)]
+pub fn sqrt(a: Value) -> Option<Value> {
+    doubles(a, a).and_then(|(a, _)| finite(a.sqrt()))
+}
+
+/// Two fixnums, of which the second is positive.
+#[inline(always)]
+fn division(a: Value, b: Value) -> Option<(i64, i64)> {
+    fixnums(a, b).filter(|(_, b)| *b > 0)
+}
+
+#[inline(always)]
+pub fn quotient(a: Value, b: Value) -> Option<Value> {
+    division(a, b).map(|(a, b)| tagged((a / b) << 1))
+}
+
+#[inline(always)]
+pub fn floor_quotient(a: Value, b: Value) -> Option<Value> {
+    division(a, b).map(|(a, b)| tagged(a.div_euclid(b) << 1))
+}
+
+#[inline(always)]
+pub fn remainder(a: Value, b: Value) -> Option<Value> {
+    division(a, b).map(|(a, b)| tagged(a % b))
+}
+
+#[inline(always)]
+pub fn modulo(a: Value, b: Value) -> Option<Value> {
+    division(a, b).map(|(a, b)| tagged(a.rem_euclid(b)))
+}
+
+#[inline(always)]
+pub fn bitwise(a: Value, b: Value, op: impl Fn(i64, i64) -> i64) -> Option<Value> {
+    fixnums(a, b).map(|(a, b)| tagged(op(a, b)))
+}
+
+#[inline(always)]
+pub fn compare(
+    a: Value,
+    b: Value,
+    exact: impl Fn(&i64, &i64) -> bool,
+    inexact: impl Fn(&f64, &f64) -> bool,
+) -> Option<bool> {
+    match fixnums(a, b) {
+        Some((a, b)) => Some(exact(&a, &b)),
+        None => doubles(a, b).map(|(a, b)| inexact(&a, &b)),
+    }
+}
+
+#[inline(always)]
+pub fn char_equal(a: Value, b: Value) -> Option<bool> {
+    a.as_char().and(b.as_char()).map(|_| a == b)
+}
+
+#[inline(always)]
+pub fn same(a: Value, b: Value) -> Option<bool> {
+    const SCALARS: Kinds =
+        Kinds::of(&[Kind::Fixnum, Kind::Symbol, Kind::True, Kind::False, Kind::None]);
+    const ATOMS: Kinds = SCALARS.with(Kind::Char).with(Kind::Nil);
+    const PARENTS: Kinds = Kinds::STRING.union(Kinds::VECTOR).with(Kind::Pair).with(Kind::Record);
+    if fixnums(a, b).is_some() {
+        return Some(a == b);
+    }
+    let (x, y) = (a.kind(), b.kind());
+    if ATOMS.contains(x) && ATOMS.contains(y) {
+        return Some(a == b);
+    }
+    let differ =
+        |x, y| SCALARS.contains(x) && PARENTS.contains(y) || (x, y) == (Kind::Nil, Kind::Pair);
+    (differ(x, y) || differ(y, x)).then_some(false)
+}
+
+#[inline(always)]
+pub fn has_length(vector: Value, len: u16) -> Option<bool> {
+    match vector.as_raw(Kind::Vector) {
+        Some(vector) => Some(vector.len() == len.into()),
+        None => vector.is(Kinds::NUMBER.union(Kinds::SYMBOL)).then_some(false),
+    }
+}
+
+#[inline(always)]
+pub fn is_instance(value: Value, kind: Value) -> Option<bool> {
+    match value.as_instance() {
+        Some(instance) => (instance.kind() == kind).then_some(true),
+        None => Some(false),
+    }
+}
+
+/// An index as a number that is past any length unless it is a fixnum that is not negative.
+#[inline(always)]
+pub fn index(value: Value) -> usize {
+    value.bits().rotate_right(1) as usize | (value.bits() & 1 << 63) as usize
+}
+
+#[inline(always)]
+pub fn element(sequence: Value, index: usize, takes_strings: bool) -> Option<Value> {
+    match sequence.as_raw(Kind::Vector) {
+        Some(vector) => (index < vector.len()).then(|| vector.get(index)),
+        None if takes_strings => string_element(sequence, index),
+        None => None,
+    }
+}
+
+#[inline(always)]
+pub fn string_element(string: Value, index: usize) -> Option<Value> {
+    let string = string.as_raw(Kind::String).filter(|string| index < string.len())?;
+    // SAFETY: it is a whole string, and the index is within it.
+    Some(Value::char(unsafe { string.char_at(index) }))
+}
+
+#[inline(always)]
+pub fn set_element(heap: &Heap, vector: Value, index: usize, value: Value) -> Option<()> {
+    let vector = vector
+        .as_raw(Kind::Vector)
+        .filter(|vector| !vector.has_flag(Header::FROZEN) && index < vector.len())?;
+    vector.set(heap, index, value);
+    Some(())
+}
+
+#[inline(always)]
+pub fn length(sequence: Value, kinds: Kinds) -> Option<Value> {
+    let whole = Kinds(kinds.0 & Kinds::of(&[Kind::Vector, Kind::String]).0);
+    sequence
+        .as_any_raw()
+        .filter(|raw| whole.contains(raw.header().kind))
+        .map(|raw| Value::index(raw.len()))
+}
+
+/// The object and slot of a field of an instance of exactly this type.
+#[inline(always)]
+pub fn instance_field(instance: Value, kind: Value, field: u16) -> Option<(Raw, usize)> {
+    let slot = usize::from(field) + 1;
+    let instance =
+        instance.as_raw(Kind::Instance).filter(|raw| slot < raw.len() && raw.get(0) == kind)?;
+    Some((instance, slot))
+}
+
+/// What the field that an instruction names holds, and whether it is a variable.
+#[inline(always)]
+fn field_slot(pc: Pc, record: Value) -> Option<(Value, bool)> {
+    let record = record.as_raw(Kind::Record)?;
+    let shape = record.get(0).as_raw(Kind::Vector)?;
+    let mut field = usize::from(pc.instruction().c);
+    if field * 2 + 1 >= shape.len() || shape.get(field * 2) != pc.constant(2) {
+        field = find_field(pc, shape)?;
+    }
+    Some((record.get(field + 1), shape.get(field * 2 + 1) == Value::TRUE))
+}
+
+#[cold]
+fn find_field(pc: Pc, shape: Raw) -> Option<usize> {
+    let field = (0..shape.len() / 2).find(|field| shape.get(field * 2) == pc.constant(2))?;
+    let hinted = Instruction { c: field as u16, ..*pc.instruction() };
+    // SAFETY: code is stored in cells, and this operand is no register, only a checked hint.
+    unsafe { pc.0.cast_mut().write(hinted) };
+    Some(field)
+}
+
+#[inline(always)]
+pub fn field(pc: Pc, record: Value) -> Option<Value> {
+    let (slot, is_variable) = field_slot(pc, record)?;
+    let value = if is_variable { slot.as_place()?.get() } else { slot };
+    (value != Value::UNBOUND && value.as_procedure().is_none()).then_some(value)
+}
+
+#[inline(always)]
+pub fn field_place(pc: Pc, record: Value) -> Option<Place> {
+    field_slot(pc, record).filter(|(_, is_variable)| *is_variable)?.0.as_place()
+}

@@ -1,0 +1,209 @@
+//! Errors: raising them through the handler stack, and reporting those that no handler takes.
+
+use super::control::exit;
+use super::frames::Frame;
+use super::{Request, Step, Style};
+use crate::heap::frame::PROCEDURE;
+use crate::raw::*;
+
+/// How many of the innermost and of the outermost calls a trace keeps.
+const INNER_CALLS: usize = 12;
+const OUTER_CALLS: usize = 6;
+
+impl Runtime {
+    /// What a builtin returns, at once, to raise any value. If it is `continuable`, a handler's
+    /// result is the builtin's.
+    pub fn raise(&mut self, raised: impl Held, continuable: bool) -> Result<Value> {
+        let arguments = [self.get(raised), Value::bool(continuable), self.dialect.to_value()];
+        let raiser = match self.control.raiser {
+            Some(raiser) => raiser,
+            None => self.exempt(|cx| cx.as_dialect(DialectId::CORE, compile_raiser))?,
+        };
+        self.control.raiser = Some(raiser);
+        self.tail_call(raiser, arguments)
+    }
+
+    /// Acts on an error that arose in a frame, whose other slots no longer matter.
+    #[cold]
+    pub(super) fn signal(&mut self, frame: Frame, mut error: Diagnostic) -> Step {
+        frame.set(PROCEDURE, Value::NIL);
+        match error.cause {
+            Cause::Failure => return Step::Fail,
+            Cause::Escape => match self.control.escape.take() {
+                Some((target, value)) => return self.jump(frame, target, value),
+                None => {
+                    error = Diagnostic::new(
+                        Cause::Misuse,
+                        "a jump was passed on after its call had ended",
+                    )
+                }
+            },
+            Cause::Unforced => error.cause = Cause::Type,
+            _ => {}
+        }
+        if error.cause.is_fatal() {
+            self.add_trace(&mut error, frame);
+            return self.stop(Err(error));
+        }
+        if self.handlers().value() == Some(Value::NIL) {
+            self.add_trace(&mut error, frame);
+            let error = self.error_object(error).into();
+            return self.jump(frame, error, error);
+        }
+        let object = self.error_object(error);
+        self.raise(object, false)
+            .and_then(|_| {
+                frame.set(PROCEDURE, self.control.callee);
+                self.requested_call(frame, DialectId::CORE, Style::Strict)
+            })
+            .unwrap_or_else(|error| self.stop(Err(error)))
+    }
+
+    /// Adds the calls below a frame to a trace, and takes the place from the first if it has none.
+    fn add_trace(&self, error: &mut Diagnostic, top: Frame) {
+        let mut inner = Vec::new();
+        let mut outer = std::collections::VecDeque::new();
+        for (procedure, pc) in self.control.machine.callers(top) {
+            let Some(procedure) = procedure.as_procedure() else { continue };
+            let Some((source, span)) = procedure.place(self, pc) else { continue };
+            if error.trace.len() + inner.len() < INNER_CALLS {
+                inner.push((procedure, source, span));
+                continue;
+            }
+            outer.push_back((procedure, source, span));
+            if outer.len() > OUTER_CALLS {
+                outer.pop_front();
+                error.omitted_calls += 1;
+            }
+        }
+        error.trace.extend(inner.into_iter().chain(outer).map(|(procedure, source, span)| {
+            TraceEntry {
+                function: procedure.name(self).map(str::to_owned),
+                location: source.locate(self, span),
+            }
+        }));
+        let surplus = error.trace.len().saturating_sub(INNER_CALLS + OUTER_CALLS);
+        if surplus > 0 {
+            error.trace.drain(INNER_CALLS..INNER_CALLS + surplus);
+            error.omitted_calls += surplus;
+        }
+        if error.location.is_none() {
+            error.location = error.trace.first().map(|entry| entry.location.clone());
+        }
+    }
+}
+
+/// The walk of the handler stack. It is bytecode, for a handler's continuation may be re-entered.
+fn compile_raiser(cx: &mut Runtime) -> Result<Value> {
+    let mut ir = Ir::new(cx, None)?;
+    let [first, continuable, dialect, raised, stack, outer, result, verdict] =
+        [(); 8].map(|()| ir.var());
+    let next = ir.label();
+
+    let pair = ir.local(stack);
+    let handler = ir.call_builtin(cx, &TOP_HANDLER, [pair])?;
+    let argument = ir.local(raised);
+    let call = ir.call(handler, [argument]);
+    let (global, rest) = (ir.constant(cx, cx.handlers())?, ir.local(outer));
+    let handled = ir.with_binding(global, rest, call);
+
+    let arguments = [raised, result, continuable, dialect].map(|var| ir.local(var));
+    let judged = ir.call_builtin(cx, &AFTER_HANDLER, arguments)?;
+    let arguments = [ir.local(verdict), ir.constant(cx, Value::MISSING)?];
+    let is_settled = ir.prim(Prim::Eq, arguments);
+    let arguments = [ir.constant(cx, cx.builtin(&control::VALUES)?)?, ir.local(result)];
+    let give = ir.call_builtin(cx, &control::APPLY, arguments)?;
+    let arguments = [verdict, outer].map(|var| ir.local(var));
+    let go_on = ir.continue_(next, arguments);
+    let after = ir.branch(is_settled, give, go_on);
+    let after = ir.let_([(verdict, judged)], after);
+    let attempt = ir.receive(
+        Parameters { rest: Some(result), ..Parameters::default() },
+        false,
+        handled,
+        after,
+    );
+    let pair = ir.local(stack);
+    let others = ir.call_builtin(cx, &OUTER_HANDLERS, [pair])?;
+    let attempt = ir.let_([(outer, others)], attempt);
+
+    let arguments = [raised, dialect].map(|var| ir.local(var));
+    let uncaught = ir.call_builtin(cx, &UNCAUGHT, arguments)?;
+    let pair = ir.local(stack);
+    let has_handler = ir.prim(Prim::is(Kinds::of(&[Kind::Pair])), [pair]);
+    let body = ir.branch(has_handler, attempt, uncaught);
+    let bindings = [(raised, ir.local(first)), (stack, ir.global(cx, cx.handlers())?)];
+    let body = ir.loop_(next, bindings, body);
+    let clause = Clause { parameters: Parameters::exactly([first, continuable, dialect]), body };
+    cx.compile_lambda(ir, Lambda { clauses: vec![clause], keeps_caller: true, ..Lambda::default() })
+        .map(Value::from)
+}
+
+#[builtin(name = "%top-handler")]
+fn top_handler(stack: Pair) -> Option<Value> {
+    stack.car().as_pair().map(Pair::cdr)
+}
+
+#[builtin(name = "%outer-handlers")]
+fn outer_handlers(stack: Pair) -> Value {
+    stack.cdr()
+}
+
+/// What to raise next, after a handler has returned a list of values; or `MISSING` to return them.
+#[builtin(name = "%after-handler")]
+fn after_handler(
+    cx: &Runtime,
+    raised: Value,
+    results: Value,
+    continuable: Value,
+    dialect: usize,
+) -> Value {
+    if results.list_items().next() == Some(Value::DECLINED) {
+        return raised;
+    }
+    if continuable == Value::TRUE {
+        return Value::MISSING;
+    }
+    let what = match raised.as_error() {
+        Some(error) => error.diagnostic(cx).message.clone(),
+        None => cx.show_in(DialectId(dialect as u8), raised),
+    };
+    let message = format!("a handler returned from an error that cannot be continued: {what}");
+    cx.error_object(Diagnostic::other(message)).into()
+}
+
+/// Ends the run with what no handler took, after running its cleanups.
+#[builtin(name = "%uncaught")]
+async fn uncaught(cx: &mut Caller, raised: Kept, dialect: usize) -> Result<Value> {
+    const SHOWN_IRRITANTS: usize = 16;
+    let dialect = DialectId(dialect as u8);
+    let is_error = cx.get(raised).as_error().is_some();
+    let message = if is_error { cx.error_message(raised).await? } else { String::new() };
+    let raised = cx.get(raised);
+    let error = match raised.as_error() {
+        Some(object) => {
+            let shown = object
+                .irritants()
+                .list_items()
+                .take(SHOWN_IRRITANTS)
+                .map(|each| cx.show_in(dialect, each));
+            let mut error = object.diagnostic(cx).clone();
+            error.message = [message].into_iter().chain(shown).collect::<Vec<_>>().join(" ");
+            error
+        }
+        None => Diagnostic::other(format!("uncaught exception: {}", cx.show_in(dialect, raised))),
+    };
+    let report = cx.error_object(error).into();
+    let abandon = cx.builtin(&ABANDON)?.into();
+    cx.control.set_call(Request::TailCall(Style::Strict), abandon, [report, raised]);
+    Ok(Value::REQUEST)
+}
+
+/// Takes the trace, which only a plain builtin's frame can give, and leaves the run.
+#[builtin(name = "%abandon")]
+fn abandon(cx: &mut Runtime, report: Value, raised: Value) -> Value {
+    let mut error = report.as_error().expect("the report is an error").diagnostic(cx).clone();
+    cx.add_trace(&mut error, cx.control.machine.top.0);
+    let report = cx.error_object(error).into();
+    exit(cx, report, raised)
+}

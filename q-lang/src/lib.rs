@@ -1,0 +1,91 @@
+//! An engine that runs Q, Scheme and Common Lisp on one heap, under limits that no script can
+//! escape.
+//!
+//! ```
+//! use q_lang::{Engine, ErrorKind, Func, Limits, Lisp, Q, Scheme};
+//!
+//! let mut q = Engine::builder().limits(Limits::new().steps(1_000_000)).build()?;
+//! q.register("tax", |amount: f64| amount * 0.25)?;
+//! q.eval::<()>(Scheme, "(define (gross net) (+ net (tax net)))")?;
+//! assert_eq!(q.eval::<f64>(Q, "gross 100")?, 125.0);
+//!
+//! let gross: Func<(f64,), f64> = q.get(Scheme, "gross")?;
+//! assert_eq!(gross.call(&mut q, (8.0,))?, 10.0);
+//!
+//! assert_eq!(q.eval::<()>(Lisp, "(loop)").unwrap_err().kind(), ErrorKind::Steps);
+//! # Ok::<(), q_lang::Error>(())
+//! ```
+#![forbid(unsafe_code)]
+#![deny(missing_docs)]
+
+pub use q_core::{
+    Allow, Arguments, Builder, Context, Dialect, Error, ErrorKind, FromValue, Func, HostFunction,
+    Interrupter, IntoValue, Kind, Limits, Location, Q, Result, TraceEntry, Usage, Value,
+};
+#[cfg(feature = "lisp")]
+pub use q_lisp::Lisp;
+#[cfg(feature = "scheme")]
+pub use q_lisp::Scheme;
+
+/// The dialects that this build's features enable.
+pub const DIALECTS: &[Dialect] = &[
+    Q,
+    #[cfg(feature = "scheme")]
+    Scheme,
+    #[cfg(feature = "lisp")]
+    Lisp,
+];
+
+/// The enabled dialect with this name, in any letter case.
+pub fn dialect(name: &str) -> Option<Dialect> {
+    DIALECTS.iter().copied().find(|dialect| dialect.name().eq_ignore_ascii_case(name))
+}
+
+/// One heap, with its definitions and limits. Its methods are those of [`Context`].
+///
+/// Engines share nothing. One may move between threads, and is used by one at a time.
+#[derive(Debug)]
+pub struct Engine(q_core::Engine);
+
+impl Engine {
+    /// An engine for all of [`DIALECTS`], with no permissions and the default limits.
+    ///
+    /// # Panics
+    /// If the system cannot give it a few hundred kilobytes.
+    pub fn new() -> Engine {
+        Engine::builder().build().expect("there is memory for an engine")
+    }
+
+    /// Starts to describe an engine, at first for all of [`DIALECTS`].
+    pub fn builder() -> Builder<Engine> {
+        Builder::default().dialects(DIALECTS.iter().copied())
+    }
+}
+
+impl From<q_core::Engine> for Engine {
+    fn from(engine: q_core::Engine) -> Engine {
+        Engine(engine)
+    }
+}
+
+impl Default for Engine {
+    fn default() -> Engine {
+        Engine::new()
+    }
+}
+
+impl std::ops::Deref for Engine {
+    type Target = Context;
+
+    #[inline]
+    fn deref(&self) -> &Context {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Engine {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Context {
+        &mut self.0
+    }
+}

@@ -1,0 +1,146 @@
+//! The `Q` command.
+#![forbid(unsafe_code)]
+#![allow(clippy::disallowed_methods, reason = "the command reads its script and reports errors")]
+
+mod options;
+
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use options::{Action, Options, Request, Settings};
+use q_core::raw::command::{self, Prompt};
+use q_core::raw::{Cause, Diagnostic, Mode};
+use q_lang::{Allow, Dialect, Engine, Limits};
+
+const FAILED: u8 = 1;
+const WRONG_USAGE: u8 = 2;
+
+/// The status with which the command ends early.
+struct Stop(u8);
+
+fn main() -> ExitCode {
+    let outcome = match options::parse(std::env::args_os().skip(1)) {
+        Ok(Request::Help) => say(options::HELP),
+        Ok(Request::Version) => say(options::VERSION),
+        Ok(Request::Run(options)) => run(options),
+        Err(error) => Err(refuse(format_args!("{error}\nTry `Q --help`."))),
+    };
+    ExitCode::from(outcome.map_or_else(|Stop(status)| status, |()| 0))
+}
+
+fn say(text: &str) -> Result<(), Stop> {
+    writeln!(std::io::stdout(), "{text}").map_err(|_| Stop(0))
+}
+
+/// Writes to standard error. If that is closed, there is nobody left to tell.
+fn complain(text: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+fn refuse(message: impl std::fmt::Display) -> Stop {
+    complain(format_args!("Q: {message}"));
+    Stop(WRONG_USAGE)
+}
+
+fn report(error: Diagnostic) -> Stop {
+    match error.cause {
+        Cause::Exit(status) => Stop(status as u8),
+        Cause::ClosedOutput => Stop(0),
+        _ => {
+            let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+            complain(error.render(wants_colour && std::io::stderr().is_terminal()));
+            Stop(FAILED)
+        }
+    }
+}
+
+fn fail(error: q_lang::Error) -> Stop {
+    report(command::diagnostic(error))
+}
+
+fn run(options: Options) -> Result<(), Stop> {
+    let checks = match options.mode {
+        options::Mode::Run => false,
+        options::Mode::Check => true,
+        options::Mode::EmitC => return Err(refuse("--emit-c is not built yet")),
+    };
+    let mode = |usual| if checks { Mode::Check } else { usual };
+    // The process is about to end, so freeing the heap would only take time.
+    let engine = &mut *std::mem::ManuallyDrop::new(engine(&options.settings).map_err(fail)?);
+    let script = options.actions.iter().rev().find_map(|action| match action {
+        Action::Script { path, .. } => Some(path.display().to_string()),
+        _ => None,
+    });
+    command::system(engine).arguments =
+        [script.unwrap_or("Q".to_owned())].into_iter().chain(options.arguments).collect();
+
+    options.actions.into_iter().try_for_each(|action| match action {
+        Action::Include(directory) => {
+            command::system(engine).search_path.push(directory);
+            Ok(())
+        }
+        Action::Evaluate { dialect: name, text } => {
+            let text = q_core::text::normalize_source(&text).into_owned();
+            command::run(engine, dialect(name)?, "<-e>", text, mode(Mode::Prompt)).map_err(fail)
+        }
+        Action::Script { dialect: name, path, guessed } => {
+            let hint = if guessed {
+                "\nIts extension chose the dialect; name another with --dialect."
+            } else {
+                ""
+            };
+            let dialect = q_lang::dialect(name)
+                .ok_or_else(|| refuse(format_args!("{}{hint}", not_built(name))))?;
+            script_file(engine, dialect, &path, mode(Mode::Script))
+        }
+        Action::Prompt { dialect: name } => prompt(engine, dialect(name)?, mode(Mode::Prompt)),
+    })
+}
+
+fn engine(settings: &Settings) -> q_lang::Result<Engine> {
+    let mut limits = Limits::new();
+    (limits.steps, limits.time, limits.bytes) =
+        (settings.max_steps, settings.timeout, settings.max_memory);
+    limits.depth = settings.max_depth.unwrap_or(limits.depth);
+    let builder = Engine::builder().allow(settings.sandbox.unwrap_or(Allow::ALL)).limits(limits);
+    command::stress(builder, settings.gc_stress).build()
+}
+
+fn not_built(name: &str) -> String {
+    format!("the dialect {name} is not built yet")
+}
+
+fn dialect(name: &str) -> Result<Dialect, Stop> {
+    q_lang::dialect(name).ok_or_else(|| refuse(not_built(name)))
+}
+
+fn script_file(engine: &mut Engine, dialect: Dialect, path: &Path, mode: Mode) -> Result<(), Stop> {
+    let name = path.display().to_string();
+    let bytes =
+        std::fs::read(path).map_err(|error| refuse(format_args!("cannot read {name}: {error}")))?;
+    let text = q_core::text::decode_source(&name, bytes).map_err(report)?;
+    command::run(engine, dialect, &name, text, mode).map_err(fail)
+}
+
+/// After an error the next statement still runs. Piped input then ends with a failure.
+fn prompt(engine: &mut Engine, dialect: Dialect, mode: Mode) -> Result<(), Stop> {
+    let prompt = Prompt::new(engine, dialect, mode).map_err(fail)?;
+    let mut outcome = Ok(());
+    loop {
+        match prompt.step(engine).map_err(command::diagnostic) {
+            Ok(true) => {}
+            Ok(false) if command::system(engine).input_is_terminal() => return say(""),
+            Ok(false) => return outcome,
+            Err(error)
+                if matches!(
+                    error.cause,
+                    Cause::Exit(_) | Cause::ClosedOutput | Cause::Internal
+                ) =>
+            {
+                return Err(report(error));
+            }
+            Err(error) => outcome = Err(report(error)),
+        }
+    }
+}

@@ -1,0 +1,385 @@
+//! The command line, as a plan for one run.
+//!
+//! Nothing here reads a file or makes an engine, so all wrong usage is found
+//! before any script code runs.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use lexopt::Arg::{Long, Short, Value};
+use lexopt::{Parser, ValueExt};
+use q_lang::Allow;
+
+pub const VERSION: &str = concat!("Q ", env!("CARGO_PKG_VERSION"));
+
+pub const HELP: &str = "\
+Usage: Q [options] [file [args...]]
+
+Runs a script, or with none reads statements at the prompt. Options act from
+left to right, and end at the file or at --.
+
+What to run:
+  --dialect NAME      Use q, scheme, lisp, kdb, equational, qbal or sq for all
+                      that follows. By default a file's extension decides
+  --scheme, --lisp    Short for --dialect scheme and --dialect lisp
+  -e TEXT             Evaluate TEXT, and print as the prompt does
+  -f FILE             Run FILE as a script
+  -i                  Go to the prompt at the end (after --dialect sq: --include)
+  -I, --include DIR   Add DIR to the module search path
+  --check             Report syntax errors and run nothing
+  --emit-c            Write the file as a module for C programs
+
+Permissions and limits, for the whole run:
+  --sandbox           Deny files, programs, the environment and shared libraries
+  --allow LIST        Deny all but these, as in read,write,run,env,native
+  --max-memory SIZE   Limit live data, as in 500K, 64M or 2G
+  --max-steps N       Limit the steps of a script, or of a statement at the prompt
+  --timeout SECONDS   Limit their time, as in 0.5
+  --max-depth N       Limit how deep calls nest
+  --no-jit            Run on the virtual machine alone
+
+  -h, --help          Show this text
+  --version           Show the version
+
+The exit status is 0, 1 after an error or a limit, 2 for wrong usage or an
+unreadable script, or what the script gave to exit.";
+
+const DEFAULT_DIALECT: &str = "q";
+
+/// Each dialect with the extensions that select it. Case matters: `.Q` is Q and `.q` is kdb.
+const DIALECTS: [(&str, &[&str]); 7] = [
+    ("q", &["Q"]),
+    ("scheme", &["scm", "sld", "sls", "ss"]),
+    ("lisp", &["lisp", "lsp", "cl"]),
+    ("kdb", &["q"]),
+    ("equational", &[]),
+    ("qbal", &["qbl"]),
+    ("sq", &["sq"]),
+];
+
+const PERMISSIONS: [(&str, Allow); 5] = [
+    ("read", Allow::READ),
+    ("write", Allow::WRITE),
+    ("run", Allow::RUN),
+    ("env", Allow::ENV),
+    ("native", Allow::NATIVE),
+];
+
+/// What the command line asks for.
+#[derive(Debug, PartialEq)]
+pub enum Request {
+    Help,
+    Version,
+    Run(Options),
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Options {
+    pub mode: Mode,
+    /// What to do, in order. A prompt can only come last.
+    pub actions: Vec<Action>,
+    /// The words after the file.
+    pub arguments: Vec<String>,
+    pub settings: Settings,
+}
+
+/// What is done with the sources.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Mode {
+    #[default]
+    Run,
+    Check,
+    EmitC,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Action {
+    Include(PathBuf),
+    Evaluate {
+        dialect: &'static str,
+        text: String,
+    },
+    Script {
+        dialect: &'static str,
+        path: PathBuf,
+        /// Whether the extension chose the dialect, and not an option.
+        guessed: bool,
+    },
+    Prompt {
+        dialect: &'static str,
+    },
+}
+
+/// What holds for the whole run.
+#[derive(Debug, Default, PartialEq)]
+pub struct Settings {
+    /// What a sandbox allows. With no sandbox, all is allowed.
+    pub sandbox: Option<Allow>,
+    pub max_memory: Option<usize>,
+    pub max_steps: Option<u64>,
+    pub timeout: Option<Duration>,
+    pub max_depth: Option<usize>,
+    pub no_jit: bool,
+    /// Collect at every chance. It is for testing the engine, so the help leaves it out.
+    pub gc_stress: bool,
+}
+
+/// Wrong usage, which ends the command with status 2.
+#[derive(Debug, thiserror::Error)]
+pub enum UsageError {
+    #[error(transparent)]
+    Malformed(#[from] lexopt::Error),
+    #[error("{option} needs {expected}, not {given:?}")]
+    BadValue { option: &'static str, expected: &'static str, given: String },
+    #[error("{0} needs a file")]
+    NoFile(&'static str),
+}
+
+/// Reads the words that follow the command's name.
+pub fn parse(words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Request, UsageError> {
+    let mut parser = Parser::from_args(words);
+    parser.set_short_equals(false);
+    let mut plan = Plan::default();
+    let mut options_ended = false;
+    let mut file = None;
+    while file.is_none() {
+        // The parser drops a `--` silently, but here it asks for the prompt.
+        options_ended |= parser.try_raw_args().is_some_and(|raw| raw.peek() == Some("--".as_ref()));
+        let Some(argument) = parser.next()? else { break };
+        match argument {
+            Short('h') | Long("help") => return Ok(Request::Help),
+            Long("version") => return Ok(Request::Version),
+            Long("dialect") => {
+                let names = "q, scheme, lisp, kdb, equational, qbal or sq";
+                plan.dialect = Some(value(&mut parser, "--dialect", names, dialect_named)?);
+            }
+            Long("Scheme" | "scheme") => plan.dialect = Some("scheme"),
+            Long("Lisp" | "lisp") => plan.dialect = Some("lisp"),
+            Short('e') => plan.actions.push(Action::Evaluate {
+                dialect: plan.dialect.unwrap_or(DEFAULT_DIALECT),
+                text: parser.value()?.string()?,
+            }),
+            Short('f') => plan.actions.push(script(plan.dialect, parser.value()?)),
+            Short('i') if plan.dialect != Some("sq") => plan.interactive = true,
+            Short('i' | 'I') | Long("include") => {
+                plan.actions.push(Action::Include(parser.value()?.into()));
+            }
+            Long("check") => plan.mode = Mode::Check,
+            Long("emit-c") => plan.mode = Mode::EmitC,
+            Short('L') => drop(parser.value()?),
+            Long(name) => {
+                let name = name.to_owned();
+                plan.settings.set(&name, &mut parser)?;
+            }
+            Value(path) => file = Some(path),
+            Short(_) => return Err(argument.unexpected().into()),
+        }
+    }
+    plan.interactive |= options_ended && file.is_none();
+    plan.actions.extend(file.map(|path| script(plan.dialect, path)));
+    let arguments = parser.raw_args()?.map(ValueExt::string).collect::<Result<_, _>>()?;
+    plan.finish(arguments).map(Request::Run)
+}
+
+/// What the options so far have said.
+#[derive(Default)]
+struct Plan {
+    mode: Mode,
+    actions: Vec<Action>,
+    settings: Settings,
+    dialect: Option<&'static str>,
+    interactive: bool,
+}
+
+impl Plan {
+    fn finish(self, arguments: Vec<String>) -> Result<Options, UsageError> {
+        let Self { mode, mut actions, settings, dialect, interactive } = self;
+        let has_source = actions.iter().any(|action| !matches!(action, Action::Include(_)));
+        let last_script = actions.iter().rev().find_map(|action| match action {
+            Action::Script { dialect, .. } => Some(*dialect),
+            _ => None,
+        });
+        match mode {
+            Mode::Check if !has_source => return Err(UsageError::NoFile("--check")),
+            Mode::EmitC if last_script.is_none() => return Err(UsageError::NoFile("--emit-c")),
+            Mode::Run if interactive || !has_source => {
+                let dialect = dialect.or(last_script).unwrap_or(DEFAULT_DIALECT);
+                actions.push(Action::Prompt { dialect });
+            }
+            _ => {}
+        }
+        Ok(Options { mode, actions, arguments, settings })
+    }
+}
+
+impl Settings {
+    fn set(&mut self, option: &str, parser: &mut Parser) -> Result<(), UsageError> {
+        const COUNT: &str = "a whole number above 0";
+        match option {
+            "sandbox" => self.sandbox = self.sandbox.or(Some(Allow::NONE)),
+            "allow" => {
+                let names = "a list of read, write, run, env or native";
+                *self.sandbox.get_or_insert_default() |=
+                    value(parser, "--allow", names, permissions)?;
+            }
+            "max-memory" => {
+                self.max_memory = Some(value(parser, "--max-memory", "a size such as 64M", size)?);
+            }
+            "max-steps" => self.max_steps = Some(value(parser, "--max-steps", COUNT, count)?),
+            "max-depth" => self.max_depth = Some(value(parser, "--max-depth", COUNT, count)?),
+            "timeout" => {
+                self.timeout = Some(value(parser, "--timeout", "seconds, such as 0.5", seconds)?);
+            }
+            "no-jit" => self.no_jit = true,
+            "gc-stress" => self.gc_stress = true,
+            _ => return Err(Long(option).unexpected().into()),
+        }
+        Ok(())
+    }
+}
+
+/// The value of `option`, as `read` understands it.
+fn value<T>(
+    parser: &mut Parser,
+    option: &'static str,
+    expected: &'static str,
+    read: fn(&str) -> Option<T>,
+) -> Result<T, UsageError> {
+    let given = parser.value()?.string()?;
+    read(&given).ok_or(UsageError::BadValue { option, expected, given })
+}
+
+fn script(chosen: Option<&'static str>, path: OsString) -> Action {
+    let path = PathBuf::from(path);
+    let dialect = chosen.or_else(|| dialect_of(&path)).unwrap_or(DEFAULT_DIALECT);
+    Action::Script { dialect, path, guessed: chosen.is_none() }
+}
+
+fn dialect_of(path: &Path) -> Option<&'static str> {
+    let extension = path.extension()?.to_str()?;
+    DIALECTS.iter().find(|(_, extensions)| extensions.contains(&extension)).map(|&(name, _)| name)
+}
+
+fn dialect_named(text: &str) -> Option<&'static str> {
+    DIALECTS.iter().map(|&(name, _)| name).find(|name| name.eq_ignore_ascii_case(text))
+}
+
+fn permissions(list: &str) -> Option<Allow> {
+    list.split(',').map(str::trim).filter(|word| !word.is_empty()).try_fold(
+        Allow::NONE,
+        |all, word| {
+            let (_, one) = PERMISSIONS.iter().find(|(name, _)| name.eq_ignore_ascii_case(word))?;
+            Some(all | *one)
+        },
+    )
+}
+
+fn count<T: TryFrom<u64>>(text: &str) -> Option<T> {
+    text.parse::<u64>().ok().filter(|&count| count > 0)?.try_into().ok()
+}
+
+/// Bytes, or a number of K, M, G or T, each 1,024 of the one before.
+fn size(text: &str) -> Option<usize> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let power = match unit.to_ascii_lowercase().as_str() {
+        "" | "b" => 0,
+        "k" | "kb" | "kib" => 1,
+        "m" | "mb" | "mib" => 2,
+        "g" | "gb" | "gib" => 3,
+        "t" | "tb" | "tib" => 4,
+        _ => return None,
+    };
+    count::<usize>(digits)?.checked_mul(1024_usize.checked_pow(power)?)
+}
+
+fn seconds(text: &str) -> Option<Duration> {
+    Duration::try_from_secs_f64(text.parse().ok()?).ok().filter(|time| !time.is_zero())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn options(line: &str) -> Options {
+        match parse(line.split_whitespace()).unwrap() {
+            Request::Run(options) => options,
+            other => panic!("{other:?}"),
+        }
+    }
+
+    fn actions(line: &str) -> String {
+        let describe = |action| match action {
+            Action::Include(path) => format!("include {}", path.display()),
+            Action::Evaluate { dialect, text } => format!("{dialect} {text}"),
+            Action::Script { dialect, path, guessed } => {
+                format!("{dialect}{} {}", if guessed { "?" } else { "" }, path.display())
+            }
+            Action::Prompt { dialect } => format!("{dialect} prompt"),
+        };
+        options(line).actions.into_iter().map(describe).collect::<Vec<_>>().join(", ")
+    }
+
+    #[test]
+    fn options_act_from_left_to_right() {
+        assert_eq!(actions("-e -1 -Ilib --Lisp -e 2 a.Q"), "q -1, include lib, lisp 2, lisp a.Q");
+        assert_eq!(actions("-f a.Q -f b.q -L10 c.txt"), "q? a.Q, kdb? b.q, q? c.txt");
+        assert_eq!(actions("--dialect SQ -i lib"), "include lib, sq prompt");
+    }
+
+    #[test]
+    fn the_prompt_comes_when_asked_for_or_when_there_is_no_source() {
+        assert_eq!(actions(""), "q prompt");
+        assert_eq!(actions("-e 1 --"), "q 1, q prompt");
+        assert_eq!(actions("-e --"), "q --");
+        assert_eq!(actions("-i a.scm"), "scheme? a.scm, scheme prompt");
+        assert_eq!(actions("-- -e"), "q? -e");
+    }
+
+    #[test]
+    fn words_after_the_file_are_the_scripts() {
+        assert_eq!(options("a.Q --help -- -e").arguments, ["--help", "--", "-e"]);
+        assert_eq!(parse(["--help", "a.Q"]).unwrap(), Request::Help);
+    }
+
+    #[test]
+    fn settings_are_read() {
+        let line = "--allow read,env --sandbox --allow=run --max-memory 64M --max-steps 9 \
+                    --timeout 0.5 --max-depth 7 --no-jit --gc-stress";
+        let expected = Settings {
+            sandbox: Some(Allow::READ | Allow::ENV | Allow::RUN),
+            max_memory: Some(64 << 20),
+            max_steps: Some(9),
+            timeout: Some(Duration::from_millis(500)),
+            max_depth: Some(7),
+            no_jit: true,
+            gc_stress: true,
+        };
+        assert_eq!(options(line).settings, expected);
+        assert_eq!(options("--sandbox").settings.sandbox, Some(Allow::NONE));
+    }
+
+    #[test]
+    fn wrong_usage_names_the_option() {
+        let lines = [
+            "--frob",
+            "-x",
+            "-e",
+            "--check",
+            "--emit-c -e 1",
+            "--dialect cobol",
+            "--allow read,net",
+            "--max-memory 64X",
+            "--max-memory 99999999999T",
+            "--max-steps -1",
+            "--max-depth 0",
+            "--timeout nan",
+            "--timeout 1e99",
+        ];
+        for line in lines {
+            let message = parse(line.split(' ')).unwrap_err().to_string();
+            assert!(message.contains(line.split(' ').next().unwrap()), "{message}");
+        }
+    }
+}
