@@ -5,7 +5,6 @@
 #![allow(unsafe_code)]
 #![deny(missing_docs)]
 
-mod absent;
 pub mod command;
 mod context;
 mod convert;
@@ -30,7 +29,7 @@ use crate::runtime::{self, Limits, Runtime};
 pub struct Dialect(&'static &'static dyn runtime::Dialect);
 
 /// Bothner's Q, the primary dialect.
-pub const Q: Dialect = Dialect(&absent::DIALECT);
+pub const Q: Dialect = Dialect(&crate::q::DIALECT);
 
 impl Dialect {
     /// Its name in lower case, such as `"scheme"`.

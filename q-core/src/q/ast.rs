@@ -1,6 +1,6 @@
 //! The syntax tree: one top-level statement, with its names resolved and its macros expanded.
 //!
-//! Nodes refer to each other by index, so dropping a tree never recurses.
+//! Nodes refer to each other by index, so dropping a tree never recurses. Each comes after its parts.
 
 use super::read::{Language, Operator};
 use crate::diagnostic::Span;
@@ -149,6 +149,17 @@ pub struct Call {
     pub right: Vec<Argument>,
 }
 
+impl Call {
+    /// Its left side, if that is exactly one positional argument.
+    pub fn sole_left(&self) -> Option<NodeId> {
+        if let [only] = &self.left[..] { only.one() } else { None }
+    }
+
+    pub fn sole_right(&self) -> Option<NodeId> {
+        if let [only] = &self.right[..] { only.one() } else { None }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub enum Argument {
     One(NodeId),
@@ -182,7 +193,6 @@ pub struct Name {
     pub text: Box<str>,
     pub sort: Sort,
     pub home: Home,
-    pub span: Span,
     pub exported: bool,
     /// For a variable, whether its cell is ever seen as a value.
     pub needs_cell: bool,
@@ -267,8 +277,10 @@ impl Shape {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Block {
+    /// How many nodes were made before any of its own.
+    pub first_node: usize,
     /// In the order of their declarations.
     pub names: Vec<NameId>,
 }
@@ -302,6 +314,7 @@ pub struct Braces {
     pub operands: Vec<NodeId>,
     /// The names that other braces use.
     pub shared: Vec<Box<str>>,
+    pub users: Vec<BracesId>,
     /// The hidden name, in the enclosing block, through which they do.
     pub store: Option<NameId>,
 }

@@ -73,7 +73,7 @@ impl<'a> Parser<'a> {
 
     pub(super) fn section(&mut self, cursor: &mut Cursor<'a>, span: Span) -> Result<NodeId> {
         let block = self.open_block();
-        let operand = self.hidden_name(span);
+        let operand = self.hidden_name();
         let left = vec![Argument::One(self.add(Expr::Declare(operand), span))];
         cursor.implied = Some(self.add(Expr::Name(operand), span));
         let body = vec![self.delayed(|parser| parser.whole(cursor))?];

@@ -15,21 +15,21 @@ mod slips;
 mod words;
 
 pub use macros::{MacroCall, Site};
-pub use scan::{Declaration, atoms, declarations, definition_name, has_pattern};
+pub use scan::{atoms, declarations, definition_name, has_pattern, head_text};
 
 use foldhash::HashMap;
 
 use super::ast::*;
 use super::read::{Token, Tree};
-use crate::diagnostic::{Cause, Diagnostic, Location, Result, Span};
+use crate::raw::{Diagnostic, Location, Result, Runtime, Span};
 
 /// What the parser needs to know of the world outside a statement.
-pub trait Surroundings {
+pub trait Surroundings: AsRef<Runtime> {
     /// Looks among the script's own top-level names.
     fn top_level(&self, name: &str) -> Option<Sort>;
 
     /// Looks among the builtins, and then the names of the host and of other dialects.
-    fn library(&self, name: &str) -> Option<(Sort, Home)>;
+    fn library(&mut self, name: &str) -> Option<(Sort, Home)>;
 
     /// The error for a name that is nowhere, given the local names that it may be a slip for.
     fn unknown(&self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic;
@@ -74,7 +74,7 @@ pub struct Parsed {
     pub calls: Vec<MacroCall>,
 }
 
-pub fn parse(unit: &Unit, surroundings: &dyn Surroundings) -> Result<Parsed> {
+pub fn parse(unit: &Unit, surroundings: &mut dyn Surroundings) -> Result<Parsed> {
     let mut parser = Parser {
         unit,
         surroundings,
@@ -82,7 +82,6 @@ pub fn parse(unit: &Unit, surroundings: &dyn Surroundings) -> Result<Parsed> {
         ast: Ast::default(),
         scopes: scope::Scopes::default(),
         calls: Vec::new(),
-        depth: 0,
     };
     let block = parser.open_block();
     let statements = match parser.top_level() {
@@ -98,13 +97,12 @@ type Tokens<'a> = &'a [Token];
 
 struct Parser<'a> {
     unit: &'a Unit,
-    surroundings: &'a dyn Surroundings,
+    surroundings: &'a mut dyn Surroundings,
     /// The tree that the tokens at hand come from.
     tree: usize,
     ast: Ast,
     scopes: scope::Scopes,
     calls: Vec<MacroCall>,
-    depth: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -123,19 +121,20 @@ impl<'a> Parser<'a> {
     }
 
     fn placed(&self, error: Diagnostic, span: Span) -> Diagnostic {
-        error.at(self.surroundings.locate(self.tree().place(span)))
+        match error.location {
+            Some(_) => error,
+            None => error.at(self.surroundings.locate(self.tree().place(span))),
+        }
     }
 
     /// Every cycle of calls in the parser passes through here.
     fn nested<T>(&mut self, span: Span, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        // One pair of brackets in the source is a few levels here.
-        if self.depth == 4 * super::MAX_NESTING {
-            let error = Diagnostic::new(Cause::Depth, "this expression is nested too deeply");
-            return Err(self.placed(error, span));
-        }
-        self.depth += 1;
-        let result = super::with_stack(|| parse(self));
-        self.depth -= 1;
-        result
+        Runtime::deeper_with(self, parse).map_err(|error| self.placed(error, span))
+    }
+}
+
+impl AsRef<Runtime> for Parser<'_> {
+    fn as_ref(&self) -> &Runtime {
+        (*self.surroundings).as_ref()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::items::{Class, Cursor};
 use super::operators::Reach;
+use super::scan::is_splice;
 use super::*;
 use crate::q::read::{Kind, Operator};
 
@@ -18,6 +19,8 @@ pub(super) enum Role {
     New,
     /// `assert`, likewise.
     Assert,
+    /// `help`, which takes the next word as a name.
+    Help,
 }
 
 /// The words of one run.
@@ -124,6 +127,7 @@ impl<'a> Parser<'a> {
             (_, Home::Builtin, "ref") => Role::Ref,
             (_, Home::Builtin, "NEW") => Role::New,
             (_, Home::Builtin, "assert") => Role::Assert,
+            (_, Home::Builtin, "help") => Role::Help,
             (Sort::Function(shape), ..) if !shape.has_no_parameter() => Role::Known(shape),
             (Sort::Macro(shape), ..) => Role::Macro(id, shape),
             _ => Role::Operand,
@@ -212,7 +216,9 @@ impl<'a> Parser<'a> {
         let name = self.tree().text(word.span());
         let is_turned = left.is_empty() && shape.has_one_parameter();
         let count = if is_turned { Count::exactly(1) } else { shape.right };
-        let right = self.nested(word.span(), |parser| parser.arguments(cursor, run, count))?;
+        let right = self.nested(word.span(), |parser| {
+            parser.arguments(cursor, run, count, shape.has_keywords)
+        })?;
         let span = cursor.since(start);
         self.check_count(name, &right, count, "right", span)?;
         if !is_turned {
@@ -232,7 +238,7 @@ impl<'a> Parser<'a> {
     ) -> Result<Vec<Argument>> {
         let word = cursor.items[cursor.at - 2].span();
         let run = self.roles(cursor);
-        let right = self.arguments(cursor, &run, shape.right)?;
+        let right = self.arguments(cursor, &run, shape.right, shape.has_keywords)?;
         self.check_count(
             self.tree().text(word),
             &right,
@@ -271,13 +277,16 @@ impl<'a> Parser<'a> {
         cursor: &mut Cursor<'a>,
         run: &Run,
         mut count: Count,
+        has_keywords: bool,
     ) -> Result<Vec<Argument>> {
         let mut arguments = Vec::new();
         let mut taken = 0;
         while let Some(role) = run.role(cursor.at) {
             let has_left =
                 matches!(role, Role::Known(shape) | Role::Macro(_, shape) if !shape.is_prefix());
-            if role != Role::Label && taken >= count.min && (taken >= count.max || has_left) {
+            let is_splice = role == Role::Operand && is_splice(cursor.items[cursor.at].tokens);
+            let may_be_keywords = role == Role::Label || has_keywords && is_splice;
+            if !may_be_keywords && taken >= count.min && (taken >= count.max || has_left) {
                 break;
             }
             let argument = match role {
@@ -316,6 +325,7 @@ impl<'a> Parser<'a> {
                 return self.macro_call(cursor, name, shape, Vec::new(), start).map(Argument::One);
             }
             (Role::Ref, _) => self.reference(cursor)?,
+            (Role::Help, _) => self.help(cursor, item.span())?,
             (Role::New, _) if cursor.at_clause_end() => Expr::New(None),
             (Role::New, _) => Expr::New(Some(self.expression(cursor, Reach::ALL)?)),
             (Role::Assert, _) => {
@@ -326,6 +336,20 @@ impl<'a> Parser<'a> {
             (_, word) => return self.word(word).map(Argument::One),
         };
         Ok(Argument::One(self.add(expr, cursor.since(start))))
+    }
+
+    fn help(&mut self, cursor: &mut Cursor<'a>, span: Span) -> Result<Expr> {
+        let function = self.name("help", span)?;
+        let topic = cursor.raw_word().map(|word| {
+            let name = self.tree().text(word).trim_matches(['"', '(', ')']).into();
+            Argument::One(self.add(Expr::String(name), word))
+        });
+        Ok(Expr::Call(Call {
+            function,
+            shape: Shape::POSTFIX,
+            left: Vec::from_iter(topic),
+            right: Vec::new(),
+        }))
     }
 
     fn reference(&mut self, cursor: &mut Cursor<'a>) -> Result<Expr> {

@@ -1,7 +1,7 @@
 //! Finds what a block declares, before any of its words is resolved.
 
 use super::Tokens;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::q::ast::{Count, Shape, Sort};
 use crate::q::read::*;
 
@@ -10,6 +10,17 @@ pub struct Declaration<'a> {
     pub sort: Sort,
     pub exported: bool,
     pub span: Span,
+}
+
+impl Declaration<'_> {
+    pub fn declared_twice(&self) -> Diagnostic {
+        Diagnostic::syntax(format!("`{}` is declared twice in this block", self.name)).with_help(
+            match self.sort {
+                Sort::Function(_) => "the clauses of a function must be adjacent",
+                _ => "leave out the `:` to use it again, or use `NEW` and `:=` to change it",
+            },
+        )
+    }
 }
 
 /// What a top-level statement declares.
@@ -29,6 +40,11 @@ pub fn atoms(tree: &Tree) -> impl Iterator<Item = Declaration<'_>> {
 /// The function that a top-level statement defines.
 pub fn definition_name(tree: &Tree) -> Option<&str> {
     Head::of(tree, tree[tree.root].statements.first()?).map(|head| head.name)
+}
+
+/// The `:(...)` of a top-level definition.
+pub fn head_text(tree: &Tree) -> Option<&str> {
+    definition_name(tree).map(|_| tree.text(tree[tree.root].statements[0][0].span))
 }
 
 /// Whether the definition that is this statement can refuse an argument.
@@ -92,7 +108,7 @@ fn positional(tokens: Tokens<'_>) -> impl Iterator<Item = Tokens<'_>> {
     })
 }
 
-fn is_splice(word: Tokens) -> bool {
+pub(super) fn is_splice(word: Tokens) -> bool {
     word.last().is_some_and(|token| token.kind == Kind::At)
 }
 

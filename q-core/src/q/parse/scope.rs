@@ -46,7 +46,7 @@ pub(super) enum Meaning {
 impl<'a> Parser<'a> {
     pub(super) fn open_block(&mut self) -> BlockId {
         let block = BlockId(self.ast.blocks.len());
-        self.ast.blocks.push(Block::default());
+        self.ast.blocks.push(Block { names: Vec::new(), first_node: self.ast.nodes.len() });
         self.scopes.open.push(Scope { block, in_braces: Vec::new() });
         block
     }
@@ -69,9 +69,7 @@ impl<'a> Parser<'a> {
     pub(super) fn declare_all(&mut self, scan: Scan) -> Result<()> {
         for declaration in &scan.declarations {
             if self.declared_here(declaration.name).is_some() {
-                let message = format!("`{}` is declared twice in this block", declaration.name);
-                let help = "leave out the `:` to use it again, or use `NEW` and `:=` to change it";
-                return Err(self.error(declaration.span, message).with_help(help));
+                return Err(self.placed(declaration.declared_twice(), declaration.span));
             }
             self.declare(declaration);
         }
@@ -98,9 +96,9 @@ impl<'a> Parser<'a> {
     }
 
     fn declare(&mut self, declaration: &Declaration) -> NameId {
-        let &Declaration { name, sort, exported, span } = declaration;
+        let &Declaration { name, sort, exported, .. } = declaration;
         let depth = self.scope_depth() - 1;
-        let id = self.new_local(name, sort, depth, span);
+        let id = self.new_local(name, sort, depth);
         self.ast[id].exported = exported;
         self.ast[id].needs_cell = exported;
         self.scopes.visible.entry(name.into()).or_default().push((depth, id));
@@ -108,23 +106,22 @@ impl<'a> Parser<'a> {
     }
 
     /// Makes a name in the innermost block that no script can spell.
-    pub(super) fn hidden_name(&mut self, span: Span) -> NameId {
-        self.new_local("", Sort::Value, self.scope_depth() - 1, span)
+    pub(super) fn hidden_name(&mut self) -> NameId {
+        self.new_local("", Sort::Value, self.scope_depth() - 1)
     }
 
-    fn new_local(&mut self, text: &str, sort: Sort, depth: usize, span: Span) -> NameId {
+    fn new_local(&mut self, text: &str, sort: Sort, depth: usize) -> NameId {
         let block = self.scopes.open[depth].block;
-        let id = self.new_name(text, sort, Home::Block(block), span);
+        let id = self.new_name(text, sort, Home::Block(block));
         self.ast[block].names.push(id);
         id
     }
 
-    fn new_name(&mut self, text: &str, sort: Sort, home: Home, span: Span) -> NameId {
+    fn new_name(&mut self, text: &str, sort: Sort, home: Home) -> NameId {
         self.ast.names.push(Name {
             text: text.into(),
             sort,
             home,
-            span: self.tree().place(span),
             exported: false,
             needs_cell: false,
             definition: None,
@@ -157,7 +154,7 @@ impl<'a> Parser<'a> {
         let Some((sort, home)) = found.or_else(|| self.surroundings.library(name)) else {
             return Meaning::Unknown;
         };
-        let id = self.new_name(name, sort, home, Span::default());
+        let id = self.new_name(name, sort, home);
         self.scopes.outer.insert(name.into(), id);
         Meaning::Name(id)
     }
@@ -188,10 +185,13 @@ impl<'a> Parser<'a> {
             }
             Meaning::Shared(owner, depth, user) => {
                 if self.ast[owner].store.is_none() {
-                    self.ast[owner].store = Some(self.new_local("", Sort::Value, depth, span));
+                    self.ast[owner].store = Some(self.new_local("", Sort::Value, depth));
                 }
                 if !self.ast[owner].shared.iter().any(|name| &**name == text) {
                     self.ast[owner].shared.push(text.into());
+                }
+                if !self.ast[owner].users.contains(&user) {
+                    self.ast[owner].users.push(user);
                 }
                 Expr::Shared { owner, name: text.into(), user }
             }

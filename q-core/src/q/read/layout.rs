@@ -4,7 +4,7 @@
 //! open statement and list, from the innermost out, then takes that line or ends.
 
 use super::*;
-use crate::q::MAX_NESTING;
+use crate::raw::MAX_NESTING;
 
 impl Reader<'_> {
     pub(super) fn top_level_statement(&mut self) -> Result<Option<Tree>> {
@@ -12,6 +12,7 @@ impl Reader<'_> {
         if self.at_end() {
             return self.expect_end().map(|()| None);
         }
+        self.has_begun = true;
         let column = self.column();
         let tokens = self.statement(0)?;
         if !self.on_new_line && self.peek().is_some_and(is_closer) {
@@ -272,7 +273,7 @@ impl Reader<'_> {
             return Err(self.error(Cause::Depth, Span::new(start, self.at.offset), message));
         }
         self.depth += 1;
-        let result = crate::q::with_stack(|| read(self));
+        let result = Runtime::deeper_with(self, read);
         self.depth -= 1;
         result
     }

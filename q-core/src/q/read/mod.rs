@@ -13,14 +13,14 @@ mod tree;
 pub use fragment::{Fragment, Inserted};
 pub use tree::*;
 
-use crate::diagnostic::{Cause, Diagnostic, Location, Result, Span};
+use crate::raw::{Cause, Diagnostic, Location, Result, Runtime, Span};
 
 /// The text being read, which at the prompt grows a line at a time.
-pub trait Input {
+pub trait Input: AsRef<Runtime> {
     fn text(&self) -> &str;
 
     /// Appends one more line to the text, or gives `false` at the end of the input.
-    fn more(&mut self) -> Result<bool>;
+    fn more(&mut self, is_within_statement: bool) -> Result<bool>;
 
     /// Whether a person is typing, who must not be asked for a line just to see its indentation.
     fn is_terminal(&self) -> bool;
@@ -62,13 +62,17 @@ pub fn statement(input: &mut dyn Input, position: &mut Position) -> Result<Optio
 }
 
 /// Reads all of `input` as one list, in which each of `inserted` is one operand.
-pub fn expansion(input: &mut dyn Input, inserted: &[Inserted], origin: Span) -> Result<Tree> {
+pub fn expansion(
+    input: &mut dyn Input,
+    inserted: &[Inserted],
+    origin: Option<Span>,
+) -> Result<Tree> {
     let mut reader = Reader::new(input, Position::default(), inserted);
     let root = reader.list(Bracket::Inserted, 0)?;
     let text = reader.input.text().into();
     let inserted = inserted.to_vec();
     let lists = reader.lists;
-    Ok(Tree { lists, root, text, start: 0, column: 0, inserted, origin: Some(origin) })
+    Ok(Tree { lists, root, text, start: 0, column: 0, inserted, origin })
 }
 
 struct Reader<'a> {
@@ -85,6 +89,14 @@ struct Reader<'a> {
     /// Whether a terminal's statement goes on until an empty line.
     spans_lines: bool,
     depth: usize,
+    /// Whether the first word of the statement has been met.
+    has_begun: bool,
+}
+
+impl AsRef<Runtime> for Reader<'_> {
+    fn as_ref(&self) -> &Runtime {
+        (*self.input).as_ref()
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -99,6 +111,7 @@ impl<'a> Reader<'a> {
             open_brackets: 0,
             spans_lines: false,
             depth: 0,
+            has_begun: false,
         }
     }
 
@@ -138,7 +151,7 @@ impl<'a> Reader<'a> {
     /// Asks for another line if the text is used up, and tells whether any is left.
     fn fill(&mut self) -> Result<bool> {
         while self.raw().is_empty() {
-            if self.at.offset >= self.limit || !self.input.more()? {
+            if self.at.offset >= self.limit || !self.input.more(self.has_begun)? {
                 return Ok(false);
             }
         }

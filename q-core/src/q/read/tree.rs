@@ -173,6 +173,15 @@ pub enum Language {
     Lisp,
 }
 
+impl Language {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scheme => "Scheme",
+            Self::Lisp => "Lisp",
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Operator {
     Either,

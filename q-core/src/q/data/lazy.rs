@@ -1,0 +1,238 @@
+//! Lazy sequences: a recipe, its operands, and all that has been found out so far.
+//!
+//! Each remembers its own elements and the bounds on its length. So reading what is known never
+//! descends into the operands, however long a chain of lazy sequences is. `force` finds out more.
+
+use std::ops::Range;
+
+use super::arithmetic::Operation;
+use super::sequence::{ENDLESS, Extent, Probe};
+use super::*;
+
+static LAZY: Class = Class::deferred("lazy sequence");
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Recipe {
+    /// The function is called on the index. The operands give only the length.
+    Braces,
+    /// The function is called on the operand's element.
+    Map,
+    /// An operand that is no sequence is repeated.
+    Compute(Operation),
+    Zip,
+    /// The operand's elements from this index on.
+    Window(usize),
+    Append,
+    /// The operands are the source and the conditions.
+    Filter(Filter),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Filter {
+    Where,
+    While,
+    Until,
+}
+
+struct Data {
+    recipe: Recipe,
+    is_endless: bool,
+}
+
+const FUNCTION: usize = 0;
+const OPERANDS: usize = 1;
+const LEAST: usize = 2;
+const MOST: usize = 3;
+/// The known elements: a buffer of the first ones, with gaps, and a table of any far beyond them.
+const NEAR: usize = 4;
+const FAR: usize = 5;
+/// For a filter, how many conditions are tested, and the source's index of each element.
+const TESTED: usize = 6;
+const PICKS: usize = 7;
+
+const UNKNOWN: Value = Value::UNBOUND;
+const FAILED: Value = Value::MISSING;
+const WIDEST_GAP: usize = 1024;
+
+#[derive(Clone, Copy)]
+pub struct Lazy(Object);
+
+impl Lazy {
+    #[inline]
+    pub fn of(value: Value) -> Option<Self> {
+        value.as_object(&LAZY).map(Self)
+    }
+
+    /// A sequence as long as the shortest operand. The operands must not be lists.
+    pub fn each(
+        cx: &Runtime,
+        recipe: Recipe,
+        function: Value,
+        operands: &[Value],
+    ) -> Result<Value> {
+        let extents = operands.iter().map(|&operand| Extent::of(cx, operand));
+        let extent = extents.fold(Extent::exactly(ENDLESS), Extent::shorter);
+        Self::make(cx, recipe, function, operands, extent)
+    }
+
+    pub fn filter(cx: &Runtime, filter: Filter, source: Value, conditions: Value) -> Result<Value> {
+        let both = Extent::of(cx, source).shorter(Extent::of(cx, conditions));
+        let extent =
+            Extent { least: 0, is_endless: both.is_endless && filter == Filter::Where, ..both };
+        Self::make(cx, Recipe::Filter(filter), Value::NIL, &[source, conditions], extent)
+    }
+
+    pub fn window(cx: &Runtime, source: Value, part: Range<usize>) -> Result<Value> {
+        let Extent { least, most, is_endless } = Extent::of(cx, source);
+        let cut = |length: usize| match length.min(part.end) {
+            ENDLESS => ENDLESS,
+            length => length.saturating_sub(part.start),
+        };
+        let extent = Extent {
+            least: cut(least),
+            most: cut(most),
+            is_endless: is_endless && part.end == ENDLESS,
+        };
+        let (source, start) = match Self::of(source).map(|lazy| (lazy, lazy.recipe(cx))) {
+            Some((inner, Recipe::Window(start))) => {
+                (inner.operand(0), (start + part.start).min(ENDLESS))
+            }
+            _ => (source, part.start),
+        };
+        Self::make(cx, Recipe::Window(start), Value::NIL, &[source], extent)
+    }
+
+    pub fn append(cx: &Runtime, first: Value, second: Value) -> Result<Value> {
+        let (a, b) = (Extent::of(cx, first), Extent::of(cx, second));
+        let least = if a.least == a.most { (a.least + b.least).min(ENDLESS) } else { a.least };
+        let extent = Extent {
+            least,
+            most: (a.most + b.most).min(ENDLESS),
+            is_endless: a.is_endless || b.is_endless,
+        };
+        Self::make(cx, Recipe::Append, Value::NIL, &[first, second], extent)
+    }
+
+    fn make(
+        cx: &Runtime,
+        recipe: Recipe,
+        function: Value,
+        operands: &[Value],
+        extent: Extent,
+    ) -> Result<Value> {
+        let mut slots = [Value::NIL; PICKS + 1];
+        slots[FUNCTION] = function;
+        slots[OPERANDS] = cx.vector(operands.iter().copied())?.into();
+        slots[LEAST] = Value::index(extent.least);
+        slots[MOST] = Value::index(extent.most);
+        slots[TESTED] = Value::index(0);
+        Ok(cx.object_with(&LAZY, slots, Data { recipe, is_endless: extent.is_endless }).into())
+    }
+
+    pub fn recipe(self, cx: &Runtime) -> Recipe {
+        self.0.data::<Data>(cx).recipe
+    }
+
+    pub fn function(self) -> Value {
+        self.0.get(FUNCTION)
+    }
+
+    pub fn operand_count(self) -> usize {
+        self.0.get(OPERANDS).as_vector().map_or(0, Vector::len)
+    }
+
+    pub fn operand(self, which: usize) -> Value {
+        self.0
+            .get(OPERANDS)
+            .as_vector()
+            .and_then(|operands| operands.get(which))
+            .unwrap_or(Value::NIL)
+    }
+
+    fn count(self, slot: usize) -> usize {
+        self.0.get(slot).as_index().unwrap_or(0)
+    }
+
+    pub fn extent(self, cx: &Runtime) -> Extent {
+        let is_endless = self.0.data::<Data>(cx).is_endless;
+        Extent { least: self.count(LEAST), most: self.count(MOST), is_endless }
+    }
+
+    pub fn note_has(self, cx: &Runtime, index: usize, has: bool) {
+        match has {
+            true => self.0.set(cx, LEAST, Value::index(self.count(LEAST).max(index + 1))),
+            false => self.0.set(cx, MOST, Value::index(self.count(MOST).min(index))),
+        }
+    }
+
+    #[inline]
+    pub fn probe(self, cx: &Runtime, index: usize) -> Result<Probe> {
+        let near = self.0.get(NEAR).as_buffer().and_then(|near| near.get(index));
+        let far = || self.0.get(FAR).as_table()?.get(cx, Value::index(index));
+        match near.filter(|&item| item != UNKNOWN).or_else(far) {
+            Some(FAILED) => Err(Diagnostic::failure()),
+            Some(item) => Ok(Probe::Item(item)),
+            None if index >= self.count(MOST) => Ok(Probe::End),
+            None => Ok(Probe::Unknown),
+        }
+    }
+
+    /// Keeps an element, or `None` for one that failed.
+    pub fn remember(self, cx: &mut Runtime, index: usize, item: Option<Value>) -> Result<()> {
+        let item = item.unwrap_or(FAILED);
+        let near = self.buffer(cx, NEAR);
+        if index < near.len() {
+            near.set(cx, index, item);
+            return Ok(());
+        }
+        if index - near.len() <= WIDEST_GAP {
+            (near.len()..index).try_for_each(|_| near.push(cx, UNKNOWN))?;
+            return near.push(cx, item);
+        }
+        let far = self.0.get(FAR).as_table().unwrap_or_else(|| cx.table(Value::NIL));
+        self.0.set(cx, FAR, far.into());
+        far.insert(cx, Value::index(index), item)
+    }
+
+    /// One more than the index of the last known element.
+    pub fn known_count(self) -> usize {
+        let far = self.0.get(FAR).as_table().into_iter().flat_map(Table::iter);
+        let near = self.0.get(NEAR).as_buffer().map_or(0, Buffer::len);
+        far.filter_map(|(index, _)| Some(index.as_index()? + 1)).fold(near, usize::max)
+    }
+
+    /// The index of the next condition of a filter.
+    pub fn next_test(self) -> usize {
+        self.count(TESTED)
+    }
+
+    /// Notes the outcome of a filter's next condition.
+    pub fn note_test(self, cx: &Runtime, filter: Filter, holds: bool) -> Result<()> {
+        let (tested, length) = (self.count(TESTED), self.count(LEAST));
+        if holds && filter == Filter::Where {
+            self.buffer(cx, PICKS).push(cx, Value::index(tested))?;
+        }
+        self.0.set(cx, TESTED, Value::index(tested + 1));
+        if holds || filter == Filter::Until {
+            self.note_has(cx, length, true);
+        }
+        if filter != Filter::Where && holds == (filter == Filter::Until) {
+            self.note_has(cx, self.count(LEAST), false);
+        }
+        Ok(())
+    }
+
+    /// Where the element at `index` of a filter stands in its source.
+    pub fn source_index(self, index: usize) -> usize {
+        let pick = self.0.get(PICKS).as_buffer().and_then(|picks| picks.get(index));
+        pick.and_then(Value::as_index).unwrap_or(index)
+    }
+
+    fn buffer(self, cx: &Runtime, slot: usize) -> Buffer {
+        self.0.get(slot).as_buffer().unwrap_or_else(|| {
+            let buffer = cx.buffer();
+            self.0.set(cx, slot, buffer.into());
+            buffer
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! Tables whose keys compare by content.
+
+use std::hash::{BuildHasher, Hasher};
+
+use foldhash::fast::FixedState;
+
+use super::compare::are_alike_symbols;
+use super::copy::{Purpose, deep_copy};
+use super::sequence::{self, Probe, Walk};
+use super::*;
+
+/// What marks a table as Q's own, since other dialects hash keys in their own ways.
+const BY_CONTENT: Value = Value::NONE;
+
+pub fn new(cx: &Runtime) -> Table {
+    cx.table(BY_CONTENT)
+}
+
+pub fn of(value: Value) -> Option<Table> {
+    value.as_table().filter(|table| table.test() == BY_CONTENT)
+}
+
+/// A key that cannot change, with its hash.
+#[derive(Clone, Copy)]
+pub struct Key {
+    value: Value,
+    hash: u64,
+}
+
+impl Key {
+    /// Gives `None` if lazy elements must be forced first.
+    pub fn new(cx: &Runtime, value: Value) -> Result<Option<Key>> {
+        let value = known(value)?;
+        let is_plain =
+            !value.is(Kinds::VECTOR.with(Kind::Pair).with(Kind::Record).with(Kind::Deferred));
+        let copy = if is_plain { Some(value) } else { deep_copy(cx, value, Purpose::Data)? };
+        copy.map(|value| Ok(Key { value, hash: content_hash(cx, value)? })).transpose()
+    }
+
+    fn find(self, cx: &Runtime, table: Table) -> Result<Option<usize>> {
+        let mut error = None;
+        let position = table.find(cx, self.hash, |other| {
+            other == self.value
+                || are_same(cx, self.value, other)
+                    .unwrap_or_else(|stop| error.replace(stop).is_none())
+        });
+        error.map_or(Ok(position), Err)
+    }
+
+    pub fn get(self, cx: &Runtime, table: Table) -> Result<Option<Value>> {
+        Ok(self.find(cx, table)?.and_then(|position| table.entry(position)).map(|(_, value)| value))
+    }
+
+    /// Adds or changes an entry. `NONE` removes it.
+    pub fn set(self, cx: &mut Runtime, table: Table, value: Value) -> Result<()> {
+        match (self.find(cx, table)?, value) {
+            (Some(position), Value::NONE) => table.remove_at(cx, position),
+            (Some(position), _) => table.set_at(cx, position, value),
+            (None, Value::NONE) => {}
+            // A slice would keep all of its string alive.
+            (None, _) => {
+                match self.value.as_string().filter(|_| self.value.kind() == Kind::StringSlice) {
+                    Some(slice) => {
+                        let key = slice.substring(cx, 0..slice.len())?.into();
+                        table.push(cx, self.hash, key, value)?;
+                    }
+                    None => table.push(cx, self.hash, self.value, value)?,
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether two keys have the same content. Numbers of different kinds differ.
+fn are_same(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
+    let mut pending = Vec::new();
+    let mut next = Some((a, b));
+    while let Some((a, b)) = next {
+        let is_same = if let (Some(a), Some(b)) = (a.as_string(), b.as_string()) {
+            a.compare(cx, b).is_eq()
+        } else if let (Some(a), Some(b)) = (a.as_record(), b.as_record()) {
+            let count = pending.len();
+            let both = |field| Some((a.slot(field), b.slot(b.position(a.name(field))?)));
+            pending.extend((0..a.field_count()).filter_map(both));
+            a.field_count() == b.field_count() && pending.len() - count == a.field_count()
+        } else if let (Some(a), Some(b)) = (Seq::new(a), Seq::new(b)) {
+            a.iter().zip(b.iter()).try_for_each(|both| push(cx, &mut pending, both))?;
+            a.len() == b.len()
+        } else {
+            a.eqv(b) || are_alike_symbols(cx, a, b)
+        };
+        if !is_same {
+            return Ok(false);
+        }
+        next = pending.pop();
+    }
+    Ok(true)
+}
+
+/// Hashes plain data, so that sequences of any kind with the same elements agree.
+fn content_hash(cx: &Runtime, value: Value) -> Result<u64> {
+    let mut hasher = FixedState::default().build_hasher();
+    let mut open: Vec<Walk> = Vec::new();
+    let mut next = value;
+    loop {
+        if let Some(string) = next.as_string() {
+            charge(cx, string.len() / 16)?;
+            string.iter().for_each(|c| hasher.write_u32(c.into()));
+        } else if let Some(c) = next.as_char() {
+            hasher.write_u32(c.into());
+        } else if let Some(symbol) = next.as_symbol() {
+            hasher.write(symbol_name(cx, symbol).as_bytes());
+        } else if let Some(record) = next.as_record() {
+            // Fields may come in any order.
+            let slots = (0..record.field_count()).map(|field| record.slot(field));
+            hasher.write_u64(slots.map(|slot| shallow_hash(cx, slot)).fold(0, u64::wrapping_add));
+        } else if sequence::is_sequence(next) {
+            push(cx, &mut open, Walk::new(next))?;
+        } else {
+            hasher.write_u64(next.eqv_hash());
+        }
+        next = loop {
+            let Some(walk) = open.last_mut() else { return Ok(hasher.finish()) };
+            match walk.next(cx)? {
+                Probe::Item(item) => break item,
+                _ => open.pop(),
+            };
+        };
+    }
+}
+
+/// A hash of a number or string, and the same for all else.
+fn shallow_hash(cx: &Runtime, value: Value) -> u64 {
+    match value.as_string().filter(|string| !string.is_empty()) {
+        Some(string) => FixedState::default().hash_one(string.text(cx)),
+        None if value.is(Kinds::NUMBER) => value.eqv_hash(),
+        None => 0,
+    }
+}

@@ -1,0 +1,136 @@
+//! The stages of a pipeline. Each is lazy if an operand is, and the three filters always are.
+
+use crate::q::data::lazy::{Filter, Lazy, Recipe};
+use crate::q::data::sequence::{self, ENDLESS, Probe, Walk};
+use crate::q::data::*;
+use crate::q::support::{apply, loops};
+use crate::raw::*;
+
+pub static BUILTINS: &[Builtin] = &[MAP, SELECT, PREFIX, UNTIL, TAKE, SKIP, APPEND, ZIP];
+
+/// The results of a function on each element.
+///
+/// ```q
+/// Q1> [1 2 3] map (* 10)
+/// 10 20 30
+/// ```
+#[builtin(name = "map", infix)]
+pub async fn map(cx: &mut Caller, source: Kept, function: Kept) -> Result<Value> {
+    cx.set(source, sequence::indexed_sequence(cx, cx.get(source))?);
+    if sequence::is_lazy(cx.get(source)) {
+        return Lazy::each(cx, Recipe::Map, cx.get(function), &[cx.get(source)]);
+    }
+    let length = sequence::stored_length(cx.get(source)).unwrap_or(0);
+    let results = cx.keep(cx.vector_of(length, Value::NIL)?);
+    for index in 0..length {
+        let call = match sequence::probe(cx, cx.get(source), index)? {
+            Probe::Item(item) => cx.call(function, [item]),
+            _ => break,
+        };
+        let result = call.await?;
+        cx.get(results).as_vector().map_or(Ok(()), |results| results.set(cx, index, result))?;
+    }
+    match cx.get(results).as_vector() {
+        Some(results) if !results.iter().all(|result| result.kind() == Kind::Char) => {
+            Ok(results.freeze().into())
+        }
+        results => sequence::from_items_of(
+            cx,
+            cx.get(source),
+            results.map_or(&[], |results| results.items(cx)),
+        ),
+    }
+}
+
+fn filter(cx: &Runtime, filter: Filter, source: Value, conditions: Value) -> Result<Value> {
+    Lazy::filter(cx, filter, loops::extended(cx, source)?, loops::extended(cx, conditions)?)
+}
+
+/// The elements whose conditions hold. A condition that is a function is called on the element.
+///
+/// ```q
+/// Q1> [3 -4 5] where (> 0)
+/// 3 5
+/// ```
+#[builtin(name = "where", infix)]
+fn select(cx: &Runtime, source: Value, conditions: Value) -> Result<Value> {
+    filter(cx, Filter::Where, source, conditions)
+}
+
+/// The elements before the first whose condition fails. `{A} while {C} do` is a loop.
+///
+/// ```q
+/// Q1> [3 4 -5 6] while (> 0)
+/// 3 4
+/// ```
+#[builtin(name = "while", infix)]
+fn prefix(cx: &Runtime, source: Value, conditions: Value) -> Result<Value> {
+    filter(cx, Filter::While, source, conditions)
+}
+
+/// The elements up to and with the first whose condition holds.
+#[builtin(name = "until", infix)]
+fn until(cx: &Runtime, source: Value, conditions: Value) -> Result<Value> {
+    filter(cx, Filter::Until, source, conditions)
+}
+
+/// The first so many elements, or all if there are fewer.
+///
+/// ```q
+/// Q1> {? * ?} take 4
+/// 0 1 4 9
+/// ```
+#[builtin(name = "take", infix)]
+fn take(cx: &Runtime, source: Value, count: Value) -> Result<Value> {
+    let count = arithmetic::count(cx, count)?;
+    let (mut walk, mut front) = (Walk::new(source), Vec::new());
+    while front.len() < count && walk.rest.kind() == Kind::Pair {
+        if let Probe::Item(item) = walk.next(cx)? {
+            push(cx, &mut front, item)?;
+        }
+    }
+    if front.len() == count && count > 0 {
+        return sequence::from_items(cx, &front);
+    }
+    let back =
+        apply::copy_part(cx, sequence::indexed_sequence(cx, walk.rest)?, 0..count - front.len())?;
+    if front.is_empty() {
+        Ok(back)
+    } else {
+        sequence::append(cx, sequence::from_items(cx, &front)?, back)
+    }
+}
+
+/// All but the first so many elements.
+#[builtin(name = "drop", infix)]
+fn skip(cx: &Runtime, source: Value, count: Value) -> Result<Value> {
+    let (mut rest, mut left) = (resolve(source), arithmetic::count(cx, count)?);
+    while let Some(pair) = rest.as_pair() {
+        if left == 0 {
+            return Ok(rest);
+        }
+        charge(cx, usize::from(left.is_multiple_of(4)))?;
+        (rest, left) = (resolve(pair.cdr()), left - 1);
+    }
+    apply::copy_part(cx, sequence::indexed_sequence(cx, rest)?, left..ENDLESS)
+}
+
+/// The elements of one sequence, and then those of another.
+#[builtin(name = "append", infix)]
+pub fn append(cx: &Runtime, first: Value, second: Value) -> Result<Value> {
+    sequence::append(cx, resolve(first), resolve(second))
+}
+
+/// Pairs of the elements of two sequences, as far as the shorter goes.
+#[builtin(name = "zip", infix)]
+fn zip(cx: &Runtime, first: Value, second: Value) -> Result<Value> {
+    let both = [sequence::indexed_sequence(cx, first)?, sequence::indexed_sequence(cx, second)?];
+    if both.into_iter().any(sequence::is_lazy) {
+        return Lazy::each(cx, Recipe::Zip, Value::NIL, &both);
+    }
+    let ([mut first, mut second], mut pairs) = (both.map(Walk::new), Vec::new());
+    while let (Probe::Item(a), Probe::Item(b)) = (first.next(cx)?, second.next(cx)?) {
+        push(cx, &mut pairs, sequence::from_items(cx, &[a, b])?)?;
+    }
+    sequence::from_items(cx, &pairs)
+}

@@ -1,0 +1,270 @@
+//! `printf` and `sprintf`: reads the directives, and leaves the layout to the formatter core.
+
+use crate::format::{Align, Field, FloatFormat, IntegerFormat, Sign};
+use crate::host::Stream;
+use crate::number::Radix;
+use crate::q::data::print::Style;
+use crate::q::data::*;
+use crate::raw::*;
+
+pub static BUILTINS: &[Builtin] = &[SPRINTF, PRINTF];
+
+/// Formats its arguments as C does, with `%d %x %X %o %b %f %e %g %c`. `%s` is plain text and `%S`
+/// readable. `%{...%}` repeats over a sequence, `%^` ends that if no element is left, and `%?`
+/// takes a format and its arguments.
+///
+/// ```q
+/// Q1> sprintf "%05d: %{%s%^, %}" 42 [1 2 3]
+/// 00042: 1, 2, 3
+/// ```
+#[builtin(name = "sprintf")]
+fn sprintf(cx: &Runtime, format: Items, arguments: Vec<Forced>) -> Result<Text> {
+    let mut formatter = Formatter { cx, out: Text::default() };
+    formatter
+        .all(&format.text(cx)?, &Vec::from_iter(arguments.iter().map(|argument| argument.0)))?;
+    Ok(formatter.out)
+}
+
+/// Writes what `sprintf` would give, and gives `[]`.
+#[builtin(name = "printf")]
+fn printf(cx: &mut Runtime, format: Items, arguments: Vec<Forced>) -> Result<()> {
+    let text = sprintf(cx, format, arguments)?;
+    cx.system_mut().write(Stream::Output, &text)
+}
+
+struct Formatter<'a> {
+    cx: &'a Runtime,
+    out: Text,
+}
+
+#[derive(Default)]
+struct Directive<'a> {
+    flags: &'a str,
+    is_left: bool,
+    width: Option<usize>,
+    precision: Option<usize>,
+    letter: char,
+}
+
+impl Directive<'_> {
+    fn has(&self, flag: char) -> bool {
+        self.flags.contains(flag)
+    }
+
+    fn field(&self, may_fill: bool) -> Field {
+        let width = self.width.unwrap_or(0);
+        match self.is_left {
+            true => Field::new(width, Align::Left),
+            false if may_fill && self.has('0') => {
+                Field { fill: '0', ..Field::new(width, Align::AfterSign) }
+            }
+            false => Field::new(width, Align::Right),
+        }
+    }
+
+    fn sign(&self) -> Sign {
+        match (self.has('+'), self.has(' ')) {
+            (true, _) => Sign::Always,
+            (_, true) => Sign::Space,
+            _ => Sign::Negative,
+        }
+    }
+}
+
+fn next(arguments: &mut &[Value]) -> Result<Value> {
+    let first = arguments.split_off_first();
+    filled(*first.ok_or_else(|| {
+        Diagnostic::new(Cause::Arity, "the format needs more arguments than it has")
+    })?)
+}
+
+impl Formatter<'_> {
+    /// Runs a format that must use up its arguments.
+    fn all(&mut self, format: &str, mut arguments: &[Value]) -> Result<()> {
+        self.run(format, &mut arguments)?;
+        match arguments.len() {
+            0 => Ok(()),
+            left => Err(Diagnostic::new(
+                Cause::Arity,
+                format!("the format has no place for {left} of its arguments"),
+            )),
+        }
+    }
+
+    /// Runs a format, and tells whether it got to its end and not to a `%^` with nothing left.
+    fn run(&mut self, mut format: &str, arguments: &mut &[Value]) -> Result<bool> {
+        let cx = self.cx;
+        while let Some((text, after)) = format.split_once('%') {
+            cx.charge(1)?;
+            self.out.push(cx, text)?;
+            format = after;
+            let directive = self.directive(&mut format, arguments)?;
+            match directive.letter {
+                '%' => self.out.push(cx, "%")?,
+                '^' if arguments.is_empty() => return Ok(false),
+                '^' => {}
+                '{' => {
+                    let body = iteration_body(&mut format)?;
+                    cx.deeper(|| self.iterate(&directive, body, arguments))?;
+                }
+                '?' => {
+                    let inner = Items(next(arguments)?).text(cx)?;
+                    cx.deeper(|| match directive.has('#') {
+                        true => self.run(&inner, arguments).map(drop),
+                        false => self.all(&inner, &Items(next(arguments)?).all(cx)?),
+                    })?;
+                }
+                'd' | 'i' | 'x' | 'X' | 'o' | 'b' => self.integer(&directive, next(arguments)?)?,
+                'f' | 'F' | 'e' | 'E' | 'g' | 'G' => self.float(&directive, next(arguments)?)?,
+                's' | 'a' | 'S' | 'c' => self.text(&directive, next(arguments)?)?,
+                other => {
+                    return Err(Diagnostic::range(format!("`%{other}` is not a directive"))
+                        .with_help("`%%` gives a percent sign"));
+                }
+            }
+        }
+        self.out.push(cx, format).map(|()| true)
+    }
+
+    fn directive<'f>(
+        &self,
+        format: &mut &'f str,
+        arguments: &mut &[Value],
+    ) -> Result<Directive<'f>> {
+        let mut directive =
+            Directive { flags: take(format, |c| "-+ #0".contains(c)), ..Directive::default() };
+        let mut count = |format: &mut &str| match format.strip_prefix('*') {
+            Some(rest) => {
+                *format = rest;
+                Ok(Some(arithmetic::integer(self.cx, &next(arguments)?)?.saturating_i64()))
+            }
+            None => {
+                let digits = take(format, |c| c.is_ascii_digit());
+                Result::<_>::Ok((!digits.is_empty()).then(|| digits.parse().unwrap_or(i64::MAX)))
+            }
+        };
+        let width = count(format)?;
+        directive.is_left = directive.has('-') || width.is_some_and(i64::is_negative);
+        directive.width = width.map(|width| width.unsigned_abs() as usize);
+        if let Some(rest) = format.strip_prefix('.') {
+            *format = rest;
+            directive.precision = usize::try_from(count(format)?.unwrap_or(0)).ok();
+        }
+        let mut letters = format.chars();
+        directive.letter = letters
+            .next()
+            .ok_or_else(|| Diagnostic::range("the format ends inside a directive"))?;
+        *format = letters.as_str();
+        Ok(directive)
+    }
+
+    fn iterate(
+        &mut self,
+        directive: &Directive,
+        body: &str,
+        arguments: &mut &[Value],
+    ) -> Result<()> {
+        if directive.has('#') {
+            return self.repeat(directive.width, body, arguments);
+        }
+        let items = Items(next(arguments)?).all(self.cx)?;
+        self.repeat(directive.width, body, &mut &items[..])
+    }
+
+    fn repeat(&mut self, most: Option<usize>, body: &str, arguments: &mut &[Value]) -> Result<()> {
+        for _ in 0..most.unwrap_or(usize::MAX) {
+            let left = arguments.len();
+            self.cx.charge(1)?;
+            if left == 0 || !self.run(body, arguments)? {
+                break;
+            }
+            if most.is_none() && arguments.len() == left {
+                return Err(Diagnostic::range(
+                    "this `%{...%}` uses no argument, so it would never end",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn integer(&mut self, directive: &Directive, value: Value) -> Result<()> {
+        let (radix, prefix) = match directive.letter {
+            'x' => (Radix::HEX, "0x"),
+            'X' => (Radix::HEX.upper(), "0X"),
+            'o' => (Radix::OCTAL, "0"),
+            'b' => (Radix::BINARY, "0b"),
+            _ => (Radix::DECIMAL, ""),
+        };
+        let integer = arithmetic::integer(self.cx, &value)?;
+        let prefix = if directive.has('#') && !integer.is_zero() { prefix } else { "" };
+        let min_digits = directive.precision.unwrap_or(1);
+        let format =
+            IntegerFormat { sign: directive.sign(), radix, prefix, min_digits, group: None };
+        let field = directive.field(directive.precision.is_none());
+        field.write_numeral(self.cx, &mut self.out.0, &format.numeral(self.cx, &integer)?)
+    }
+
+    fn float(&mut self, directive: &Directive, value: Value) -> Result<()> {
+        let format = FloatFormat {
+            sign: directive.sign(),
+            precision: directive.precision.or(FloatFormat::C.precision),
+            marker: if directive.letter.is_uppercase() { 'E' } else { 'e' },
+            keep_point: directive.has('#'),
+            ..FloatFormat::C
+        };
+        let real = arithmetic::real(self.cx, &value)?;
+        let numeral = match directive.letter {
+            'f' | 'F' => format.fixed(self.cx, &real)?,
+            'e' | 'E' => format.exponential(self.cx, &real)?,
+            _ => format.general(self.cx, &real)?,
+        };
+        directive.field(true).write_numeral(self.cx, &mut self.out.0, &numeral)
+    }
+
+    fn text(&mut self, directive: &Directive, mut value: Value) -> Result<()> {
+        if let ('c', Some(code)) =
+            (directive.letter, value.as_integer().map(|code| code.saturating_i64()))
+        {
+            value = Value::char(super::strings::character(code)?);
+        }
+        let is_readable = directive.letter == 'S' || directive.has('#');
+        let mut text = Text::default();
+        let wants_newline =
+            print::write(self.cx, &mut text, value, Style { is_readable, ..Style::PLAIN })?;
+        let starts = || text.char_indices().map(|(at, _)| at);
+        let kept = match directive.precision {
+            None => &text[..],
+            Some(0) => "",
+            Some(most) if directive.is_left => &text[..starts().nth(most).unwrap_or(text.len())],
+            Some(most) => &text[starts().nth_back(most - 1).unwrap_or(0)..],
+        };
+        directive.field(false).write(self.cx, &mut self.out.0, kept)?;
+        self.out.push(self.cx, if wants_newline && directive.has('+') { "\n" } else { "" })
+    }
+}
+
+fn take<'f>(format: &mut &'f str, wanted: impl Fn(char) -> bool) -> &'f str {
+    let taken;
+    (taken, *format) = format.split_at(format.find(|c| !wanted(c)).unwrap_or(format.len()));
+    taken
+}
+
+/// Takes the text up to the `%}` that matches a `%{` just passed.
+fn iteration_body<'f>(format: &mut &'f str) -> Result<&'f str> {
+    let (mut rest, mut depth) = (*format, 0usize);
+    while let Some((_, after)) = rest.split_once('%') {
+        let end = format.len() - after.len() - 1;
+        let mut letters =
+            after.trim_start_matches(|c: char| c.is_ascii_digit() || "-+ #.*".contains(c)).chars();
+        match letters.next() {
+            Some('{') => depth += 1,
+            Some('}') if depth == 0 => {
+                return Ok(&std::mem::replace(format, letters.as_str())[..end]);
+            }
+            Some('}') => depth -= 1,
+            _ => {}
+        }
+        rest = letters.as_str();
+    }
+    Err(Diagnostic::range("this `%{` has no `%}`"))
+}

@@ -1,0 +1,298 @@
+//! Calls of known functions, and adjacent values.
+
+use super::*;
+use crate::q::ast::{Argument, Call, Count, Expr as Syntax, Home, Sort};
+use crate::q::library::folds;
+use crate::q::read::Operator;
+use crate::q::support::{apply, arguments, control as support, matching};
+
+impl Lowerer<'_> {
+    pub(super) fn known_call(
+        &mut self,
+        node: NodeId,
+        call: &Call,
+        pending: Pending,
+    ) -> Result<Expr> {
+        if let Some(inlined) = self.inlined(node, call)? {
+            return self.joined(inlined, pending);
+        }
+        let Some(arguments) = self.positional(call)? else {
+            return self.planned_call(call, &[]).and_then(|(builtin, operands)| {
+                let callee = self.constant(self.cx.builtin(builtin)?)?;
+                self.last_call(callee, operands, pending)
+            });
+        };
+        let callee = match self.ast[call.function].expr {
+            Syntax::Name(name) if pending.is_none() || self.ast[name].home == Home::Builtin => {
+                let (callee, arguments) = (self.callee(name)?, self.values(arguments)?);
+                let call = self.ir.call(callee, arguments);
+                return self.joined(call, pending);
+            }
+            Syntax::Name(name) => {
+                let mut steps = Vec::new();
+                let arguments = self.temporaries(arguments, &mut steps)?;
+                let call = self.joined_twice(pending, |this| {
+                    let (callee, arguments) = (this.callee(name)?, this.locals(&arguments));
+                    Ok(this.ir.call(callee, arguments))
+                })?;
+                return Ok(self.then(steps, call));
+            }
+            Syntax::Inverse(function) if self.is_users_function(function) => {
+                return self
+                    .inverse(function, arguments)
+                    .and_then(|solution| self.joined(solution, pending));
+            }
+            Syntax::FoldRight(function) => {
+                return self.fold(&folds::FOLD_RIGHT, function, arguments, pending);
+            }
+            Syntax::FoldLeft(function) => {
+                return self.fold(&folds::FOLD_LEFT, function, arguments, pending);
+            }
+            _ => self.value(call.function)?,
+        };
+        let arguments = self.values(arguments)?;
+        self.last_call(callee, arguments, pending)
+    }
+
+    fn fold(
+        &mut self,
+        fold: &'static Builtin,
+        function: NodeId,
+        operands: Vec<NodeId>,
+        pending: Pending,
+    ) -> Result<Expr> {
+        let call = self.call_with(fold, &[vec![function], operands].concat())?;
+        self.joined(call, pending)
+    }
+
+    /// The reductions that are loops or choices, and not calls.
+    fn inlined(&mut self, node: NodeId, call: &Call) -> Result<Option<Expr>> {
+        let is_either = |function: NodeId| {
+            matches!(self.ast[function].expr, Syntax::Operator(Operator::Either))
+        };
+        let (sequence, other, is_other_first) = match self.ast[call.function].expr {
+            Syntax::FoldRight(function) if is_either(function) => (&call.left, &call.right, false),
+            Syntax::FoldLeft(function) if is_either(function) => (&call.right, &call.left, true),
+            _ => return self.consumed_pipeline(node, call),
+        };
+        let (Some(sequence), true) =
+            (sequence.first().and_then(Argument::one), other.iter().all(|a| a.one().is_some()))
+        else {
+            return Ok(None);
+        };
+        let other = other.first().map(Argument::node);
+        let first = other
+            .filter(|_| is_other_first)
+            .map(|other| self.optional(|this| this.value(other)))
+            .transpose()?;
+        let each = self.optional(|this| this.each_element(sequence))?;
+        Ok(Some(match (first, other) {
+            (Some(first), _) => self.ir.choose(first, each),
+            (None, Some(last)) => {
+                self.optional(|this| this.value(last)).map(|last| self.ir.choose(each, last))?
+            }
+            _ => each,
+        }))
+    }
+
+    /// The arguments of a call that needs no plan.
+    pub(super) fn positional(&self, call: &Call) -> Result<Option<Vec<NodeId>>> {
+        let all = call.left.iter().chain(&call.right);
+        let keyword = all.clone().find(|argument| matches!(argument, Argument::Keyword(..)));
+        if let (Some(Argument::Keyword(keyword, _)), false) = (keyword, call.shape.has_keywords) {
+            let name = match self.ast[call.function].expr {
+                Syntax::Name(name) => format!("`{}`", self.ast[name].text),
+                _ => "the function".into(),
+            };
+            return Err(arguments::unknown_keyword(&name, keyword));
+        }
+        Ok(all.map(Argument::one).collect::<Option<_>>().filter(|_| !is_divided(call)))
+    }
+
+    /// The builtin and operands for a call with a plan. `left` replaces its left arguments, if given.
+    pub(super) fn planned_call(
+        &mut self,
+        call: &Call,
+        left: &[Var],
+    ) -> Result<(&'static Builtin, Vec<Expr>)> {
+        let function = self.value(call.function)?;
+        let mut operands = self.planned(
+            if left.is_empty() { &call.left } else { &[] },
+            &call.right,
+            is_divided(call),
+        )?;
+        if let [left] = *left {
+            let plan = self.ir.as_constant(self.cx, operands[0]).and_then(Value::as_vector);
+            let plan = Vec::from_iter(
+                [arguments::ONE].into_iter().chain(plan.into_iter().flat_map(Vector::iter)),
+            );
+            operands.splice(..1, [self.constant(self.cx.vector(plan)?)?, self.ir.local(left)]);
+        }
+        operands.insert(0, function);
+        Ok((&arguments::CALL, operands))
+    }
+
+    /// A plan, and then a value for each of its entries.
+    pub(super) fn planned(
+        &mut self,
+        left: &[Argument],
+        right: &[Argument],
+        is_divided: bool,
+    ) -> Result<Vec<Expr>> {
+        let (mut plan, mut values) = (Vec::new(), Vec::new());
+        for argument in
+            left.iter().map(Some).chain(is_divided.then_some(None)).chain(right.iter().map(Some))
+        {
+            let (entry, value) = match argument {
+                None => (arguments::ONE, self.constant(arguments::DIVIDE)?),
+                Some(&Argument::One(node)) => (arguments::ONE, self.value(node)?),
+                Some(&Argument::Splice(node)) => (
+                    arguments::MANY,
+                    self.within(node, |this| this.call_with(&arguments::SPLICE, &[node]))?,
+                ),
+                Some(Argument::Keyword(name, node)) => {
+                    (self.cx.intern(name)?.into(), self.value(*node)?)
+                }
+            };
+            plan.push(entry);
+            values.push(value);
+        }
+        values.insert(0, self.constant(self.cx.vector(plan)?)?);
+        Ok(values)
+    }
+
+    pub(super) fn temporaries(
+        &mut self,
+        nodes: impl IntoIterator<Item = NodeId>,
+        steps: &mut Vec<Expr>,
+    ) -> Result<Vec<Var>> {
+        nodes
+            .into_iter()
+            .map(|node| self.value(node).map(|value| self.temporary(value, steps)))
+            .collect()
+    }
+
+    /// A call that ends a list.
+    fn last_call(&mut self, callee: Expr, arguments: Vec<Expr>, pending: Pending) -> Result<Expr> {
+        if pending.is_none() {
+            return Ok(self.ir.call(callee, arguments));
+        }
+        let mut steps = Vec::new();
+        let callee = self.temporary(callee, &mut steps);
+        let arguments = Vec::from_iter(
+            arguments.into_iter().map(|argument| self.temporary(argument, &mut steps)),
+        );
+        let call = self.joined_twice(pending, |this| {
+            let (callee, arguments) = (this.ir.local(callee), this.locals(&arguments));
+            Ok(this.ir.call(callee, arguments))
+        })?;
+        Ok(self.then(steps, call))
+    }
+
+    fn is_users_function(&self, node: NodeId) -> bool {
+        matches!(self.ast[node].expr, Syntax::Name(name) if self.ast[name].home != Home::Builtin)
+    }
+
+    /// Calls a function on a new variable, and unifies each of its results with the first operand.
+    fn inverse(&mut self, function: NodeId, operands: Vec<NodeId>) -> Result<Expr> {
+        let mut steps = Vec::new();
+        let mut operands = self.temporaries(operands, &mut steps)?;
+        let unknown = self.call(&matching::FRESH, [])?;
+        let unknown = self.temporary(unknown, &mut steps);
+        let first = operands
+            .first_mut()
+            .ok_or_else(|| Diagnostic::syntax("an inverse needs an operand"))?;
+        let wanted = std::mem::replace(first, unknown);
+        let (function, operands) = (self.value(function)?, self.locals(&operands));
+        let both = [self.ir.call(function, operands), self.ir.local(wanted)];
+        steps.push(self.call(&matching::BINDING.unify, both)?);
+        let solution = self.call_on(&support::SOLVED, [unknown])?;
+        Ok(self.then(steps, solution))
+    }
+
+    pub(super) fn application(&mut self, values: &[Argument], pending: Pending) -> Result<Expr> {
+        let Some(nodes) = values.iter().map(Argument::one).collect::<Option<Vec<_>>>() else {
+            let (callee, operands) = (
+                self.constant(self.cx.builtin(&arguments::APPLY_SPLICED)?)?,
+                self.planned(&[], values, false)?,
+            );
+            return self.last_call(callee, operands, pending);
+        };
+        let ast = self.ast;
+        if let [first, second] = nodes[..]
+            && let Syntax::Name(name) = ast[second].expr
+            && matches!(ast[name].sort, Sort::Function(shape) if shape.has_one_parameter())
+        {
+            return self.postfix(first, second, pending);
+        }
+        if let [text, index] = nodes[..]
+            && let (Syntax::String(text), Syntax::Number(index)) =
+                (&ast[text].expr, &ast[index].expr)
+            && let Some(c) = index.parse().ok().and_then(|index| text.chars().nth(index))
+        {
+            let character = self.constant(Value::char(c))?;
+            return self.joined(character, pending);
+        }
+        let (first, others) = (self.value(nodes[0])?, self.values(nodes[1..].iter().copied())?);
+        if pending.is_some() {
+            return self.last_call(first, others, pending);
+        }
+        match others[..] {
+            [second] => self.applied(first, second),
+            [row, column] if !matches!(ast[nodes[1]].expr, Syntax::Symbol(_)) => {
+                Ok(self.two_indices(first, row, column))
+            }
+            _ => Ok(self.ir.call(first, others)),
+        }
+    }
+
+    /// Two adjacent values.
+    pub(super) fn applied(&mut self, first: Expr, second: Expr) -> Result<Expr> {
+        match self
+            .ir
+            .as_constant(self.cx, second)
+            .is_some_and(|constant| constant.is(Kinds::SYMBOL))
+        {
+            true => self.call(&apply::FIELD, [first, second]),
+            false => Ok(self.ir.index_or_call(first, second)),
+        }
+    }
+
+    /// `m i j`, which is most often an element of a matrix or a call.
+    fn two_indices(&mut self, first: Expr, second: Expr, third: Expr) -> Expr {
+        let mut steps = Vec::new();
+        let vars = [first, second, third].map(|value| self.temporary(value, &mut steps));
+        let call = |this: &mut Self| {
+            let [callee, second, third] = vars.map(|var| this.ir.local(var));
+            this.ir.call(callee, [second, third])
+        };
+        let [matrix, row, column] = vars.map(|var| self.ir.local(var));
+        let row = self.ir.index_or_call(matrix, row);
+        let (element, general) = (self.ir.index_or_call(row, column), call(self));
+        let is_index = self.is_of(vars[1], Kinds::INTEGER);
+        let (indexed, general) = (self.ir.branch(is_index, element, general), call(self));
+        let is_vector = self.is_of(vars[0], Kinds::VECTOR);
+        let either = self.ir.branch(is_vector, indexed, general);
+        self.then(steps, either)
+    }
+
+    /// `xs size`: the known function takes the operand, unless that is a function which takes it.
+    fn postfix(&mut self, operand: NodeId, function: NodeId, pending: Pending) -> Result<Expr> {
+        let (operand, mut steps) = (self.value(operand)?, Vec::new());
+        let operand = self.temporary(operand, &mut steps);
+        let either = self.joined_twice(pending, |this| {
+            let (first, second) = (this.ir.local(operand), this.value(function)?);
+            let general = this.call(&apply::APPLY, [first, second])?;
+            let (callee, argument) = (this.value(function)?, this.ir.local(operand));
+            let direct = this.ir.call(callee, [argument]);
+            let may_be_function = this.is_of(operand, Kinds::INDIRECT.with(Kind::Procedure));
+            Ok(this.ir.branch(may_be_function, general, direct))
+        })?;
+        Ok(self.then(steps, either))
+    }
+}
+
+/// Whether a call must say where its left arguments end.
+fn is_divided(call: &Call) -> bool {
+    call.shape.left.max == Count::ANY && call.shape.right.max == Count::ANY
+}

@@ -1,0 +1,237 @@
+//! The dispatch on a node's kind, and the kinds that are only values.
+
+use super::*;
+use crate::q::ast::{Argument, Expr as Syntax, Home, NameId, Sort};
+use crate::q::data::arithmetic::{Operation, parse_number};
+use crate::q::library::{self, folds, operators};
+use crate::q::read::{Language, Operator};
+use crate::q::session::script;
+use crate::q::state;
+use crate::q::support::{arguments, assign, control as support, matching, output, text};
+
+impl Lowerer<'_> {
+    pub(super) fn value(&mut self, node: NodeId) -> Result<Expr> {
+        self.value_after(node, None)
+    }
+
+    pub(super) fn values(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Result<Vec<Expr>> {
+        nodes.into_iter().map(|node| self.value(node)).collect()
+    }
+
+    /// The value of a list that ends in this node.
+    pub(super) fn value_after(&mut self, node: NodeId, pending: Pending) -> Result<Expr> {
+        self.within(node, |this| match this.ast[node].expr {
+            Syntax::Block(block, ref body) => this.block(block, body, pending),
+            Syntax::If(ref arms, otherwise) => this.conditional(arms, otherwise, pending),
+            Syntax::And(first, second) => {
+                let (first, second) =
+                    (this.requirement(first)?, this.value_after(second, pending)?);
+                Ok(this.then([first], second))
+            }
+            Syntax::Or(first, second) => this.or(first, second, pending),
+            Syntax::Binary(Operator::Either, first, second) => this.optional(|this| {
+                let (first, second) =
+                    (this.value_after(first, pending)?, this.value_after(second, pending)?);
+                Ok(this.ir.choose(first, second))
+            }),
+            Syntax::Try(body, ref arms) => this.try_catch(body, arms, pending),
+            _ if pending.is_some() && this.is_null[node.0] => {
+                let (effect, pending) = (this.value(node)?, this.null_after(pending)?);
+                Ok(this.then([effect], pending))
+            }
+            Syntax::Call(ref call) => this.known_call(node, call, pending),
+            Syntax::Apply(ref values) => this.application(values, pending),
+            _ => this.simple(node).and_then(|value| this.joined(value, pending)),
+        })
+    }
+
+    /// A node that has no part in tail position.
+    fn simple(&mut self, node: NodeId) -> Result<Expr> {
+        let ast = self.ast;
+        match ast[node].expr {
+            Syntax::Null => self.null(),
+            Syntax::Fail => Ok(self.ir.fail()),
+            Syntax::Fresh => self.call(&matching::FRESH, []),
+            Syntax::Number(ref digits) => {
+                let number = parse_number(self.cx, digits)?;
+                self.constant(number.ok_or_else(|| {
+                    Diagnostic::syntax("these are not the digits of a number in its base")
+                })?)
+            }
+            Syntax::String(ref text) => self.text(text),
+            Syntax::Symbol(ref name) => self.symbol(name),
+            Syntax::Interpolate(ref parts) => self.call_with(&text::INTERPOLATE, parts),
+            Syntax::Intern(name) => self.call_with(&text::INTERN, &[name]),
+            Syntax::Foreign(language, ref datum, span) => self.foreign(language, datum, span),
+            Syntax::Name(name) => self.name(name),
+            Syntax::Declare(name) => self.declaration(name),
+            Syntax::Typed(..) => {
+                Err(Diagnostic::syntax("`:x~T` stands only in a parameter, or on the left of `=`"))
+            }
+            Syntax::Ref(name) => self.cell(name),
+            Syntax::New(None) => self.call(&assign::EMPTY_CELL, []),
+            Syntax::New(Some(first)) => {
+                self.settled(first).map(|first| self.ir.prim(Prim::Place, [first]))
+            }
+            Syntax::Operator(operator) => {
+                self.constant(self.cx.builtin(operator_builtin(operator)?)?)
+            }
+            Syntax::Inverse(function) => self.call_with(&support::INVERSE, &[function]),
+            Syntax::FoldRight(function) => self.call_with(&folds::RIGHT_FOLD_OF, &[function]),
+            Syntax::FoldLeft(function) => self.call_with(&folds::LEFT_FOLD_OF, &[function]),
+            Syntax::Only(operand) => {
+                let spliced = self.call_with(&arguments::SPLICE, &[operand])?;
+                self.call(&arguments::ONLY, [spliced])
+            }
+            Syntax::Lambda(function) => self.function(function),
+            Syntax::Vector(ref elements) => self.brackets(elements),
+            Syntax::Binary(Operator::Unify, left, right) => self.unification(left, right),
+            Syntax::Binary(operator, left, right) => {
+                self.call_with(operator_builtin(operator)?, &[left, right])
+            }
+            Syntax::Negate(operand) => self.negation(operand),
+            Syntax::Union(ref members) => self.union(members),
+            Syntax::Not(operand) => self.not(operand),
+            Syntax::Collect(operand) => self.collect(operand),
+            Syntax::Print(operand) => self.call_with(&output::PRINT_LINE, &[operand]),
+            Syntax::Assert(condition, ref text) => self.assertion(condition, text),
+            Syntax::Assign(target, value) => self.assignment(target, value),
+            Syntax::Update(ref call) => self.update(call),
+            Syntax::Shift(value, ref targets) => self.shift(value, targets),
+            Syntax::Braces(braces) => self.lazy_braces(braces),
+            Syntax::Index(braces) => self.index_of(braces).map(|index| self.ir.local(index)),
+            Syntax::Element(braces, operand) => self.element(braces, operand),
+            Syntax::Shared { owner, ref name, user } => self.shared(owner, name, user),
+            Syntax::Block(..) | Syntax::If(..) | Syntax::And(..) | Syntax::Or(..) => {
+                self.value(node)
+            }
+            Syntax::Try(..) | Syntax::Call(_) | Syntax::Apply(_) => self.value(node),
+        }
+    }
+
+    pub(super) fn call_with(
+        &mut self,
+        builtin: &'static Builtin,
+        operands: &[NodeId],
+    ) -> Result<Expr> {
+        let operands = self.values(operands.iter().copied())?;
+        self.call(builtin, operands)
+    }
+
+    fn negation(&mut self, operand: NodeId) -> Result<Expr> {
+        let operand = self.value(operand)?;
+        match self.ir.as_constant(self.cx, operand).filter(|constant| constant.is(Kinds::NUMBER)) {
+            Some(number) => {
+                Operation::Negate.on_one(self.cx, number).and_then(|negated| self.constant(negated))
+            }
+            None => self.call(&operators::NEGATE, [operand]),
+        }
+    }
+
+    fn foreign(&mut self, language: Language, datum: &str, span: Option<Span>) -> Result<Expr> {
+        let (source, span) = match span {
+            Some(span) => (self.source, span),
+            None => (self.cx.source("<macro>", datum.to_owned())?, Span::new(0, datum.len())),
+        };
+        let (start, end) = (span.range().start, span.range().end);
+        let arguments = [
+            self.text(language.name())?,
+            self.constant(source)?,
+            self.index(start)?,
+            self.index(end)?,
+        ];
+        self.call(&support::FOREIGN, arguments)
+    }
+
+    pub(super) fn name(&mut self, name: NameId) -> Result<Expr> {
+        let is_local = matches!(self.ast[name].home, Home::Block(_));
+        if self.ast[name].sort == Sort::Variable && (!is_local || self.slot(name)?.is_cell) {
+            let cell = self.cell(name)?;
+            return self.call(&assign::READ, [cell]);
+        }
+        let contents = self.callee(name)?;
+        let global = (self.ast[name].home == Home::TopLevel)
+            .then(|| state::find(self.cx, &self.ast[name].text));
+        match global.flatten().and_then(Global::value).is_some_and(script::is_stub) {
+            true => self.call(&script::DEFINED, [contents]),
+            false => Ok(contents),
+        }
+    }
+
+    pub(super) fn cell(&mut self, name: NameId) -> Result<Expr> {
+        self.callee(name)
+    }
+
+    /// What a name holds. A function of a file may not have been compiled yet.
+    pub(super) fn callee(&mut self, name: NameId) -> Result<Expr> {
+        let text = &*self.ast[name].text;
+        let global = match self.ast[name].home {
+            Home::Block(_) => return self.contents(name),
+            Home::Builtin => {
+                let function = library::CATALOG
+                    .get(text)
+                    .map(|builtin| self.cx.builtin(builtin))
+                    .transpose()?;
+                let value = function
+                    .map(Value::from)
+                    .or(library::constant(self.cx, text))
+                    .or(state::setting(self.cx, text));
+                return self.constant(value.unwrap_or(Value::NIL));
+            }
+            Home::TopLevel => state::find(self.cx, text),
+            Home::Foreign => state::foreign(self.cx, text)?,
+        };
+        let global =
+            global.ok_or_else(|| Diagnostic::syntax(format!("`{text}` is no longer defined")))?;
+        self.ir.global(self.cx, global)
+    }
+
+    /// `:x` as an operand.
+    fn declaration(&mut self, name: NameId) -> Result<Expr> {
+        if !self.is_first_use(name) {
+            return self.contents(name);
+        }
+        let unknown = self.call(&matching::FRESH, [])?;
+        let (binding, contents) = (self.bind(name, unknown, false)?, self.contents(name)?);
+        Ok(self.then([binding], contents))
+    }
+
+    fn brackets(&mut self, elements: &[Argument]) -> Result<Expr> {
+        let names = Vec::from_iter(elements.iter().filter_map(|element| match element {
+            Argument::Keyword(name, _) => Some(&**name),
+            _ => None,
+        }));
+        let count = elements.iter().filter_map(Argument::one).count();
+        if count > 0 && !names.is_empty() {
+            return Err(arguments::mixed_brackets());
+        }
+        if count == elements.len() {
+            let values = self.values(elements.iter().map(Argument::node))?;
+            let constants = values.iter().map(|&value| self.ir.as_constant(self.cx, value));
+            return match constants.collect::<Option<Vec<_>>>() {
+                Some(constants) => {
+                    self.constant(crate::q::data::sequence::from_items(self.cx, &constants)?)
+                }
+                None => Ok(self.ir.prim(Prim::FrozenVector, values)),
+            };
+        }
+        if foldhash::HashSet::from_iter(names.iter()).len() < elements.len() {
+            let operands = self.planned(&[], elements, false)?;
+            return self.call(&arguments::CONSTRUCT, operands);
+        }
+        let fields = names
+            .iter()
+            .map(|name| Ok((self.cx.intern(name)?, false)))
+            .collect::<Result<Vec<_>>>()?;
+        let mut operands = vec![self.constant(self.cx.shape(&fields)?)?];
+        operands.extend(self.values(elements.iter().map(Argument::node))?);
+        Ok(self.ir.prim(Prim::Record, operands))
+    }
+}
+
+pub(super) fn operator_builtin(operator: Operator) -> Result<&'static Builtin> {
+    library::CATALOG.get(operator.name()).ok_or_else(|| {
+        Diagnostic::syntax("`|` is not a function")
+            .with_help("`L @|` and `X |@ L` must stand beside their operands")
+    })
+}

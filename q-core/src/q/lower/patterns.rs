@@ -1,0 +1,171 @@
+//! Patterns, as tests and bindings where their form allows, and as unification where it does not.
+
+use super::*;
+use crate::q::ast::{Argument, Expr as Syntax, Sort};
+use crate::q::library::types;
+use crate::q::read::Operator;
+use crate::q::support::matching::{self, BINDING, Tests};
+
+impl Lowerer<'_> {
+    /// `left = right`
+    pub(super) fn unification(&mut self, left: NodeId, right: NodeId) -> Result<Expr> {
+        if let Syntax::Declare(name) = self.ast[left].expr
+            && self.ast[name].sort == Sort::Variable
+        {
+            return self.variable(name, right);
+        }
+        let (pattern, value) = match (self.is_pattern(left), self.is_pattern(right)) {
+            (true, _) => (left, right),
+            (_, true) => (right, left),
+            _ => return self.call_with(&BINDING.unify, &[left, right]),
+        };
+        let (value, mut steps) = (self.value(value)?, Vec::new());
+        self.pattern(pattern, value, &BINDING, &mut steps)?;
+        self.effects(steps)
+    }
+
+    /// Whether a node is built only to be matched: it has a declaration or `_` in its structure.
+    fn is_pattern(&self, node: NodeId) -> bool {
+        let mut parts = vec![node];
+        while let Some(part) = parts.pop() {
+            match &self.ast[part].expr {
+                Syntax::Declare(_) | Syntax::Typed(..) | Syntax::Fresh => return true,
+                Syntax::Binary(Operator::Cons, first, rest) => parts.extend([first, rest]),
+                Syntax::Vector(elements)
+                    if !elements.iter().any(|element| matches!(element, Argument::Keyword(..))) =>
+                {
+                    parts.extend(elements.iter().map(Argument::node));
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// Adds the steps that evaluate `value` and match it, failing if it does not fit.
+    pub(super) fn pattern(
+        &mut self,
+        node: NodeId,
+        value: Expr,
+        tests: &'static Tests,
+        steps: &mut Vec<Expr>,
+    ) -> Result<()> {
+        match self.ast[node].expr {
+            Syntax::Declare(name) if self.is_first_use(name) => {
+                steps.push(self.bind(name, value, false)?)
+            }
+            Syntax::Fresh => steps.push(value),
+            _ => {
+                let value = self.temporary(value, steps);
+                return self.match_local(node, value, tests, steps);
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for a variable, which must stay in scope as long as the pattern's names do.
+    pub(super) fn match_local(
+        &mut self,
+        node: NodeId,
+        value: Var,
+        tests: &'static Tests,
+        steps: &mut Vec<Expr>,
+    ) -> Result<()> {
+        self.within(node, |this| match this.ast[node].expr {
+            Syntax::Fresh => Ok(()),
+            Syntax::Declare(name) if this.is_first_use(name) => {
+                this.slots[name.0] = Some(blocks::Slot { var: value, is_cell: false });
+                Ok(())
+            }
+            Syntax::Typed(pattern, test) => this.typed(pattern, test, value, tests, steps),
+            Syntax::Binary(Operator::Cons, first, rest) => {
+                steps.push(this.call_on(&tests.is_cons, [value])?);
+                this.part(first, tests, steps, |this| this.call_on(&matching::HEAD, [value]))?;
+                this.part(rest, tests, steps, |this| this.call_on(&matching::TAIL, [value]))
+            }
+            Syntax::Vector(ref elements) if this.is_row(elements) => {
+                this.row(elements, value, tests, steps)
+            }
+            _ => {
+                let operands = [this.ir.local(value), this.value(node)?];
+                steps.push(this.call(&tests.unify, operands)?);
+                Ok(())
+            }
+        })
+    }
+
+    /// Matches a part of a value, which `_` does not even read.
+    fn part(
+        &mut self,
+        node: NodeId,
+        tests: &'static Tests,
+        steps: &mut Vec<Expr>,
+        read: impl FnOnce(&mut Self) -> Result<Expr>,
+    ) -> Result<()> {
+        if matches!(self.ast[node].expr, Syntax::Fresh) {
+            return Ok(());
+        }
+        let value = read(self)?;
+        self.pattern(node, value, tests, steps)
+    }
+
+    fn typed(
+        &mut self,
+        pattern: NodeId,
+        test: NodeId,
+        value: Var,
+        tests: &'static Tests,
+        steps: &mut Vec<Expr>,
+    ) -> Result<()> {
+        if let Some(test) = self.ast.builtin(test).and_then(types::test_for) {
+            steps.push(self.call_on(test, [value])?);
+            return self.match_local(pattern, value, tests, steps);
+        }
+        let operands = [self.ir.local(value), self.value(test)?];
+        let result = self.call(&matching::MEMBER, operands)?;
+        let operands = [self.ir.bounded(result), self.ir.local(value)];
+        let result = self.call(&matching::RESULT_OR, operands)?;
+        self.pattern(pattern, result, tests, steps)
+    }
+
+    /// Whether these are patterns for elements, of which at most one is a tuple formal.
+    fn is_row(&self, elements: &[Argument]) -> bool {
+        let mut others = elements.iter().filter(|element| element.one().is_none());
+        let is_formal =
+            |other: &Argument| matches!(other, &Argument::Splice(node) if self.is_pattern(node));
+        others.next().is_none_or(is_formal) && others.next().is_none()
+    }
+
+    pub(super) fn row(
+        &mut self,
+        elements: &[Argument],
+        mut value: Var,
+        tests: &'static Tests,
+        steps: &mut Vec<Expr>,
+    ) -> Result<()> {
+        match elements.iter().position(|element| element.one().is_none()) {
+            Some(before) => {
+                let operands = [
+                    self.ir.local(value),
+                    self.index(before)?,
+                    self.index(elements.len() - before - 1)?,
+                ];
+                let parts = self.call(&matching::CARVE, operands)?;
+                value = self.temporary(parts, steps);
+            }
+            None => {
+                let operands = [self.ir.local(value), self.index(elements.len())?];
+                steps.push(self.call(&tests.has_length, operands)?);
+            }
+        }
+        for (at, element) in elements.iter().enumerate() {
+            self.part(element.node(), tests, steps, |this| this.item(value, at))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn item(&mut self, sequence: Var, at: usize) -> Result<Expr> {
+        let operands = [self.ir.local(sequence), self.index(at)?];
+        self.call(&matching::ITEM, operands)
+    }
+}
