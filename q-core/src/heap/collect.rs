@@ -75,6 +75,7 @@ impl Heap {
         self.space.get_mut().sweep(open_eighths, self.stress);
         self.old_bytes = self.space.get_mut().marked_bytes() + self.owners.get_mut().old_bytes;
         self.young_bytes.set(0);
+        self.probed.set(0);
     }
 
     fn release_dead_owners(&mut self, full: bool) {

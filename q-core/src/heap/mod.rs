@@ -50,6 +50,8 @@ pub struct Heap {
     runs: [Run; CLASS_COUNT],
     /// Bytes allocated since the last collection, with those that objects own outside the heap.
     young_bytes: Cell<usize>,
+    /// The most bytes that the system has been seen to give since the last collection.
+    probed: Cell<usize>,
     /// The value of `young_bytes` at which the next collection is due.
     threshold: usize,
     /// Bytes that have survived a collection, dead or alive by now.
@@ -83,6 +85,7 @@ impl Heap {
             fuel: Fuel::default(),
             runs: std::array::from_fn(|_| Run::default()),
             young_bytes: Cell::new(0),
+            probed: Cell::new(0),
             threshold: NURSERY_BYTES,
             old_bytes: 0,
             full_threshold: collect::FIRST_FULL_BYTES,
@@ -139,9 +142,20 @@ impl Heap {
         if bytes.saturating_add(since_due) > self.limit {
             return Err(self.over_limit());
         }
-        let refused = self.space.borrow().is_starved()
-            || bytes >= PROBED_BYTES && Vec::<u8>::new().try_reserve_exact(bytes).is_err();
+        let refused = self.space.borrow().is_starved() || !self.probe(bytes);
         if refused { Err(out_of_memory()) } else { Ok(()) }
+    }
+
+    /// Whether the system would give so many bytes. It asks for a little more, so that a builtin
+    /// whose scratch space grows by small steps does not make a system call at each.
+    fn probe(&self, bytes: usize) -> bool {
+        if bytes < PROBED_BYTES || bytes <= self.probed.get() {
+            return true;
+        }
+        let ample = bytes.saturating_add(bytes / 16);
+        let is_given = Vec::<u8>::new().try_reserve_exact(ample).is_ok();
+        self.probed.set(if is_given { ample } else { 0 });
+        is_given
     }
 
     fn over_limit(&self) -> Diagnostic {
