@@ -23,6 +23,13 @@ impl Runtime {
         self.tail_call(raiser, arguments)
     }
 
+    /// What a builtin returns, at once, to run all cleanups and then end the run with an error
+    /// that no handler sees, such as one of [`Cause::Exit`].
+    pub fn stop_after_cleanups(&mut self, error: Diagnostic) -> Result<Value> {
+        let report = self.error_object(error).into();
+        Ok(exit(self, report, report))
+    }
+
     /// Acts on an error that arose in a frame, whose other slots no longer matter.
     #[cold]
     pub(super) fn signal(&mut self, frame: Frame, mut error: Diagnostic) -> Step {
