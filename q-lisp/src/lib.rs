@@ -23,4 +23,4 @@ pub const Scheme: q_core::Dialect = q_core::raw::command::dialect(&scheme::DIALE
 
 /// Common Lisp.
 #[expect(non_upper_case_globals, reason = "hosts write it as they write `Q`")]
-pub const Lisp: q_core::Dialect = q_core::raw::command::dialect(&scheme::DIALECT);
+pub const Lisp: q_core::Dialect = q_core::raw::command::dialect(&common_lisp::DIALECT);

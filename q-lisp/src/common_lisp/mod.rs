@@ -1,5 +1,127 @@
 //! Common Lisp.
+//!
+//! `lower` turns the special operators into IR, and everything else is a macro or a function: the
+//! commonest in Rust, the rest in `lib/lisp`. Each is made or loaded when it is first needed.
+//! Scripts cannot redefine standard names, so the library and the lowering may rely on them.
 
-pub mod format;
-pub mod print;
-pub mod readtable;
+mod arrays;
+mod bits;
+mod characters;
+mod classes;
+mod conditions;
+mod definitions;
+mod environment;
+mod format;
+mod functions;
+mod lambda_list;
+mod library;
+mod lists;
+mod lower;
+mod macros;
+mod numbers;
+mod options;
+mod packages;
+mod print;
+mod readtable;
+mod sequences;
+mod strings;
+mod symbols;
+mod syntax;
+mod tables;
+mod top_level;
+mod types;
+
+use q_core::raw::*;
+
+use crate::package::{self, LispSymbol};
+use crate::primitives::{arithmetic, pairs};
+
+pub static DIALECT: &dyn Dialect = &CommonLisp;
+
+static FUNCTIONS: Catalog = Catalog::new(&[
+    arithmetic::COMMON,
+    arrays::BUILTINS,
+    bits::BUILTINS,
+    characters::BUILTINS,
+    classes::BUILTINS,
+    conditions::BUILTINS,
+    definitions::BUILTINS,
+    environment::BUILTINS,
+    format::BUILTINS,
+    functions::BUILTINS,
+    lambda_list::BUILTINS,
+    lists::BUILTINS,
+    macros::BUILTINS,
+    numbers::BUILTINS,
+    packages::BUILTINS,
+    pairs::PATHS,
+    print::BUILTINS,
+    readtable::BUILTINS,
+    sequences::BUILTINS,
+    strings::BUILTINS,
+    symbols::BUILTINS,
+    tables::BUILTINS,
+    &[readtable::READ.named("lispread")],
+    top_level::BUILTINS,
+    types::BUILTINS,
+]);
+
+struct CommonLisp;
+
+impl Dialect for CommonLisp {
+    fn name(&self) -> &'static str {
+        "lisp"
+    }
+
+    fn manners(&self) -> Manners {
+        Manners {
+            family: "lisp",
+            yes: Value::TRUE,
+            no: Value::NIL,
+            nothing: Value::NIL,
+            reentrant: false,
+        }
+    }
+
+    fn offers(&self, name: &str) -> bool {
+        package::is_standard(name) || package::is_extension(name)
+    }
+
+    fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
+        package::install(cx)?;
+        library::install(cx);
+        let mut shared = vec![("%*handlers*", cx.handlers())];
+        shared.extend(print::install(cx, classes::describe)?);
+        readtable::install(cx)?;
+        for (spelling, cell) in shared {
+            cell.set_note(cx, Value::TRUE);
+            syntax::named(cx, spelling)?.slots(cx).set(cx, SymbolSlot::ValueCell, cell.into());
+        }
+        let apply = Some(cx.builtin(&functions::APPLY_OTHER)?.into());
+        Ok(Hooks { apply, ..Hooks::new(cx.builtin(&top_level::NEXT)?) })
+    }
+
+    fn find(&self, cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
+        definitions::offer(cx, name, search)
+    }
+
+    fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>> {
+        match definitions::look_up(cx, global)? {
+            None => definitions::explain_absence(cx, global).map(|()| None),
+            found => Ok(found),
+        }
+    }
+
+    fn names(&self, cx: &Runtime, global: Global) -> Vec<String> {
+        let symbols = definitions::defined_symbols(cx, global.role()).unwrap_or_default();
+        symbols.into_iter().map(|symbol: LispSymbol| print::show(cx, symbol.into())).collect()
+    }
+
+    fn show(&self, cx: &Runtime, value: Value) -> String {
+        print::show(cx, value)
+    }
+
+    fn datum_end(&self, cx: &mut Runtime, input: Input, start: usize) -> Result<usize> {
+        readtable::datum_end(cx, input, start)
+    }
+}

@@ -10,6 +10,7 @@ use q_core::raw::*;
 
 use super::characters::foldcase;
 use super::charge_elements;
+use super::vectors::bits_of;
 
 /// Whether two values are the same object.
 #[builtin(name = "eq?", prim = Prim::Eq)]
@@ -34,7 +35,7 @@ pub fn not(cx: &Runtime, value: Value) -> bool {
 pub enum Sameness {
     /// `equal?`: into pairs, strings, vectors and bytevectors.
     Scheme,
-    /// `equal`: into pairs and strings.
+    /// `equal`: into pairs, strings and bit vectors.
     Lisp,
     /// `equalp`: also into structures and tables, ignoring case and the kinds of numbers.
     Loose,
@@ -76,6 +77,10 @@ impl Comparison<'_> {
                     Sameness::Loose => x.iter().map(foldcase).eq(y.iter().map(foldcase)),
                     _ => x.compare(cx, y).is_eq(),
                 });
+        }
+        if let Some((x, y)) = bits_of(a).zip(bits_of(b)) {
+            charge_elements(cx, x.len().min(y.len()))?;
+            return Ok(x.items(cx) == y.items(cx));
         }
         if self.sameness == Sameness::Lisp {
             return Ok(false);
@@ -163,7 +168,7 @@ fn value_in(cx: &Runtime, table: Table, key: Value) -> Result<Option<Value>> {
 }
 
 fn array_len(value: Value) -> Option<usize> {
-    let of_bytes = || value.as_bytes().map(Bytes::len);
+    let of_bytes = || value.as_bytes().or(bits_of(value)).map(Bytes::len);
     value.as_vector().map(Vector::len).or(value.as_string().map(Str::len)).or_else(of_bytes)
 }
 
@@ -171,7 +176,10 @@ fn array_element(cx: &Runtime, array: Value, index: usize) -> Value {
     let element = match (array.as_vector(), array.as_string()) {
         (Some(vector), _) => vector.get(index),
         (_, Some(string)) => string.get(index).map(Value::char),
-        _ => array.as_bytes().map(|bytes| Value::int(bytes.items(cx)[index].into())),
+        _ => array
+            .as_bytes()
+            .or(bits_of(array))
+            .map(|bytes| Value::int(bytes.items(cx)[index].into())),
     };
     element.unwrap_or(Value::NIL)
 }
@@ -188,7 +196,9 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
         } else if let Some(string) = part.as_string().filter(|_| sameness != Sameness::Loose) {
             charge_elements(cx, string.len())?;
             string.text(cx).hash(&mut hasher);
-        } else if let Some(len) = array_len(part).filter(|_| sameness != Sameness::Lisp) {
+        } else if let Some(len) =
+            array_len(part).filter(|_| sameness != Sameness::Lisp || bits_of(part).is_some())
+        {
             len.hash(&mut hasher);
             pending.extend((0..len.min(PARTS)).rev().map(|at| array_element(cx, part, at)));
         } else if sameness == Sameness::Loose {

@@ -7,3 +7,11 @@ use q_core::raw::*;
 pub fn vector(cx: &Runtime, items: &[Value]) -> Result<Vector> {
     cx.vector(items.iter().copied())
 }
+
+/// Lisp's bit vectors. The one slot is a byte vector with a byte for each bit.
+pub static BIT_VECTOR: Class = Class::new("bit-vector");
+
+/// The bits of a bit vector.
+pub fn bits_of(value: Value) -> Option<Bytes> {
+    value.as_object(&BIT_VECTOR)?.get(0).as_bytes()
+}

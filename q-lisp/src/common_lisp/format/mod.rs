@@ -41,12 +41,6 @@ async fn format(
     Port::kept(cx, port).write(cx, &text).map(|()| None)
 }
 
-/// What `format` makes of a control string and a list of arguments.
-pub async fn to_text(cx: &mut Caller, control: Kept, arguments: Kept) -> Result<String> {
-    let arguments = Arguments::of_list(cx, cx.get(arguments))?;
-    render(cx, control, arguments, 0).await
-}
-
 async fn render(
     cx: &mut Caller,
     control: Kept,

@@ -8,9 +8,9 @@ use q_core::raw::*;
 use streams::output_port;
 pub(super) use style::{LispStyle, write_char_name};
 
+use super::options::{bounds, keywords};
 use crate::package::{self, LispSymbol};
 use crate::port::{self, Port, Standard};
-use crate::primitives::part;
 use crate::printer::{self, Bounds, Custom, Labelling, Pause, Printer};
 
 pub static BUILTINS: &[Builtin] = &[
@@ -77,9 +77,7 @@ pub(super) fn string_part(
     start: Option<Value>,
     end: Option<Value>,
 ) -> Result<String> {
-    let start = start.map(|start| argument(cx, &start)).transpose()?;
-    let end = end.filter(|end| !end.is_nil()).map(|end| argument(cx, &end)).transpose()?;
-    let range = part(cx, "a string", string.len(), start, end)?;
+    let range = bounds(cx, string.len(), start, end)?;
     Ok(string.slice(cx, range).text(cx).into_owned())
 }
 
@@ -240,24 +238,4 @@ async fn write(cx: &mut Caller, object: Kept, options: Vec<Kept>) -> Result<Kept
 async fn write_to_string(cx: &mut Caller, object: Kept, options: Vec<Kept>) -> Result<String> {
     let (_, escape) = bind_options(cx, &options)?;
     to_text(cx, object, escape).await
-}
-
-/// The values of the keyword arguments with these spellings.
-pub(super) fn keywords<const N: usize>(
-    cx: &Runtime,
-    options: &[Value],
-    spellings: [&str; N],
-) -> Result<[Option<Value>; N]> {
-    let wrong = |message: String| Diagnostic::new(Cause::Arity, message);
-    let mut given = [None; N];
-    for option in options.chunks(2) {
-        let &[keyword, value] = option else {
-            return Err(wrong(format!("the keyword {} has no value", cx.show(option[0]))));
-        };
-        let spelling = keyword.as_symbol().map(|keyword| keyword.name(cx));
-        let index = spellings.iter().position(|known| spelling.as_deref() == Some(known));
-        let index = index.ok_or_else(|| wrong(format!("unknown keyword {}", cx.show(keyword))))?;
-        given[index].get_or_insert(value);
-    }
-    Ok(given)
 }

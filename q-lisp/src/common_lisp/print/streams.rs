@@ -2,8 +2,9 @@
 
 use q_core::raw::*;
 
+use super::super::options::keywords;
 use super::super::readtable::at_end;
-use super::{keywords, string_part};
+use super::string_part;
 use crate::port::{Port, Standard, current_port};
 
 /// The port that a stream designator stands for.

@@ -14,10 +14,12 @@ pub use names::{char_name, named_char};
 use q_core::raw::*;
 use syntax::{LispSyntax, Request, Settings, Shape};
 use table::Readtable;
+pub use table::is_readtable;
 pub(super) use token::needs_escapes;
 
+use super::options::keywords;
 use super::print::streams::input_port;
-use super::print::{keywords, string_part};
+use super::print::string_part;
 use crate::package::{self, LispSymbol};
 use crate::port::Port;
 use crate::reader::{Reader, Spans, Step, Syntax, Token};

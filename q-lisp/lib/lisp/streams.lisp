@@ -1,0 +1,32 @@
+;;; The macros for string streams.
+
+(defmacro with-output-to-string ((variable &optional string &key element-type) &body body)
+  "Gives a string of what the body writes to the stream in a variable."
+  (declare (ignore element-type))
+  (when string
+    (%syntax-error "writing to a string with a fill pointer is not built yet"))
+  (let ((stream (%temporary)))
+    `(let ((,stream (make-string-output-stream)))
+       (let ((,variable ,stream)) ,@body)
+       (get-output-stream-string ,stream))))
+
+(defmacro with-input-from-string ((variable string &key (start 0) end) &body body)
+  "Runs the body with a variable bound to a stream that reads a string."
+  `(let ((,variable (make-string-input-stream ,string ,start ,end)))
+     ,@body))
+
+(defmacro with-open-stream ((variable stream) &body body)
+  "Runs the body with a variable bound to a stream, which it then closes."
+  (multiple-value-bind (declarations forms) (%split-body body)
+    `(let ((,variable ,stream))
+       ,@declarations
+       (unwind-protect (progn ,@forms) (close ,variable)))))
+
+(defmacro with-standard-io-syntax (&body body)
+  "Runs the body with the standard values of the variables that control reading and printing."
+  `(let ((*package* (%package "COMMON-LISP-USER")) (*readtable* (copy-readtable nil))
+         (*print-array* t) (*print-base* 10) (*print-case* :upcase) (*print-circle* nil)
+         (*print-escape* t) (*print-gensym* t) (*print-length* nil) (*print-level* nil)
+         (*print-pretty* nil) (*print-radix* nil) (*print-readably* t) (*read-base* 10)
+         (*read-default-float-format* 'single-float) (*read-eval* t) (*read-suppress* nil))
+     ,@body))

@@ -1,0 +1,81 @@
+;;; Compound and defined type specifiers, and conversion between types.
+
+(defmacro deftype (name lambda-list &body body)
+  "Defines a type specifier by a body that gives another. Optional parameters default to *."
+  (let* ((section nil)
+         (parameters (mapcar (lambda (parameter)
+                               (cond ((member parameter lambda-list-keywords) (setq section parameter))
+                                     ((not (member section '(&optional &key))) parameter)
+                                     ((atom parameter) `(,parameter '*))
+                                     ((cdr parameter) parameter)
+                                     (t `(,(car parameter) '*))))
+                             lambda-list)))
+    `(progn (%set-meaning ',name :type (%expander ,name ,parameters ,@body)) ',name)))
+
+(defun %expand-type (type)
+  "Gives the name and arguments of a type specifier, once those of DEFTYPE have been expanded."
+  (let* ((form (if (consp type) type (list type)))
+         (expander (and (symbolp (car form)) (%meaning (car form) :type))))
+    (if (functionp expander)
+        (%expand-type (funcall expander form nil))
+        (values (car form) (cdr form)))))
+
+(defun %within (number &optional (low '*) (high '*))
+  (and (cond ((eq low '*)) ((consp low) (> number (car low))) (t (>= number low)))
+       (cond ((eq high '*)) ((consp high) (< number (car high))) (t (<= number high)))))
+
+(defun %array-fits (object &optional (element-type '*) (dimensions '*))
+  (and (arrayp object)
+       (or (eq element-type '*) (eq (%storage object) (%storage-for element-type)))
+       (if (listp dimensions)
+           (and (= (length dimensions) 1) (or (eq (car dimensions) '*) (eql (car dimensions) (length object))))
+           (or (eq dimensions '*) (eql dimensions 1)))))
+
+(defun %typep (object type)
+  (multiple-value-bind (name arguments) (%expand-type type)
+    (flet ((is (object type) (or (eq type '*) (typep object type))))
+      (let ((first (if arguments (car arguments) '*))
+            (second (if (cdr arguments) (cadr arguments) '*)))
+        (case (and (or arguments (member name '(and or member))) name)
+          (and (every (lambda (type) (typep object type)) arguments))
+          (or (some (lambda (type) (typep object type)) arguments))
+          (not (not (typep object first)))
+          ((member eql) (and (member object arguments) t))
+          (satisfies (and (funcall first object) t))
+          ((integer rational real float short-float single-float double-float long-float)
+           (and (typep object name) (%within object first second)))
+          (mod (and (integerp object) (< -1 object first)))
+          (unsigned-byte (and (typep object name) (%within (integer-length object) 0 first)))
+          (signed-byte (and (integerp object) (%within (1+ (integer-length object)) 0 first)))
+          (complex (and (complexp object) (is (realpart object) first) (is (imagpart object) first)))
+          (cons (and (consp object) (is (car object) first) (is (cdr object) second)))
+          ((array simple-array) (%array-fits object first second))
+          (vector (%array-fits object first (list second)))
+          ((string simple-string base-string simple-base-string
+            bit-vector simple-bit-vector simple-vector)
+           (and (typep object name) (%array-fits object '* (list first))))
+          (t (if (and (symbolp name) (null arguments) (not (eq name type)))
+                 (typep object name)
+                 (error "unknown type ~s" type))))))))
+
+(defun coerce (object type)
+  "Converts an object to a type of sequences, floats, complex numbers, characters or functions."
+  (if (typep object type)
+      object
+      (multiple-value-bind (name arguments) (%expand-type type)
+        (let ((result (case name
+                        (float (float object))
+                        ((short-float single-float) (float object 1f0))
+                        ((double-float long-float) (float object 1d0))
+                        (complex (let ((part (if (member (car arguments) '(nil *)) t (car arguments))))
+                                   (return-from coerce
+                                     (complex (coerce (realpart object) part) (coerce (imagpart object) part)))))
+                        (character (character object))
+                        (function (if (and (consp object) (eq (car object) 'lambda))
+                                      (eval object)
+                                      (fdefinition object)))
+                        ((list cons null vector simple-vector array simple-array bit-vector
+                          simple-bit-vector string simple-string base-string simple-base-string)
+                         (%join (%sequence-sort type) object))
+                        (t object))))
+          (if (typep result type) result (error 'type-error :datum object :expected-type type))))))

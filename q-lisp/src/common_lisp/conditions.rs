@@ -1,0 +1,122 @@
+//! Where conditions meet the engine's one handler stack.
+//!
+//! What is raised is always an error object, which every dialect can read. Its attachment is the
+//! Lisp condition. For an error of a builtin or of another dialect, the library makes that
+//! condition when a Lisp handler first looks.
+
+use q_core::raw::*;
+
+use super::library;
+use super::packages::PACKAGE_FAULT;
+use super::print;
+use crate::package;
+
+pub static BUILTINS: &[Builtin] =
+    &[ERROR, ADD_HANDLER, OWN_HANDLER, DECLINE, ATTACHMENT, SET_ATTACHMENT, ERROR_PARTS];
+
+/// Signals an error: a condition, a condition type with its initargs, or a format string with its
+/// arguments. If no handler takes over, the script ends.
+#[builtin(name = "error")]
+async fn error(cx: &mut Caller, datum: Kept, arguments: Vec<Kept>) -> Result<Value> {
+    let designate = library::function(cx, "%designated-condition")?;
+    let arguments = cx.list(arguments.into_iter().map(|argument| cx.get(argument)))?;
+    let arguments = [cx.get(datum), arguments, package::symbol(cx, "simple-error")?];
+    let condition = cx.call(designate, arguments).await?;
+    let raised = cx.error_object(Diagnostic::other(cx.show(condition)));
+    raised.set_attachment(cx, condition);
+    raised.set_reporter(cx, cx.closure(&REPORT_TEXT, &[condition])?.into());
+    cx.raise(raised, false)
+}
+
+/// Gives the report of the condition that it has captured.
+#[builtin(name = "%report-text")]
+async fn report_text(cx: &mut Caller, condition: Kept, _raised: Kept) -> Result<String> {
+    print::to_text(cx, condition, false).await
+}
+
+/// Gives the handler stack with a function of what is raised on top.
+#[builtin(name = "%add-handler")]
+fn add_handler(cx: &Runtime, handler: Procedure) -> Value {
+    let entry = cx.cons(cx.dialect().to_value(), handler.into());
+    cx.cons(entry, cx.handlers().value().unwrap_or(Value::NIL))
+}
+
+/// Gives the function of an entry of the handler stack if Lisp made it, and otherwise `NIL`.
+#[builtin(name = "%own-handler")]
+fn own_handler(cx: &Runtime, entry: Pair) -> Option<Value> {
+    (entry.car() == cx.dialect().to_value()).then(|| entry.cdr())
+}
+
+/// Gives what a handler returns to pass an error on.
+#[builtin(name = "%decline")]
+fn decline() -> Value {
+    Value::DECLINED
+}
+
+/// Gives the condition of an error object, or `NIL` if it has none or is no error object.
+#[builtin(name = "%attachment")]
+fn attachment(raised: Value) -> Option<Value> {
+    raised.as_error().map(ErrorObject::attachment)
+}
+
+/// Makes a condition that of an error object, so that all handlers see the same one.
+#[builtin(name = "%set-attachment")]
+fn set_attachment(cx: &Runtime, raised: Value, condition: Value) -> Value {
+    if let Some(error) = raised.as_error() {
+        error.set_attachment(cx, condition);
+    }
+    condition
+}
+
+/// Gives four values for what was raised: the type of its condition, its message, the value at
+/// fault, and the type that was expected of that.
+#[builtin(name = "%error-parts")]
+fn error_parts(cx: &mut Runtime, raised: Value) -> Result<Value> {
+    let (name, message, culprit, expected) = match raised.as_error() {
+        Some(error) => {
+            let diagnostic = error.diagnostic(cx);
+            let irritants = error.irritants().list_items().take(SHOWN_IRRITANTS);
+            let message =
+                irritants.fold(diagnostic.message.clone(), |text, it| text + " " + &cx.show(it));
+            let expected = diagnostic.expected.map_or("t", expected_type);
+            (condition_type(diagnostic), message, error.culprit().unwrap_or(Value::NIL), expected)
+        }
+        None => ("simple-error", format!("{} was raised", cx.show(raised)), raised, "t"),
+    };
+    let message = cx.string(&message)?.into();
+    cx.values(&[package::symbol(cx, name)?, message, culprit, package::symbol(cx, expected)?])
+}
+
+const SHOWN_IRRITANTS: usize = 20;
+
+fn condition_type(diagnostic: &Diagnostic) -> &'static str {
+    match diagnostic.cause {
+        Cause::Read => "reader-error",
+        Cause::EndOfInput => "end-of-file",
+        Cause::Syntax | Cause::Arity => "program-error",
+        Cause::Type | Cause::Range | Cause::Conversion => "type-error",
+        Cause::UnboundVariable => "unbound-variable",
+        Cause::UndefinedFunction => "undefined-function",
+        Cause::DivisionByZero => "division-by-zero",
+        Cause::FloatOverflow => "floating-point-overflow",
+        Cause::Control => "control-error",
+        Cause::File => "file-error",
+        Cause::Depth => "%depth-error",
+        _ if diagnostic.expected == Some(PACKAGE_FAULT) => "package-error",
+        _ => "simple-error",
+    }
+}
+
+/// The type that a phrase such as "an integer" names, or `T` if it names none.
+fn expected_type(phrase: &'static str) -> &'static str {
+    match phrase.split_once(' ').map_or(phrase, |(_article, noun)| noun) {
+        "pair" => "cons",
+        "proper list" => "list",
+        "real number" => "real",
+        "non-negative integer" => "unsigned-byte",
+        "hash table" => "hash-table",
+        "bit vector" => "bit-vector",
+        noun if package::is_standard(noun) => noun,
+        _ => "t",
+    }
+}

@@ -1,0 +1,334 @@
+//! What a name means at top level, and the rule for names that have no definition yet.
+
+use q_core::raw::*;
+
+use super::library::{self, Space};
+use super::syntax::{self, form, named};
+use super::{FUNCTIONS, functions, lower, macros};
+use crate::package::{self, Known, LispSymbol, Package};
+
+pub static BUILTINS: &[Builtin] =
+    &[MEANING, SET_MEANING, DEFUN, DEFMACRO, PROCLAIM_SPECIAL, DEFCONSTANT];
+
+/// What a symbol may name besides a variable and a function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Meaning {
+    Macro,
+    SymbolMacro,
+    CompilerMacro,
+    /// The cell of the function `(setf name)`.
+    SetfCell,
+    /// How to store into a call: the name of a function that takes the call's arguments and then
+    /// the value, or a function from the call and an environment to a setf expansion.
+    Place,
+    /// A class, or the expander of a `deftype`.
+    Type,
+}
+
+static MEANINGS: Class = Class::new("meanings");
+
+impl FromArgument<'_> for Meaning {
+    const EXPECTED: &'static str = "a kind of definition";
+
+    fn from_argument(cx: &Runtime, value: &Value) -> Option<Meaning> {
+        Some(match &*value.as_symbol()?.name(cx) {
+            ":symbol-macro" => Meaning::SymbolMacro,
+            ":compiler-macro" => Meaning::CompilerMacro,
+            ":place" => Meaning::Place,
+            ":type" => Meaning::Type,
+            _ => return None,
+        })
+    }
+}
+
+impl Meaning {
+    /// The meaning, if it has been made already.
+    pub fn get(self, cx: &Runtime, symbol: LispSymbol) -> Option<Value> {
+        let all = symbol.slots(cx).get(SymbolSlot::Meaning).as_object(&MEANINGS)?;
+        Some(all.get(self as usize)).filter(|meaning| *meaning != Value::UNBOUND)
+    }
+
+    /// `UNBOUND` removes the meaning.
+    pub fn set(self, cx: &Runtime, symbol: LispSymbol, meaning: Value) -> Result<()> {
+        // The home keeps the symbol, and so its meanings, alive.
+        symbol.home(cx)?;
+        let slots = symbol.slots(cx);
+        let all = slots.get(SymbolSlot::Meaning).as_object(&MEANINGS);
+        let all = all
+            .unwrap_or_else(|| cx.object(&MEANINGS, [Value::UNBOUND; Meaning::Type as usize + 1]));
+        slots.set(cx, SymbolSlot::Meaning, all.into());
+        all.set(cx, self as usize, meaning);
+        Ok(())
+    }
+
+    /// The meaning, which is made or loaded first if it is one of the dialect's own.
+    pub fn find(self, cx: &mut Runtime, symbol: LispSymbol) -> Result<Option<Value>> {
+        if let Some(meaning) = self.get(cx, symbol) {
+            return Ok(Some(meaning));
+        }
+        let Some(spelling) = symbol.system_spelling(cx).map(String::from) else { return Ok(None) };
+        match self {
+            Meaning::Macro if FUNCTIONS.get(&spelling).is_some() => {}
+            Meaning::Macro if macros::is_builtin(&spelling) => {
+                self.set(cx, symbol, cx.closure(&macros::EXPAND_BUILTIN, &[symbol.into()])?.into())?
+            }
+            Meaning::Macro => library::load(cx, Space::Macro, &spelling)?,
+            Meaning::Type => library::load(cx, Space::Type, &spelling)?,
+            Meaning::Place => match format!("%set-{}", spelling.trim_start_matches('%')) {
+                updater if is_builtin_function(&updater) => {
+                    self.set(cx, symbol, package::symbol(cx, &updater)?)?
+                }
+                _ => library::load(cx, Space::Place, &spelling)?,
+            },
+            _ => {}
+        }
+        Ok(self.get(cx, symbol))
+    }
+}
+
+fn is_builtin_function(spelling: &str) -> bool {
+    FUNCTIONS.get(spelling).is_some() || library::defines(Space::Function, spelling)
+}
+
+/// A symbol, or `(setf symbol)`.
+#[derive(Clone, Copy)]
+pub struct FunctionName {
+    pub symbol: LispSymbol,
+    pub is_setf: bool,
+}
+
+impl FromArgument<'_> for FunctionName {
+    const EXPECTED: &'static str = "a function name";
+
+    fn from_argument(cx: &Runtime, value: &Value) -> Option<FunctionName> {
+        match syntax::after(cx, *value, "setf").and_then(Value::as_pair) {
+            Some(rest) if rest.cdr().is_nil() => {
+                Some(FunctionName { symbol: LispSymbol::of(rest.car())?, is_setf: true })
+            }
+            _ => Some(FunctionName { symbol: LispSymbol::of(*value)?, is_setf: false }),
+        }
+    }
+}
+
+impl FunctionName {
+    /// For a name in source code, where a wrong one is a syntax error.
+    pub fn parse(cx: &Runtime, value: Value) -> Result<FunctionName> {
+        Self::from_argument(cx, &value).ok_or_else(|| syntax::malformed(cx, Self::EXPECTED, value))
+    }
+
+    pub fn cell(self, cx: &Runtime) -> Result<Global> {
+        if !self.is_setf {
+            return self.symbol.function_cell(cx);
+        }
+        if let Some(cell) = Meaning::SetfCell.get(cx, self.symbol).and_then(Value::as_global) {
+            return Ok(cell);
+        }
+        let cell = cx.global(form!(cx, "(setf $0)", Value::from(self.symbol))?, Role::Function);
+        Meaning::SetfCell.set(cx, self.symbol, cell.into())?;
+        Ok(cell)
+    }
+
+    /// The cell, filled if it is a builtin's, so that the compiler can use its primitive.
+    pub fn linked_cell(self, cx: &mut Runtime) -> Result<Global> {
+        let cell = self.cell(cx)?;
+        if cell.value().is_none() && !self.is_setf {
+            let spelling = self.symbol.system_spelling(cx);
+            if let Some(builtin) = spelling.and_then(|spelling| FUNCTIONS.get(&spelling)) {
+                let procedure = cx.builtin(builtin)?;
+                cell.provide(cx, procedure);
+            }
+        }
+        Ok(cell)
+    }
+
+    /// Makes it name this function, or nothing if that is `UNBOUND`.
+    pub fn define(self, cx: &mut Runtime, function: Value) -> Result<()> {
+        check_unlocked(cx, self.symbol)?;
+        if !self.is_setf && Meaning::Macro.get(cx, self.symbol).is_some() {
+            Meaning::Macro.set(cx, self.symbol, Value::UNBOUND)?;
+        }
+        let cell = self.cell(cx)?;
+        if library::is_loading(cx) {
+            cell.provide(cx, function);
+            return Ok(());
+        }
+        cell.set(cx, function)
+    }
+}
+
+/// Refuses to let a script change what a standard name means.
+pub fn check_unlocked(cx: &Runtime, symbol: LispSymbol) -> Result<()> {
+    let is_locked = symbol.system_spelling(cx).is_some_and(|name| !package::is_extension(&name));
+    if !is_locked || library::is_loading(cx) {
+        return Ok(());
+    }
+    let name = cx.show(symbol.into());
+    Err(Diagnostic::other(format!("{name} is a standard name and cannot be redefined"))
+        .with_help(format!("choose another name, or first evaluate (shadow '{name})")))
+}
+
+/// The value cell of a symbol, with the library's definition of it loaded.
+pub fn variable_cell(cx: &mut Runtime, symbol: LispSymbol) -> Result<Global> {
+    let cell = symbol.value_cell(cx)?;
+    if !is_special(cell) && symbol.spelling(cx).starts_with("%*") {
+        let spelling = symbol.system_spelling(cx).unwrap_or_default().into_owned();
+        library::load(cx, Space::Variable, &spelling)?;
+    }
+    Ok(cell)
+}
+
+pub fn is_special(cell: Global) -> bool {
+    cell.note() == Value::TRUE
+}
+
+/// Fills a function's cell from the builtins or the library, if it is theirs.
+fn supply(cx: &mut Runtime, name: FunctionName) -> Result<Global> {
+    let cell = name.linked_cell(cx)?;
+    if cell.value().is_some() {
+        return Ok(cell);
+    }
+    if name.is_setf {
+        let updater = Meaning::Place.find(cx, name.symbol)?;
+        if let Some(updater) = updater.filter(|updater| updater.as_symbol().is_some()) {
+            let function = cx.closure(&functions::UPDATE, &[updater])?;
+            cell.provide(cx, function);
+        }
+    } else if let Some(spelling) = name.symbol.system_spelling(cx).map(String::from) {
+        library::load(cx, Space::Function, &spelling)?;
+    }
+    Ok(cell)
+}
+
+/// The look-up rule: the dialect's own definitions, the host's, then those of scripts in Scheme
+/// and Q.
+pub fn look_up(cx: &mut Runtime, cell: Global) -> Result<Option<Global>> {
+    if let (Role::Function, Some(name)) =
+        (cell.role(), FunctionName::from_argument(cx, &cell.name()))
+    {
+        supply(cx, name)?;
+    }
+    if cell.value().is_some() {
+        return Ok(Some(cell));
+    }
+    let Some(name) = cell.name().as_symbol().filter(|name| name.is_interned()) else {
+        return Ok(None);
+    };
+    match cx.host_global(name) {
+        Some(global) => Ok(Some(global)),
+        None => match cx.find_in("scheme", name, Search::User)? {
+            None => cx.find_in("q", name, Search::User),
+            found => Ok(found),
+        },
+    }
+}
+
+/// Gives a better error than "undefined function", if there is one for this empty cell.
+pub fn explain_absence(cx: &mut Runtime, cell: Global) -> Result<()> {
+    let name = LispSymbol::of(cell.name()).filter(|_| cell.role() == Role::Function);
+    let Some(symbol) = name else { return Ok(()) };
+    let help = if lower::is_special_operator(cx, symbol) {
+        "it is a special operator"
+    } else if Meaning::Macro.find(cx, symbol)?.is_some() {
+        "it is a macro, which must be defined before the code that uses it"
+    } else if symbol.home(cx)? == Some(Package::known(cx, Known::CommonLisp)) {
+        "some of standard Common Lisp is not built yet; docs/lisp.md lists those parts"
+    } else {
+        return Ok(());
+    };
+    let message = format!("undefined function {}", cx.show(symbol.into()));
+    Err(cx.blame(Diagnostic::new(Cause::UndefinedFunction, message).with_help(help), symbol.into()))
+}
+
+/// The definition that another dialect gets for a name: the function, or else the value.
+pub fn offer(cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
+    let found = Package::known(cx, Known::User).find_spelling(cx, &name.name(cx))?;
+    let Some((symbol, _)) = found.filter(|(symbol, _)| Value::from(*symbol).as_symbol().is_some())
+    else {
+        return Ok(None);
+    };
+    let function = match search {
+        Search::All => supply(cx, FunctionName { symbol, is_setf: false })?,
+        Search::User => symbol.function_cell(cx)?,
+    };
+    let counts = |cell: &Global| match search {
+        Search::All => cell.value().is_some(),
+        Search::User => cell.is_user_defined(),
+    };
+    Ok([function, symbol.value_cell(cx)?].into_iter().find(counts))
+}
+
+/// The symbols that an unknown name may be a slip for.
+pub fn defined_symbols(cx: &Runtime, role: Role) -> Result<Vec<LispSymbol>> {
+    let slot = match role {
+        Role::Function => SymbolSlot::FunctionCell,
+        Role::Variable => SymbolSlot::ValueCell,
+    };
+    let is_defined = |symbol: &LispSymbol| {
+        symbol.slots(cx).get(slot).as_global().and_then(Global::value).is_some()
+            || role == Role::Function && Meaning::Macro.get(cx, *symbol).is_some()
+    };
+    let present = Package::current(cx).symbols(cx)?.into_iter().map(|(symbol, _)| symbol);
+    let mut symbols: Vec<_> = present.filter(is_defined).collect();
+    if role == Role::Function {
+        let mut spellings: Vec<_> = FUNCTIONS.iter().map(|builtin| builtin.name).collect();
+        spellings.extend(macros::spellings().chain(lower::SPECIAL_OPERATORS.iter().copied()));
+        spellings.extend([Space::Function, Space::Macro].into_iter().flat_map(library::spellings));
+        spellings.sort_unstable();
+        for spelling in spellings.into_iter().filter(|spelling| !spelling.starts_with('%')) {
+            symbols.push(named(cx, spelling)?);
+        }
+    }
+    Ok(symbols)
+}
+
+/// Gives a symbol's definition of the kind that a keyword names, or `NIL`.
+#[builtin(name = "%meaning")]
+fn meaning(cx: &mut Runtime, symbol: LispSymbol, kind: Meaning) -> Result<Option<Value>> {
+    kind.find(cx, symbol)
+}
+
+/// Gives a symbol a definition of the kind that a keyword names.
+#[builtin(name = "%set-meaning")]
+fn set_meaning(cx: &Runtime, symbol: LispSymbol, kind: Meaning, new: Value) -> Result<Value> {
+    check_unlocked(cx, symbol)?;
+    kind.set(cx, symbol, new).map(|()| new)
+}
+
+/// Defines a function, and gives its name.
+#[builtin(name = "%defun")]
+fn defun(cx: &mut Runtime, name: Value, function: Procedure) -> Result<Value> {
+    argument::<FunctionName>(cx, &name)?.define(cx, function.into()).map(|()| name)
+}
+
+/// Defines a macro, and gives its name.
+#[builtin(name = "%defmacro")]
+fn defmacro(cx: &mut Runtime, symbol: LispSymbol, expander: Procedure) -> Result<LispSymbol> {
+    FunctionName { symbol, is_setf: false }.define(cx, Value::UNBOUND)?;
+    Meaning::Macro.set(cx, symbol, expander.into()).map(|()| symbol)
+}
+
+/// Makes every binding of a variable dynamic, and tells whether it has a value of its own.
+#[builtin(name = "%proclaim-special")]
+fn proclaim_special(cx: &Runtime, symbol: LispSymbol) -> Result<bool> {
+    let cell = symbol.value_cell(cx)?;
+    if cell.is_constant() {
+        return Err(Diagnostic::other(format!("{} is a constant", cx.show(symbol.into()))));
+    }
+    if !is_special(cell) {
+        check_unlocked(cx, symbol)?;
+        cell.set_note(cx, Value::TRUE);
+    }
+    Ok(cell.value().is_some())
+}
+
+/// Defines a constant, which may be defined again only with the same value.
+#[builtin(name = "%defconstant")]
+fn defconstant(cx: &mut Runtime, symbol: LispSymbol, value: Value) -> Result<LispSymbol> {
+    let cell = symbol.value_cell(cx)?;
+    if !cell.is_constant() || cell.value().is_none_or(|old| !old.eqv(value)) {
+        check_unlocked(cx, symbol)?;
+        cell.set(cx, value)?;
+        cell.set_constant(true);
+    }
+    Ok(symbol)
+}

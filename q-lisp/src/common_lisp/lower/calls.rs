@@ -1,0 +1,121 @@
+//! Function calls, and the operators that pass several values.
+
+use q_core::raw::*;
+
+use super::Lowering;
+use super::scope::{Binding, Namespace};
+use crate::common_lisp::definitions::{FunctionName, look_up};
+use crate::common_lisp::library::{self, Space};
+use crate::common_lisp::syntax::{after, malformed, named};
+use crate::common_lisp::{functions, types};
+use crate::package::{self, LispSymbol};
+use crate::primitives::pairs;
+
+impl Lowering<'_> {
+    pub(super) async fn call(&mut self, form: Kept) -> Result<Expr> {
+        let arguments = self.operands(form, 0, None)?;
+        let head = self.cx.keep(self.cx.get(form).list_items().next().unwrap_or(Value::NIL));
+        let callee = self.callee(head).await?;
+        if self.is_unbuilt(form)? {
+            // It may be a macro, whose operands are no forms. Reading its cell gives the error.
+            return Ok(callee);
+        }
+        let arguments = self.lower_all(&arguments).await?;
+        Ok(self.ir.call(callee, arguments))
+    }
+
+    /// Whether the operator of a form is a standard name that has no definition.
+    fn is_unbuilt(&mut self, form: Kept) -> Result<bool> {
+        let operator = self.operator(form);
+        if !package::is_standard(&operator) {
+            return Ok(false);
+        }
+        let cell = named(self.cx, &operator)?.function_cell(self.cx)?;
+        let is_built = cell.value().is_some() || library::defines(Space::Function, &operator);
+        Ok(!is_built && look_up(self.cx, cell)?.is_none())
+    }
+
+    pub(super) async fn function(&mut self, form: Kept) -> Result<Expr> {
+        let [name] = self.exactly(form)?;
+        self.callee(name).await
+    }
+
+    async fn callee(&mut self, name: Kept) -> Result<Expr> {
+        if after(self.cx, self.cx.get(name), "lambda").is_some() {
+            let outer = self.enter(name);
+            let lambda = self.lambda(name).await;
+            return self.leave(outer, lambda);
+        }
+        let name = self.cx.get(name);
+        let Some(name) = FunctionName::from_argument(self.cx, &name) else {
+            return Err(malformed(self.cx, "a function name or a lambda expression", name));
+        };
+        if let Some(Binding::Local(var)) = self.binding(Namespace::of(name), name.symbol) {
+            return Ok(self.ir.local(var));
+        }
+        let cell = name.linked_cell(self.cx)?;
+        self.ir.global(self.cx, cell)
+    }
+
+    /// The VM gives a callee that is a symbol to the dialect's `apply` hook.
+    pub(super) async fn funcall(&mut self, form: Kept) -> Result<Expr> {
+        let (callee, arguments) = self.with_body(form)?;
+        let callee = self.lower(callee).await?;
+        let arguments = self.lower_all(&arguments).await?;
+        Ok(self.ir.call(callee, arguments))
+    }
+
+    /// A test for a constant type that is a set of kinds is one instruction.
+    pub(super) async fn typep(&mut self, form: Kept) -> Result<Expr> {
+        let operands = self.operands(form, 0, None)?;
+        let Some((value, kinds)) = self.kind_test(&operands) else { return self.call(form).await };
+        let value = self.lower(value).await?;
+        Ok(self.ir.prim(Prim::is(kinds), [value]))
+    }
+
+    fn kind_test(&self, operands: &[Kept]) -> Option<(Kept, Kinds)> {
+        let &[value, specifier] = operands else { return None };
+        let name = after(self.cx, self.cx.get(specifier), "quote")?.list_items().next()?;
+        Some((value, types::kinds_named(&LispSymbol::of(name)?.system_spelling(self.cx)?)?))
+    }
+
+    /// Runs `body` with `list` bound to a list of the values of `producer`.
+    fn receive_list(&mut self, list: Var, producer: Expr, body: Expr) -> Expr {
+        let parameters = Parameters { rest: Some(list), ..Parameters::default() };
+        self.ir.receive(parameters, false, producer, body)
+    }
+
+    pub(super) async fn value_list(&mut self, form: Kept) -> Result<Expr> {
+        let (list, producer) = (self.ir.var(), self.lower(form).await?);
+        let body = self.ir.local(list);
+        Ok(self.receive_list(list, producer, body))
+    }
+
+    /// Gives the elements of the list in a variable as values.
+    pub(super) fn spread(&mut self, list: Var) -> Result<Expr> {
+        let list = self.ir.local(list);
+        self.ir.call_builtin(self.cx, &functions::VALUES_LIST, [list])
+    }
+
+    pub(super) async fn multiple_value_call(&mut self, form: Kept) -> Result<Expr> {
+        let (callee, producers) = self.with_body(form)?;
+        let callee = self.lower(callee).await?;
+        let mut lists = Vec::new();
+        for producer in producers {
+            lists.push(self.value_list(producer).await?);
+        }
+        let arguments = match lists[..] {
+            [only] => only,
+            _ => self.ir.call_builtin(self.cx, &pairs::APPEND, lists)?,
+        };
+        self.ir.call_builtin(self.cx, &control::APPLY, [callee, arguments])
+    }
+
+    pub(super) async fn multiple_value_prog1(&mut self, form: Kept) -> Result<Expr> {
+        let (first, others) = self.with_body(form)?;
+        let (list, producer) = (self.ir.var(), self.lower(first).await?);
+        let steps = [self.sequence(&others).await?, self.spread(list)?];
+        let body = self.ir.seq(steps);
+        Ok(self.receive_list(list, producer, body))
+    }
+}

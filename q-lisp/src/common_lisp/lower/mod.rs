@@ -1,0 +1,244 @@
+//! Expands macros and lowers the special operators to IR.
+//!
+//! A macro is script code, so this is async, and holds every form as a [`Kept`].
+
+mod bindings;
+mod calls;
+mod control;
+mod origin;
+mod scope;
+mod tagbody;
+mod top_level;
+
+use q_core::raw::*;
+
+use super::definitions::Meaning;
+use super::environment::{self, Expander};
+use super::{macros, syntax};
+use crate::package::LispSymbol;
+pub use origin::Origin;
+use scope::Scope;
+pub use top_level::top_level;
+
+pub const SPECIAL_OPERATORS: &[&str] = &[
+    "block",
+    "catch",
+    "eval-when",
+    "flet",
+    "function",
+    "go",
+    "if",
+    "labels",
+    "let",
+    "let*",
+    "load-time-value",
+    "locally",
+    "macrolet",
+    "multiple-value-call",
+    "multiple-value-prog1",
+    "progn",
+    "progv",
+    "quote",
+    "return-from",
+    "setq",
+    "symbol-macrolet",
+    "tagbody",
+    "the",
+    "throw",
+    "unwind-protect",
+];
+
+pub fn is_special_operator(cx: &Runtime, symbol: LispSymbol) -> bool {
+    symbol.system_spelling(cx).is_some_and(|spelling| SPECIAL_OPERATORS.contains(&&*spelling))
+}
+
+struct Lowering<'a> {
+    cx: &'a mut Caller,
+    ir: Ir,
+    /// The [`Origin`] of the top-level form, or `NIL`.
+    origin: Kept,
+    /// The innermost form that is written in the source.
+    enclosing: Kept,
+    /// What macros get as their environment.
+    environment: Kept,
+    scope: Scope,
+    /// Those that enclose the form being lowered, outermost first.
+    tagbodies: Vec<tagbody::Tagbody>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(cx: &'a mut Caller, origin: Kept, environment: Kept) -> Result<Lowering<'a>> {
+        let place = Origin::of(cx.get(origin));
+        let mut ir = Ir::new(cx, place.map(Origin::source))?;
+        ir.at(place.map(|place| place.span(cx)).unwrap_or_default());
+        let (enclosing, scope) = (cx.keep(Value::NIL), Scope::default());
+        Ok(Lowering { cx, ir, origin, enclosing, environment, scope, tagbodies: Vec::new() })
+    }
+
+    fn lower(&mut self, form: Kept) -> Nested<'_, Expr> {
+        nested(async move {
+            let outer = self.enter(form);
+            let result = self.dispatch(form).await;
+            self.leave(outer, result)
+        })
+    }
+
+    async fn dispatch(&mut self, form: Kept) -> Result<Expr> {
+        self.cx.charge(1)?;
+        match self.operator(form).as_str() {
+            "block" => self.block(form).await,
+            "catch" => self.catch(form).await,
+            "flet" => self.local_functions(form, false).await,
+            "function" => self.function(form).await,
+            "go" => self.go(form),
+            "if" => self.conditional(form).await,
+            "labels" => self.local_functions(form, true).await,
+            "let" => self.parallel_let(form).await,
+            "let*" => self.sequential_let(form).await,
+            "load-time-value" => self.load_time_value(form).await,
+            "multiple-value-call" => self.multiple_value_call(form).await,
+            "multiple-value-prog1" => self.multiple_value_prog1(form).await,
+            "progv" => self.progv(form).await,
+            "quote" => self.exactly(form).and_then(|[datum]| self.constant(datum)),
+            "return-from" => self.return_from(form).await,
+            "setq" => self.setq(form).await,
+            "tagbody" => self.tagbody(form).await,
+            "throw" => self.throw(form).await,
+            "unwind-protect" => self.unwind_protect(form).await,
+            "the" => {
+                let [_, value] = self.exactly(form)?;
+                self.lower(value).await
+            }
+            name if top_level::is_body(name) => {
+                let mark = self.mark();
+                let forms = self.open_body(form).await?;
+                let body = self.sequence(&forms).await;
+                self.restore(mark);
+                body
+            }
+            "declare" => Err(Diagnostic::syntax("a declaration must come first in its body")),
+            // These are a macro and two functions, which have better IR than their definitions.
+            "multiple-value-bind" => self.multiple_value_bind(form).await,
+            "funcall" => self.funcall(form).await,
+            "typep" => self.typep(form).await,
+            _ => match self.expand_once(form).await? {
+                Some(expansion) => self.lower(expansion).await,
+                None if self.cx.get(form).as_pair().is_some() => self.call(form).await,
+                None if self.cx.get(form).kind() == Kind::Symbol => self.variable(form),
+                None => self.constant(form),
+            },
+        }
+    }
+
+    /// The spelling of a form's operator if it is the dialect's own, and otherwise nothing.
+    fn operator(&self, form: Kept) -> String {
+        let head = self.cx.get(form).as_pair().map(Pair::car);
+        let environment = self.cx.get(self.environment);
+        let head =
+            head.filter(|head| environment::local(environment, *head, Meaning::Macro).is_none());
+        let spelling = head.and_then(LispSymbol::of).and_then(|head| head.system_spelling(self.cx));
+        spelling.unwrap_or_default().into_owned()
+    }
+
+    async fn expand_once(&mut self, form: Kept) -> Result<Option<Kept>> {
+        let operator = self.operator(form);
+        if macros::is_builtin(&operator) {
+            return macros::expand(self.cx, &operator, form, self.environment).await.map(Some);
+        }
+        match environment::expander(self.cx, form, self.environment)? {
+            None => Ok(None),
+            Some(Expander::Substitute(expansion)) => Ok(Some(expansion)),
+            Some(Expander::Call(function)) => {
+                let call = self.placed_call(function, form)?;
+                let expansion = self.cx.call(call, []).await?.list_items().next();
+                Ok(expansion.map(|expansion| self.cx.keep(expansion)))
+            }
+        }
+    }
+
+    /// A procedure that gives a list of a macro's expansion. It is compiled code, so that the
+    /// trace of an error in the macro leads to the form.
+    fn placed_call(&mut self, expander: Kept, form: Kept) -> Result<Kept> {
+        let outer = self.swap_ir()?;
+        let arguments = [self.constant(form)?, self.constant(self.environment)?];
+        let callee = self.constant(expander)?;
+        let call = self.ir.call(callee, arguments);
+        let list = self.ir.prim(Prim::List, [call]);
+        self.compile(outer, list)
+    }
+
+    /// Starts a new unit of compilation at the same place, and gives the one that it interrupts.
+    fn swap_ir(&mut self) -> Result<Ir> {
+        let mut ir = Ir::new(self.cx, Origin::of(self.cx.get(self.origin)).map(Origin::source))?;
+        ir.at(self.ir.span());
+        Ok(std::mem::replace(&mut self.ir, ir))
+    }
+
+    /// Ends the unit that [`Lowering::swap_ir`] started.
+    fn compile(&mut self, outer: Ir, expr: Expr) -> Result<Kept> {
+        let procedure = self.cx.compile(std::mem::replace(&mut self.ir, outer), expr)?;
+        Ok(self.cx.keep(procedure))
+    }
+
+    /// Evaluates a form now. It sees the macros of the environment, but no local variable.
+    async fn evaluate(&mut self, form: Kept, environment: Kept) -> Result<Kept> {
+        let mut inner = Lowering::new(self.cx, self.origin, environment)?;
+        inner.ir.at(self.ir.span());
+        let expr = inner.lower(form).await?;
+        let Lowering { ir, .. } = inner;
+        let procedure = self.cx.compile(ir, expr)?;
+        let value = self.cx.call(procedure, []).await?;
+        Ok(self.cx.keep(value))
+    }
+
+    async fn load_time_value(&mut self, form: Kept) -> Result<Expr> {
+        let value = self.operands(form, 1, Some(2))?[0];
+        let empty = self.cx.keep(Value::NIL);
+        let value = self.evaluate(value, empty).await?;
+        self.constant(value)
+    }
+
+    async fn lower_all(&mut self, forms: &[Kept]) -> Result<Vec<Expr>> {
+        let mut exprs = Vec::with_capacity(forms.len());
+        for form in forms {
+            exprs.push(self.lower(*form).await?);
+        }
+        Ok(exprs)
+    }
+
+    async fn sequence(&mut self, forms: &[Kept]) -> Result<Expr> {
+        let exprs = self.lower_all(forms).await?;
+        self.join(exprs)
+    }
+
+    fn join(&mut self, exprs: Vec<Expr>) -> Result<Expr> {
+        match exprs[..] {
+            [] => self.constant(Value::NIL),
+            [only] => Ok(only),
+            _ => Ok(self.ir.seq(exprs)),
+        }
+    }
+
+    fn constant(&mut self, value: impl Held) -> Result<Expr> {
+        self.ir.constant(self.cx, self.cx.get(value))
+    }
+
+    fn keep_all(&self, values: &[Value]) -> Vec<Kept> {
+        values.iter().map(|value| self.cx.keep(*value)).collect()
+    }
+
+    fn operands(&self, form: Kept, min: usize, max: Option<usize>) -> Result<Vec<Kept>> {
+        Ok(self.keep_all(&syntax::operands(self.cx, self.cx.get(form), Arity { min, max })?))
+    }
+
+    fn exactly<const N: usize>(&self, form: Kept) -> Result<[Kept; N]> {
+        let operands = self.operands(form, N, Some(N))?;
+        Ok(std::array::from_fn(|index| operands[index]))
+    }
+
+    /// The first operand, and the others.
+    fn with_body(&self, form: Kept) -> Result<(Kept, Vec<Kept>)> {
+        let mut operands = self.operands(form, 1, None)?;
+        Ok((operands.remove(0), operands))
+    }
+}

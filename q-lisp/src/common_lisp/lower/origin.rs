@@ -1,0 +1,81 @@
+//! Where forms are in the source. A form that a macro made takes the place of the macro's call.
+
+use q_core::raw::*;
+
+use super::Lowering;
+use crate::reader::Spans;
+
+static ORIGIN: Class = Class::new("origin");
+
+/// The places of a top-level form and of its parts.
+#[derive(Clone, Copy)]
+pub struct Origin(Object);
+
+impl Origin {
+    /// It holds the datum, because the spans know its pairs by their addresses.
+    pub fn value(cx: &Runtime, source: Source, datum: Value, span: Span, spans: Spans) -> Value {
+        cx.object_with(&ORIGIN, [source.into(), datum], (span, spans)).into()
+    }
+
+    pub(super) fn of(value: Value) -> Option<Origin> {
+        value.as_object(&ORIGIN).map(Origin)
+    }
+
+    pub(super) fn source(self) -> Source {
+        self.0.get(0).as_source().expect("an origin has a source")
+    }
+
+    pub(super) fn span(self, cx: &Runtime) -> Span {
+        self.0.data::<(Span, Spans)>(cx).0
+    }
+
+    fn spans(self, cx: &Runtime) -> &Spans {
+        &self.0.data::<(Span, Spans)>(cx).1
+    }
+}
+
+/// The place to go back to when a form has been lowered.
+pub(super) struct Outer(Span, Kept);
+
+impl Lowering<'_> {
+    pub(super) fn enter(&mut self, form: Kept) -> Outer {
+        let outer = Outer(self.ir.span(), self.enclosing);
+        let origin = Origin::of(self.cx.get(self.origin));
+        if let Some(span) = origin.and_then(|it| it.spans(self.cx).of_list(self.cx.get(form))) {
+            self.ir.at(span);
+            self.enclosing = form;
+        }
+        outer
+    }
+
+    /// Goes back to the outer place, giving an error the inner one.
+    pub(super) fn leave<T>(&mut self, outer: Outer, result: Result<T>) -> Result<T> {
+        let span = self.ir.at(outer.0);
+        self.enclosing = outer.1;
+        result.map_err(|error| match Origin::of(self.cx.get(self.origin)) {
+            Some(origin) if error.location.is_none() => {
+                error.at(origin.source().locate(self.cx, span))
+            }
+            _ => error,
+        })
+    }
+
+    /// The place of a symbol in the enclosing form. Macros move symbols to new lists, so it must
+    /// be sought, and the least deep occurrence is the likeliest.
+    pub(super) fn span_of_symbol(&self, symbol: Value) -> Option<Span> {
+        const SEARCHED: usize = 100;
+        let spans = Origin::of(self.cx.get(self.origin))?.spans(self.cx);
+        let mut pending = std::collections::VecDeque::from([self.cx.get(self.enclosing)]);
+        for _ in 0..SEARCHED {
+            let pair = pending.pop_front()?.as_pair()?;
+            if pair.car() == symbol {
+                return spans.of_car(pair.into());
+            }
+            pending.extend(pair.car().as_pair().map(Value::from));
+            if pair.cdr().as_pair().is_some() {
+                pending.push_front(pair.cdr());
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,101 @@
+//! Top-level forms, and the operators whose bodies stay at top level.
+//!
+//! Each form of such a body runs before the next is expanded, so it can define macros for it.
+
+use q_core::raw::*;
+
+use super::Lowering;
+use crate::common_lisp::definitions::Meaning;
+use crate::common_lisp::lambda_list::macro_lambda;
+use crate::common_lisp::options::is_keyword;
+use crate::common_lisp::syntax::{elements, form, is_named, malformed};
+
+/// Runs all but the last part of a top-level form, and gives the procedure that runs that part.
+pub async fn top_level(cx: &mut Caller, origin: Kept, form: Kept) -> Result<Kept> {
+    let environment = cx.keep(Value::NIL);
+    Lowering::new(cx, origin, environment)?.top_level(form).await
+}
+
+pub fn is_body(operator: &str) -> bool {
+    matches!(operator, "progn" | "locally" | "macrolet" | "symbol-macrolet" | "eval-when")
+}
+
+impl Lowering<'_> {
+    fn top_level(&mut self, form: Kept) -> Nested<'_, Kept> {
+        nested(async move {
+            let outer = self.enter(form);
+            let result = self.process(form).await;
+            self.leave(outer, result)
+        })
+    }
+
+    async fn process(&mut self, form: Kept) -> Result<Kept> {
+        self.cx.charge(1)?;
+        if is_body(&self.operator(form)) {
+            let mark = self.mark();
+            let mut forms = self.open_body(form).await?;
+            let last = forms.pop().unwrap_or_else(|| self.cx.keep(Value::NIL));
+            for form in forms {
+                let procedure = self.top_level(form).await?;
+                self.cx.try_call(procedure, []).await?;
+            }
+            let procedure = self.top_level(last).await;
+            self.restore(mark);
+            return procedure;
+        }
+        if let Some(expansion) = self.expand_once(form).await? {
+            return self.top_level(expansion).await;
+        }
+        let outer = self.swap_ir()?;
+        let expr = self.lower(form).await?;
+        self.compile(outer, expr)
+    }
+
+    /// Brings the definitions of a form that [`is_body`] into scope, and gives its subforms.
+    pub(super) async fn open_body(&mut self, form: Kept) -> Result<Vec<Kept>> {
+        let forms = match self.operator(form).as_str() {
+            "progn" => return self.operands(form, 0, None),
+            "eval-when" => return self.eval_when(form),
+            "locally" => self.operands(form, 0, None)?,
+            "symbol-macrolet" => self.symbol_macrolet(form)?,
+            _ => self.macrolet(form).await?,
+        };
+        let body = self.body(&forms)?;
+        self.declare_specials(&body);
+        Ok(body.forms)
+    }
+
+    /// Nothing is compiled to a file, so only `:execute` counts.
+    fn eval_when(&self, form: Kept) -> Result<Vec<Kept>> {
+        let (situations, forms) = self.with_body(form)?;
+        let cx: &Runtime = self.cx;
+        let is_now = |when| is_keyword(cx, when, ":execute") || is_named(cx, when, "eval");
+        let runs = elements(cx, cx.get(situations))?.into_iter().any(is_now);
+        Ok(if runs { forms } else { Vec::new() })
+    }
+
+    fn symbol_macrolet(&mut self, form: Kept) -> Result<Vec<Kept>> {
+        let (definitions, forms) = self.with_body(form)?;
+        for definition in elements(self.cx, self.cx.get(definitions))? {
+            let [name, expansion] = elements(self.cx, definition)?[..] else {
+                return Err(malformed(self.cx, "(symbol expansion)", definition));
+            };
+            self.assignable_cell(name)?;
+            self.define_macro(name, Meaning::SymbolMacro, expansion);
+        }
+        Ok(forms)
+    }
+
+    async fn macrolet(&mut self, form: Kept) -> Result<Vec<Kept>> {
+        let (definitions, forms) = self.with_body(form)?;
+        let outer = self.environment;
+        let expander = |cx: &Runtime, name, list, body: &[Value]| {
+            form!(cx, "(function $0)", macro_lambda(cx, name, list, body)?)
+        };
+        for (name, expander) in self.definitions(definitions, expander)? {
+            let expander = self.evaluate(expander, outer).await?;
+            self.define_macro(name, Meaning::Macro, expander);
+        }
+        Ok(forms)
+    }
+}

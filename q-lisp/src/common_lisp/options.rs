@@ -1,0 +1,69 @@
+//! Keyword arguments and bounding indices of builtins.
+
+use std::ops::Range;
+
+use q_core::raw::*;
+
+use crate::package::flip_case;
+use crate::primitives::part;
+
+/// The value of each keyword, which is spelt as in `":start"`.
+#[inline]
+pub fn keywords<const N: usize>(
+    cx: &Runtime,
+    arguments: &[Value],
+    keywords: [&str; N],
+) -> Result<[Option<Value>; N]> {
+    if arguments.is_empty() {
+        return Ok([None; N]);
+    }
+    let is_known = |key| keywords.iter().any(|keyword| is_keyword(cx, key, keyword));
+    check(cx, arguments, is_known, || keywords.map(|name| flip_case(name).into_owned()).into())?;
+    Ok(keywords.map(|keyword| value_of(cx, arguments, keyword)))
+}
+
+pub fn is_keyword(cx: &Runtime, value: Value, spelling: &str) -> bool {
+    value.as_symbol().is_some_and(|symbol| symbol.is_keyword() && symbol.name(cx) == spelling)
+}
+
+fn value_of(cx: &Runtime, arguments: &[Value], keyword: &str) -> Option<Value> {
+    arguments.chunks_exact(2).find(|pair| is_keyword(cx, pair[0], keyword)).map(|pair| pair[1])
+}
+
+/// Checks that the arguments are pairs whose keys are known, unless they allow others.
+pub fn check(
+    cx: &Runtime,
+    arguments: &[Value],
+    is_known: impl Fn(Value) -> bool,
+    known_names: impl FnOnce() -> Vec<String>,
+) -> Result<()> {
+    const ALLOW: &str = ":allow-other-keys";
+    if let [.., last] = arguments.chunks_exact(2).remainder() {
+        let message = format!("the keyword argument {} has no value", cx.show(*last));
+        return Err(Diagnostic::new(Cause::Arity, message));
+    }
+    let mut keys = arguments.iter().copied().step_by(2);
+    match keys.find(|key| !is_known(*key) && !is_keyword(cx, *key, ALLOW)) {
+        Some(key) if value_of(cx, arguments, ALLOW).is_none_or(Value::is_nil_or_false) => {
+            let message = format!("unknown keyword argument {}", cx.show(key));
+            let help = match known_names().join(" ") {
+                names if names.is_empty() => "it takes no keywords".to_owned(),
+                names => format!("the keywords are {names}"),
+            };
+            Err(Diagnostic::new(Cause::Arity, message).with_help(help))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The part of a sequence between two bounding indices. An end of `NIL` is the length.
+#[inline]
+pub fn bounds(
+    cx: &Runtime,
+    len: usize,
+    start: Option<Value>,
+    end: Option<Value>,
+) -> Result<Range<usize>> {
+    let index = |bound: Option<Value>| bound.map(|bound| argument(cx, &bound)).transpose();
+    part(cx, "a sequence", len, index(start)?, index(end.filter(|end| !end.is_nil()))?)
+}

@@ -1,0 +1,87 @@
+//! Reading and evaluating top-level forms, and the prompt.
+
+use q_core::raw::*;
+
+use super::lower::{self, Origin};
+use super::{print, readtable};
+use crate::package::{Known, Package, setting, special};
+use crate::port::{self, Standard};
+
+pub static BUILTINS: &[Builtin] = &[EVAL, QUIT];
+
+/// Reads a form, and gives the procedure that evaluates it, or the end-of-file object.
+#[builtin(name = "%next")]
+pub async fn next(cx: &mut Caller, input: Kept) -> Result<Value> {
+    let mode = argument::<Input>(cx, &cx.get(input))?.mode(cx);
+    if mode == Mode::Library {
+        let (current, internal) = (special(cx, "*package*")?, Package::known(cx, Known::Internal));
+        cx.bind(current, internal.into())?;
+    }
+    while let Some(form) = readtable::read_form(cx, input).await? {
+        if mode != Mode::Check {
+            let (source, datum) =
+                (argument::<Input>(cx, &cx.get(input))?.source(), cx.get(form.datum));
+            let origin = Origin::value(cx, source, datum, form.span, form.spans);
+            let run = if mode == Mode::Prompt { &EVALUATE_AND_PRINT } else { &EVALUATE };
+            return Ok(cx.closure(run, &[origin, datum])?.into());
+        }
+    }
+    Ok(Value::EOF)
+}
+
+/// Evaluates a form that was read from source text.
+#[builtin(name = "%evaluate")]
+async fn evaluate(cx: &mut Caller, origin: Kept, form: Kept) -> Result<Value> {
+    let last = lower::top_level(cx, origin, form).await?;
+    cx.tail_call(last, [])
+}
+
+/// Evaluates a form with no lexical bindings, and gives its values.
+#[builtin(name = "eval")]
+async fn eval(cx: &mut Caller, form: Kept) -> Result<Value> {
+    let nowhere = cx.keep(Value::NIL);
+    evaluate(cx, nowhere, form).await
+}
+
+/// Evaluates a form and prints each of its values on a line of its own.
+#[builtin(name = "%evaluate-and-print")]
+async fn evaluate_and_print(cx: &mut Caller, origin: Kept, form: Kept) -> Result<()> {
+    remember(cx, &["-"], form)?;
+    let last = lower::top_level(cx, origin, form).await?;
+    let values = cx.call_many(last, []).await?;
+    let values = record(cx, form, values)?;
+    port::current_port(cx, Standard::Output)?.fresh_line(cx)?;
+    for value in values {
+        let line = print::to_text(cx, value, true).await? + "\n";
+        port::current_port(cx, Standard::Output)?.write(cx, &line)?;
+    }
+    Ok(())
+}
+
+/// Sets the variables that recall recent forms and results.
+fn record(cx: &mut Runtime, form: Kept, values: Vec<Value>) -> Result<Vec<Kept>> {
+    let all = cx.list(values.iter().copied())?;
+    remember(cx, &["+", "++", "+++"], form)?;
+    remember(cx, &["*", "**", "***"], values.first().copied().unwrap_or(Value::NIL))?;
+    remember(cx, &["/", "//", "///"], all)?;
+    Ok(values.into_iter().map(|value| cx.keep(value)).collect())
+}
+
+fn remember(cx: &mut Runtime, variables: &[&str], latest: impl Held) -> Result<()> {
+    let mut value = cx.get(latest);
+    for variable in variables {
+        let newer = std::mem::replace(&mut value, setting(cx, variable)?);
+        special(cx, variable)?.provide(cx, newer);
+    }
+    Ok(())
+}
+
+/// Ends the script with a status from 0 to 255, which is 0 if it is left out.
+#[builtin(name = "quit")]
+fn quit(cx: &Runtime, status: Option<Value>) -> Result<()> {
+    let status = status.unwrap_or(Value::int(0));
+    match status.as_index().and_then(|status| u8::try_from(status).ok()) {
+        Some(status) => Err(Diagnostic::new(Cause::Exit(status.into()), "the script ended")),
+        None => Err(cx.type_error("an integer from 0 to 255", status)),
+    }
+}
