@@ -156,10 +156,14 @@ impl FunctionName {
     }
 }
 
+/// Whether only the library may define a name. Old programs often define those of `Q-EXT`.
+pub fn is_locked(cx: &Runtime, symbol: LispSymbol) -> bool {
+    symbol.system_spelling(cx).is_some_and(|name| !package::is_extension(&name))
+}
+
 /// Refuses to let a script change what a standard name means.
 pub fn check_unlocked(cx: &Runtime, symbol: LispSymbol) -> Result<()> {
-    let is_locked = symbol.system_spelling(cx).is_some_and(|name| !package::is_extension(&name));
-    if !is_locked || library::is_loading(cx) {
+    if !is_locked(cx, symbol) || library::is_loading(cx) {
         return Ok(());
     }
     let name = cx.show(symbol.into());

@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::Lowering;
 use super::scope::{Binding, Namespace};
-use crate::common_lisp::definitions::{FunctionName, look_up};
+use crate::common_lisp::definitions::{FunctionName, is_locked, look_up};
 use crate::common_lisp::library::{self, Space};
 use crate::common_lisp::syntax::{after, malformed, named};
 use crate::common_lisp::{functions, types};
@@ -54,7 +54,12 @@ impl Lowering<'_> {
             return Ok(self.ir.local(var));
         }
         let cell = name.linked_cell(self.cx)?;
-        self.ir.global(self.cx, cell)
+        // A standard name cannot be redefined, so its instruction needs no guard.
+        let builtin = cell.value().and_then(Value::as_procedure);
+        match builtin.filter(|it| it.builtin().is_some_and(|it| it.prim.is_some())) {
+            Some(builtin) if is_locked(self.cx, name.symbol) => self.constant(builtin),
+            _ => self.ir.global(self.cx, cell),
+        }
     }
 
     /// The VM gives a callee that is a symbol to the dialect's `apply` hook.
