@@ -226,3 +226,8 @@
 (defun sublis (alist tree &key key test test-not)
   "Copies a tree, replacing the parts that are keys of an association list by their values."
   (%rewrite (lambda (part) (assoc-if (%matcher part test test-not) alist)) tree key))
+
+(defun nsubst (&rest arguments) "Like SUBST." (apply #'subst arguments))
+(defun nsubst-if (&rest arguments) "Like SUBST-IF." (apply #'subst-if arguments))
+(defun nsubst-if-not (&rest arguments) "Like SUBST-IF-NOT." (apply #'subst-if-not arguments))
+(defun nsublis (&rest arguments) "Like SUBLIS." (apply #'sublis arguments))

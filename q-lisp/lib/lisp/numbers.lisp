@@ -51,3 +51,17 @@
       (values (scale-float (float significand float) (- size))
               (if (zerop significand) 0 (+ exponent size))
               (float sign float)))))
+
+(defvar %*random-count* 0)
+
+(defun random (limit)
+  "Gives a number of the limit's kind from zero up to it. The series is the same in every run."
+  (unless (and (or (integerp limit) (floatp limit)) (plusp limit))
+    (error 'type-error :datum limit :expected-type '(or (integer 1) (float (0.0)))))
+  (let ((bits (%random-bits (incf %*random-count*))))
+    (if (floatp limit)
+        (let ((digits (float-digits limit)))
+          (* limit (scale-float (float (ash bits (- digits 53)) limit) (- digits))))
+        ;; With many more bits than the limit has, the remainder is as good as uniform.
+        (dotimes (turn (floor (+ (integer-length limit) 30) 53) (mod bits limit))
+          (setq bits (logior (ash bits 53) (%random-bits (incf %*random-count*))))))))

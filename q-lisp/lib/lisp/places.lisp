@@ -164,7 +164,7 @@
   (remf (symbol-plist symbol) key))
 
 (defun %set-get (symbol key third &optional (new third))
-  (putprop symbol new key))
+  (setf (getf (symbol-plist symbol) key) new))
 
 (defun %set-getprop (symbol key third &optional (new third))
-  (putprop symbol new key))
+  (setf (get symbol key) new))

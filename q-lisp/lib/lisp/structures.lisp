@@ -36,7 +36,7 @@
   ;; An accessor that the included structure has defined serves for this one too.
   (unless (and (fboundp name) (member (get name '%accessed) (%ancestors layout)))
     (%defun name (%reader layout index))
-    (putprop name layout '%accessed)
+    (setf (get name '%accessed) layout)
     (unless read-only
       (let ((updater (make-symbol (concatenate 'string "SET-" (symbol-name name)))))
         (%defun updater (%writer layout index))
@@ -71,7 +71,7 @@
   (let ((name (if arguments (car arguments) (%joined-symbol "MAKE-" structure))))
     (cond ((null name) nil)
           ((null (cdr arguments))
-           `(progn ,(%keyword-constructor name layout slots) (putprop ',structure ',name '%constructor)))
+           `(progn ,(%keyword-constructor name layout slots) (setf (get ',structure '%constructor) ',name)))
           ((equal (cadr arguments) (mapcar #'car slots)) `(%defun ',name (%constructor ,layout)))
           (t (%positional-constructor name layout slots (cadr arguments))))))
 

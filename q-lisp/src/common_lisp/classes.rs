@@ -308,6 +308,9 @@ fn set_field(cx: &Runtime, value: Value, name: Value, new: Value) -> Result<Valu
 /// Makes a structure with the same type and fields as another.
 #[builtin(name = "copy-structure")]
 fn copy_structure(cx: &Runtime, original: Instance) -> Result<Instance> {
+    if Layout::of(original.kind()).is_none() {
+        return Err(cx.type_error("a structure", original.into()));
+    }
     let fields: Vec<_> = (0..original.field_count()).map(|index| original.get(index)).collect();
     cx.instance(original.kind(), &fields)
 }

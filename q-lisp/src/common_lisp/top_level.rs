@@ -3,11 +3,12 @@
 use q_core::raw::*;
 
 use super::lower::{self, Origin};
+use super::options::keywords;
 use super::{print, readtable};
 use crate::package::{Known, Package, setting, special};
 use crate::port::{self, Standard};
 
-pub static BUILTINS: &[Builtin] = &[EVAL, QUIT];
+pub static BUILTINS: &[Builtin] = &[EVAL, LOAD, QUIT];
 
 /// Reads a form, and gives the procedure that evaluates it, or the end-of-file object.
 #[builtin(name = "%next")]
@@ -76,12 +77,37 @@ fn remember(cx: &mut Runtime, variables: &[&str], latest: impl Held) -> Result<(
     Ok(())
 }
 
-/// Ends the script with a status from 0 to 255, which is 0 if it is left out.
+/// Evaluates the forms of a source file, whose changes to `*package*` and `*readtable*` end with it.
+/// Gives `T`, or `NIL` for a missing file if `:if-does-not-exist` is false.
+#[builtin(name = "load")]
+async fn load(cx: &mut Caller, path: String, options: Vec<Kept>) -> Result<bool> {
+    if may_be_missing(cx, &options)? && !cx.system().exists(&path)? {
+        return Ok(false);
+    }
+    let text = cx.system().read_source(&path, cx)?;
+    for spelling in ["*package*", "*readtable*"] {
+        let (cell, value) = (special(cx, spelling)?, setting(cx, spelling)?);
+        cx.bind(cell, value)?;
+    }
+    let (dialect, input) = (cx.dialect(), cx.keep(cx.source(&path, text)?.input(cx, Mode::Load)));
+    let evaluator = cx.evaluator(dialect)?;
+    cx.call(evaluator, [cx.get(input)]).await.map(|_| true)
+}
+
+fn may_be_missing(cx: &Runtime, options: &[Kept]) -> Result<bool> {
+    let options: Vec<_> = options.iter().map(|option| cx.get(*option)).collect();
+    let [must_exist, ..] = keywords(cx, &options, [":if-does-not-exist", ":verbose", ":print"])?;
+    Ok(must_exist.is_some_and(Value::is_nil_or_false))
+}
+
+/// Runs the pending cleanups, and ends the script with a status, which is 0 if it is left out.
 #[builtin(name = "quit")]
-fn quit(cx: &Runtime, status: Option<Value>) -> Result<()> {
+fn quit(cx: &mut Runtime, status: Option<Value>) -> Result<Value> {
     let status = status.unwrap_or(Value::int(0));
     match status.as_index().and_then(|status| u8::try_from(status).ok()) {
-        Some(status) => Err(Diagnostic::new(Cause::Exit(status.into()), "the script ended")),
+        Some(status) => {
+            cx.stop_after_cleanups(Diagnostic::new(Cause::Exit(status.into()), "the script ended"))
+        }
         None => Err(cx.type_error("an integer from 0 to 255", status)),
     }
 }

@@ -107,8 +107,10 @@ impl Package {
 pub fn symbol(cx: &Runtime, spelling: &str) -> Result<Value> {
     let (which, spelling) = match spelling.strip_prefix(':') {
         Some(rest) => (Known::Keyword, rest),
-        None if spelling.starts_with('%') || !is_standard(spelling) => (Known::Internal, spelling),
-        None => (Known::CommonLisp, spelling),
+        None => match Package::known(cx, Known::CommonLisp).present(cx, spelling)? {
+            Some((standard, _)) => return Ok(standard.into()),
+            None => (Known::Internal, spelling),
+        },
     };
     Ok(Package::known(cx, which).intern_spelling(cx, spelling)?.0.into())
 }

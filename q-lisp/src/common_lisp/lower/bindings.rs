@@ -191,7 +191,9 @@ impl Lowering<'_> {
         let name = frame.body.name.take();
         let body = self.bind_in_turn(frame, &bindings).await?;
         let clauses = vec![Clause { parameters, body }];
-        Ok(self.ir.lambda(Lambda { name, clauses, ..Lambda::default() }))
+        // The library is left out of traces, so its errors need the frame of the call.
+        let keeps_caller = name.is_some() && self.is_in_library();
+        Ok(self.ir.lambda(Lambda { name, clauses, keeps_caller, ..Lambda::default() }))
     }
 
     fn signature(&mut self, frame: &mut Frame, list: Kept) -> Result<Signature> {

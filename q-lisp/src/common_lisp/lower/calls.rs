@@ -118,8 +118,13 @@ impl Lowering<'_> {
 
     pub(super) async fn multiple_value_prog1(&mut self, form: Kept) -> Result<Expr> {
         let (first, others) = self.with_body(form)?;
+        self.keeping_values(first, &others).await
+    }
+
+    /// Evaluates all the forms, and gives the values of the first.
+    pub(super) async fn keeping_values(&mut self, first: Kept, others: &[Kept]) -> Result<Expr> {
         let (list, producer) = (self.ir.var(), self.lower(first).await?);
-        let steps = [self.sequence(&others).await?, self.spread(list)?];
+        let steps = [self.sequence(others).await?, self.spread(list)?];
         let body = self.ir.seq(steps);
         Ok(self.receive_list(list, producer, body))
     }

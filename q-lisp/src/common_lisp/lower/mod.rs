@@ -59,6 +59,8 @@ struct Lowering<'a> {
     origin: Kept,
     /// The innermost form that is written in the source.
     enclosing: Kept,
+    /// How many macros that scripts defined have led to the form being lowered.
+    expansions: usize,
     /// What macros get as their environment.
     environment: Kept,
     scope: Scope,
@@ -72,7 +74,8 @@ impl<'a> Lowering<'a> {
         let mut ir = Ir::new(cx, place.map(Origin::source))?;
         ir.at(place.map(|place| place.span(cx)).unwrap_or_default());
         let (enclosing, scope) = (cx.keep(Value::NIL), Scope::default());
-        Ok(Lowering { cx, ir, origin, enclosing, environment, scope, tagbodies: Vec::new() })
+        let tagbodies = Vec::new();
+        Ok(Lowering { cx, ir, origin, enclosing, expansions: 0, environment, scope, tagbodies })
     }
 
     fn lower(&mut self, form: Kept) -> Nested<'_, Expr> {
@@ -149,11 +152,23 @@ impl<'a> Lowering<'a> {
             None => Ok(None),
             Some(Expander::Substitute(expansion)) => Ok(Some(expansion)),
             Some(Expander::Call(function)) => {
+                self.count_expansion()?;
                 let call = self.placed_call(function, form)?;
                 let expansion = self.cx.call(call, []).await?.list_items().next();
                 Ok(expansion.map(|expansion| self.cx.keep(expansion)))
             }
         }
+    }
+
+    /// Resuming after a macro takes time in proportion to the depth, so that is paid for, and
+    /// bounded as the depth of source text is.
+    fn count_expansion(&mut self) -> Result<()> {
+        self.expansions += 1;
+        if self.expansions > MAX_NESTING {
+            return Err(Diagnostic::new(Cause::Depth, "macro expansion is nested too deeply")
+                .with_help("a macro that expands into itself needs a case that does not"));
+        }
+        self.cx.charge(self.expansions)
     }
 
     /// A procedure that gives a list of a macro's expansion. It is compiled code, so that the
@@ -169,7 +184,7 @@ impl<'a> Lowering<'a> {
 
     /// Starts a new unit of compilation at the same place, and gives the one that it interrupts.
     fn swap_ir(&mut self) -> Result<Ir> {
-        let mut ir = Ir::new(self.cx, Origin::of(self.cx.get(self.origin)).map(Origin::source))?;
+        let mut ir = Ir::new(self.cx, self.source())?;
         ir.at(self.ir.span());
         Ok(std::mem::replace(&mut self.ir, ir))
     }
@@ -184,6 +199,7 @@ impl<'a> Lowering<'a> {
     async fn evaluate(&mut self, form: Kept, environment: Kept) -> Result<Kept> {
         let mut inner = Lowering::new(self.cx, self.origin, environment)?;
         inner.ir.at(self.ir.span());
+        inner.expansions = self.expansions;
         let expr = inner.lower(form).await?;
         let Lowering { ir, .. } = inner;
         let procedure = self.cx.compile(ir, expr)?;

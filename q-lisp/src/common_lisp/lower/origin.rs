@@ -35,11 +35,16 @@ impl Origin {
 }
 
 /// The place to go back to when a form has been lowered.
-pub(super) struct Outer(Span, Kept);
+pub(super) struct Outer {
+    span: Span,
+    enclosing: Kept,
+    expansions: usize,
+}
 
 impl Lowering<'_> {
     pub(super) fn enter(&mut self, form: Kept) -> Outer {
-        let outer = Outer(self.ir.span(), self.enclosing);
+        let outer =
+            Outer { span: self.ir.span(), enclosing: self.enclosing, expansions: self.expansions };
         let origin = Origin::of(self.cx.get(self.origin));
         if let Some(span) = origin.and_then(|it| it.spans(self.cx).of_list(self.cx.get(form))) {
             self.ir.at(span);
@@ -50,14 +55,22 @@ impl Lowering<'_> {
 
     /// Goes back to the outer place, giving an error the inner one.
     pub(super) fn leave<T>(&mut self, outer: Outer, result: Result<T>) -> Result<T> {
-        let span = self.ir.at(outer.0);
-        self.enclosing = outer.1;
+        let span = self.ir.at(outer.span);
+        (self.enclosing, self.expansions) = (outer.enclosing, outer.expansions);
         result.map_err(|error| match Origin::of(self.cx.get(self.origin)) {
             Some(origin) if error.location.is_none() => {
                 error.at(origin.source().locate(self.cx, span))
             }
             _ => error,
         })
+    }
+
+    pub(super) fn source(&self) -> Option<Source> {
+        Origin::of(self.cx.get(self.origin)).map(Origin::source)
+    }
+
+    pub(super) fn is_in_library(&self) -> bool {
+        self.source().is_some_and(|source| source.is_library(self.cx))
     }
 
     /// The place of a symbol in the enclosing form. Macros move symbols to new lists, so it must

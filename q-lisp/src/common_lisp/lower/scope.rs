@@ -108,8 +108,6 @@ impl Lowering<'_> {
                     body.specials.extend(self.keep_all(&elements(cx, names)?));
                 } else if let Some(names) = after(cx, specifier, "%name") {
                     body.name = names.list_items().next().map(|name| cx.show(name));
-                } else if after(cx, specifier, "external").is_some() {
-                    return Err(Diagnostic::syntax("external functions are not built yet"));
                 }
             }
         }

@@ -47,7 +47,11 @@ impl Lowering<'_> {
             return self.top_level(expansion).await;
         }
         let outer = self.swap_ir()?;
-        let expr = self.lower(form).await?;
+        // A form of the source makes no tail call, so that it is in the trace of any error.
+        let expr = match self.source().is_some() && !self.is_in_library() {
+            true => self.keeping_values(form, &[]).await?,
+            false => self.lower(form).await?,
+        };
         self.compile(outer, expr)
     }
 

@@ -78,7 +78,8 @@ pub(super) fn string_part(
     end: Option<Value>,
 ) -> Result<String> {
     let range = bounds(cx, string.len(), start, end)?;
-    Ok(string.slice(cx, range).text(cx).into_owned())
+    let part = if range.len() == string.len() { string } else { string.slice(cx, range) };
+    Ok(part.text(cx).into_owned())
 }
 
 fn new_printer(cx: &Runtime, value: Kept, escape: bool) -> Result<(Printer<LispStyle>, Kept)> {
@@ -141,9 +142,20 @@ pub(super) async fn to_text_at(
     escape: bool,
     column: usize,
 ) -> Result<String> {
+    if let Some(text) = plain_integer(cx, cx.get(value))? {
+        return Ok(text);
+    }
     let port = cx.keep(Port::collecting_from(cx, column));
     write_to(cx, value, port, escape).await?;
     Ok(Port::kept(cx, port).take_text(cx))
+}
+
+/// The text of a fixnum in plain decimal, which is too common to set a printer up for.
+fn plain_integer(cx: &Runtime, value: Value) -> Result<Option<String>> {
+    let Some(integer) = value.as_fixnum() else { return Ok(None) };
+    let is_plain = package::setting(cx, "*print-base*")? == Value::int(10)
+        && package::setting(cx, "*print-radix*")?.is_nil();
+    Ok(is_plain.then(|| integer.to_string()))
 }
 
 fn kept_output(cx: &mut Runtime, stream: Option<Kept>) -> Result<Kept> {

@@ -165,7 +165,7 @@ impl Style for LispStyle {
             out.push_str(if self.escape { "#\\" } else { "" });
             if self.escape { write_char_name(c, out) } else { out.push(c) }
         } else if let Some(procedure) = value.as_procedure() {
-            let name = package::flip_case(procedure.name(cx).unwrap_or("(lambda)"));
+            let name = procedure.name(cx).unwrap_or("(lambda)").to_uppercase();
             out.extend(["#<FUNCTION ", &name, ">"]);
         } else if value == Value::FALSE {
             out.push_str("#f");
