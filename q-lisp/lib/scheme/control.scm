@@ -2,9 +2,14 @@
 ;;
 ;; Control that a continuation may re-enter, and that must therefore be bytecode.
 
-(define (call-with-values producer consumer)
-  (let-values ((results (producer)))
-    (apply consumer results)))
+;; A procedure made at the top level of the library keeps its caller's frame, so that an error has a
+;; place. This one is made inside a let, as it must end in a true tail call.
+(define call-with-values
+  (let ()
+    (define (call-with-values producer consumer)
+      (let-values ((results (producer)))
+        (apply consumer results)))
+    call-with-values))
 
 (define (dynamic-wind before thunk after)
   (%check-procedures 'dynamic-wind before thunk after)

@@ -1,4 +1,4 @@
-//! Top-level environments, which map symbols to variables and macros.
+//! Top-level environments, which map identifiers to variables and macros.
 //!
 //! The system environment holds the standard definitions. Any other gets its own copy of a
 //! standard variable when it first looks the name up, so a script's redefinitions stay its own.
@@ -6,7 +6,7 @@
 use foldhash::HashMap;
 use q_core::raw::*;
 
-use super::expand::{Keyword, Macro};
+use super::expand::{Keyword, Macro, base_symbol};
 use super::library;
 
 static ENVIRONMENT: Class = Class::new("environment");
@@ -41,7 +41,7 @@ impl Binding {
         if let Binding::Variable(global) = self { Some(global) } else { None }
     }
 
-    fn of(value: Value) -> Option<Binding> {
+    pub fn of(value: Value) -> Option<Binding> {
         let keyword = || value.as_index().map(|index| Binding::Keyword(Keyword::ALL[index]));
         let rules = || Macro::of(value).map(Binding::Macro);
         value.as_global().map(Binding::Variable).or_else(keyword).or_else(rules)
@@ -75,12 +75,20 @@ impl FromArgument<'_> for Environment {
 struct State {
     system: Root,
     interaction: Root,
+    libraries: Root,
 }
 
 pub fn install(cx: &mut Runtime) {
     let [system, interaction] =
         [Sight::System, Sight::Standard].map(|sight| cx.root(Environment::new(cx, sight)));
-    cx.set_state(State { system, interaction });
+    let libraries = cx.root(cx.table(Value::NIL));
+    cx.set_state(State { system, interaction, libraries });
+}
+
+/// The libraries that scripts have defined, by their written names as symbols. Each has a table of
+/// the bindings that it exports; or `FALSE` while it is being defined; or `NIL` if that failed.
+pub fn libraries(cx: &Runtime) -> Table {
+    cx.get(cx.state::<State>().libraries).as_table().expect("the root holds a table")
 }
 
 impl Environment {
@@ -91,7 +99,8 @@ impl Environment {
 
     /// The environment of a script that starts with `import`, which is at first all that it sees.
     pub fn program(cx: &Runtime) -> Environment {
-        let names = HashMap::from_iter([("import".to_owned(), "import")]);
+        let names = ["import", "define-library"].map(|name| (name.to_owned(), name));
+        let names = HashMap::from_iter(names);
         let imports = Imports { sight: Sight::Nothing, names };
         Environment(cx.object_with(&ENVIRONMENT, [cx.table(Value::NIL).into()], imports))
     }
@@ -122,11 +131,11 @@ impl Environment {
     }
 
     /// The binding of a name that has been defined or looked up.
-    pub fn known(self, cx: &Runtime, name: Symbol) -> Option<Binding> {
+    pub fn known(self, cx: &Runtime, name: impl Into<Value>) -> Option<Binding> {
         self.table().get(cx, name.into()).and_then(Binding::of)
     }
 
-    pub fn bind(self, cx: &mut Runtime, name: Symbol, binding: Binding) -> Result<()> {
+    pub fn bind(self, cx: &mut Runtime, name: impl Into<Value>, binding: Binding) -> Result<()> {
         self.table().insert(cx, name.into(), binding.into())
     }
 
@@ -155,12 +164,14 @@ impl Environment {
         }
     }
 
-    /// The variable of a name, which is made if the name is not known as one.
-    pub fn variable(self, cx: &mut Runtime, name: Symbol) -> Result<Global> {
-        if let Some(global) = self.known(cx, name).and_then(Binding::variable) {
+    /// The variable of a name, which is made unless this environment has one of its own.
+    pub fn variable(self, cx: &mut Runtime, name: impl Into<Value>) -> Result<Global> {
+        let name = name.into();
+        let known = self.known(cx, name).and_then(Binding::variable);
+        if let Some(global) = known.filter(|global| Environment::owning(*global) == Some(self)) {
             return Ok(global);
         }
-        let global = cx.global(name, Role::Variable);
+        let global = cx.global(base_symbol(name).map_or(name, Value::from), Role::Variable);
         global.set_note(cx, self.into());
         self.bind(cx, name, Binding::Variable(global))?;
         Ok(global)

@@ -6,7 +6,6 @@
 mod builtins;
 mod environment;
 mod expand;
-mod import;
 mod library;
 mod read;
 mod write;
@@ -102,8 +101,12 @@ fn next(cx: &mut Runtime, input: Input) -> Result<Value> {
         let Step::Datum(datum) = reader.run(cx)? else { return Ok(Value::EOF) };
         let datum = cx.get(datum);
         let top = top_level_of(cx, input, datum);
-        let place = expand::Place { source: input.source(), span: reader.span() };
-        let (mut ir, mut body) = expand::expand(cx, top, datum, Some(place), &reader.take_spans())?;
+        let place = expand::Place {
+            source: input.source(),
+            span: reader.span(),
+            spans: reader.take_spans(),
+        };
+        let (mut ir, mut body) = expand::expand(cx, top, datum, Some(place))?;
         if mode == Mode::Prompt {
             let results = ir.var();
             let list = ir.local(results);

@@ -3,10 +3,8 @@
 use q_core::raw::*;
 
 use crate::port::{self, Standard};
-use crate::reader::Spans;
 use crate::scheme::environment::{Environment, Sight};
 use crate::scheme::expand::{Keyword, expand};
-use crate::scheme::import::import;
 use crate::scheme::library;
 
 pub static BUILTINS: &[Builtin] = &[
@@ -142,16 +140,21 @@ fn promise_adopt(cx: &Runtime, promise: Value, next: Value) -> Result<()> {
 #[builtin(name = "eval")]
 fn eval(cx: &mut Runtime, datum: Value, top: Option<Environment>) -> Result<Value> {
     let top = top.unwrap_or_else(|| Environment::interaction(cx));
-    let (ir, body) = expand(cx, top, datum, None, &Spans::default())?;
+    let (ir, body) = expand(cx, top, datum, None)?;
     let thunk = cx.compile(ir, body)?;
     cx.tail_call(thunk, [])
 }
 
 /// A new environment with what some import sets give.
 #[builtin(name = "environment")]
-fn environment(cx: &mut Runtime, sets: &[Value]) -> Result<Environment> {
-    let top = Environment::new(cx, Sight::Nothing);
-    sets.iter().try_for_each(|set| import(cx, top, *set)).map(|()| top)
+fn environment(cx: &mut Runtime, sets: &[Value]) -> Result<Value> {
+    let top = Environment::program(cx);
+    let import = cx.cons(cx.intern("import")?.into(), cx.list(sets.iter().copied())?);
+    let (mut ir, bodies) = expand(cx, top, import, None)?;
+    let result = ir.constant(cx, top)?;
+    let body = ir.seq([bodies, result]);
+    let thunk = cx.compile(ir, body)?;
+    cx.tail_call(thunk, [])
 }
 
 /// The environment of the prompt.

@@ -51,20 +51,24 @@ fn get_environment_variable(cx: &Runtime, name: String) -> Result<Option<String>
     cx.system().variable(&name)
 }
 
-/// Ends the script at once. The status is 0 by default and for `#t`, and 1 for `#f`.
-#[builtin(name = "emergency-exit")]
-fn emergency_exit(status: Option<Value>) -> Result<()> {
+fn exiting(status: Option<Value>) -> Diagnostic {
     let status = match status.unwrap_or(Value::TRUE) {
         Value::FALSE => 1,
         status => status.as_i64().map_or(0, |status| i32::from(status as u8)),
     };
-    Err(Diagnostic::new(Cause::Exit(status), format!("the script exited with status {status}")))
+    Diagnostic::new(Cause::Exit(status), format!("the script exited with status {status}"))
+}
+
+/// Ends the script at once. The status is 0 by default and for `#t`, and 1 for `#f`.
+#[builtin(name = "emergency-exit")]
+fn emergency_exit(status: Option<Value>) -> Result<()> {
+    Err(exiting(status))
 }
 
 /// Ends the script as `emergency-exit` does, once the outstanding after thunks have run.
 #[builtin(name = "exit")]
-fn exit(status: Option<Value>) -> Result<()> {
-    emergency_exit(status)
+fn exit(cx: &mut Runtime, status: Option<Value>) -> Result<Value> {
+    cx.stop_after_cleanups(exiting(status))
 }
 
 /// The seconds since the start of 1970.

@@ -4,6 +4,7 @@ use q_core::raw::*;
 
 use super::scope::base_symbol;
 use super::{Expander, Form, Keyword};
+use crate::scheme::environment::Sight;
 
 impl Expander<'_> {
     /// Binds a parameter list in the innermost scope.
@@ -19,7 +20,7 @@ impl Expander<'_> {
     }
 
     fn clause(&mut self, formals: Form, body: &[Form]) -> Result<Clause> {
-        self.inside(self.ir.span(), |this| {
+        self.inside(self.spot, |this| {
             this.open_scope();
             Ok(Clause { parameters: this.bind_parameters(formals)?, body: this.body(body)? })
         })
@@ -27,7 +28,10 @@ impl Expander<'_> {
 
     pub(super) fn procedure(&mut self, name: Option<Symbol>, clauses: Vec<Clause>) -> Expr {
         let name = name.map(|name| name.name(self.cx).into_owned());
-        self.ir.lambda(Lambda { name, clauses, ..Lambda::default() })
+        // The library has no places of its own, so its errors need the frame of the script's call.
+        let keeps_caller =
+            self.site.scope.is_none() && self.site.top.sight(self.cx) == Sight::System;
+        self.ir.lambda(Lambda { name, clauses, keeps_caller, ..Lambda::default() })
     }
 
     pub(super) fn lambda(
@@ -44,12 +48,12 @@ impl Expander<'_> {
         let mut clauses = Vec::new();
         for form in forms {
             let [formals, ref body @ ..] = self.parts(Keyword::CaseLambda, *form)?[..] else {
-                return Err(self.malformed(Keyword::CaseLambda, form.span));
+                return Err(self.malformed(Keyword::CaseLambda, form.spot));
             };
             clauses.push(self.clause(formals, body)?);
         }
         if clauses.is_empty() {
-            return Err(self.malformed(Keyword::CaseLambda, self.ir.span()));
+            return Err(self.malformed(Keyword::CaseLambda, self.spot));
         }
         Ok(self.procedure(name, clauses))
     }
@@ -58,7 +62,7 @@ impl Expander<'_> {
     pub(super) fn pairs(&self, keyword: Keyword, bindings: Form) -> Result<Vec<(Form, Form)>> {
         let pair = |binding: Form| match self.parts(keyword, binding)?[..] {
             [name, init] => Ok((name, init)),
-            _ => Err(self.malformed(keyword, binding.span)),
+            _ => Err(self.malformed(keyword, binding.spot)),
         };
         self.parts(keyword, bindings)?.into_iter().map(pair).collect()
     }
@@ -150,13 +154,13 @@ impl Expander<'_> {
         for binding in self.parts(Keyword::Do, bindings)? {
             let ([name @ step, init] | [name, init, step]) = self.parts(Keyword::Do, binding)?[..]
             else {
-                return Err(self.malformed(Keyword::Do, binding.span));
+                return Err(self.malformed(Keyword::Do, binding.spot));
             };
             pairs.push((name, init));
             steps.push(step);
         }
         let [test, ref results @ ..] = self.parts(Keyword::Do, ending)?[..] else {
-            return Err(self.malformed(Keyword::Do, ending.span));
+            return Err(self.malformed(Keyword::Do, ending.spot));
         };
         let (label, bindings) = (self.ir.label(), self.bindings(&pairs)?);
         let (test, result) = (self.condition(test)?, self.sequence(results)?);

@@ -6,17 +6,16 @@
 use q_core::raw::*;
 
 use super::scope::{Meaning, is_identifier};
-use super::{Expanded, Expander, Form, Keyword, Special};
+use super::{Expanded, Expander, Form, Keyword, Special, Spot};
 use crate::scheme::builtins::VECTOR_REF;
 use crate::scheme::environment::Binding;
-use crate::scheme::import::import;
 
 /// One step of a body.
 pub struct Item {
     target: Target,
     name: Option<Symbol>,
     init: Init,
-    span: Span,
+    spot: Spot,
 }
 
 #[derive(Clone, Copy)]
@@ -49,53 +48,54 @@ impl Expander<'_> {
     }
 
     pub(super) fn body(&mut self, forms: &[Form]) -> Result<Expr> {
-        let (mut items, span) = (Vec::new(), self.ir.span());
+        let (mut items, spot) = (Vec::new(), self.spot);
         self.open_scope();
         self.scan(forms, &mut items)?;
         if items.is_empty() {
-            return Err(self.error(span, "a body needs at least one expression"));
+            return Err(self.error(spot, "a body needs at least one expression"));
         }
         self.assemble(items)
     }
 
-    fn scan(&mut self, forms: &[Form], items: &mut Vec<Item>) -> Result<()> {
+    pub(super) fn scan(&mut self, forms: &[Form], items: &mut Vec<Item>) -> Result<()> {
         use Keyword::*;
         for form in forms {
             let special = match self.expanded(*form)? {
                 Expanded::Special(special) => special,
                 plain => {
-                    items.push(Item::expression(plain, form.span));
+                    items.push(Item::effect(Init::Expanded(plain), form.spot));
                     continue;
                 }
             };
-            let span = special.span;
+            let spot = special.spot;
             match (special.keyword, &special.operands[..]) {
-                (Begin, forms) => self.inside(span, |this| this.scan(forms, items))?,
+                (Begin, forms) => self.inside(spot, |this| this.scan(forms, items))?,
                 (CondExpand, clauses) => {
                     let forms = self.chosen_forms(clauses)?;
-                    self.inside(span, |this| this.scan(&forms, items))?;
+                    self.inside(spot, |this| this.scan(&forms, items))?;
                 }
                 (Define, _) => items.push(self.define(&special)?),
                 (DefineValues, [formals, producer]) => {
                     self.define_values(*formals, *producer, items)?
                 }
                 (DefineRecordType, [name, constructor, predicate, fields @ ..]) => {
-                    self.inside(span, |this| {
+                    self.inside(spot, |this| {
                         this.define_record_type([*name, *constructor, *predicate], fields, items)
                     })?;
                 }
                 (DefineSyntax, [name, transformer]) => self.define_syntax(*name, *transformer)?,
                 (keyword @ (DefineValues | DefineRecordType | DefineSyntax), _) => {
-                    return Err(self.malformed(keyword, span));
+                    return Err(self.malformed(keyword, spot));
                 }
-                (Import, sets) if self.site.scope.is_none() => {
-                    for set in sets {
-                        let datum = self.strip(set.datum)?;
-                        import(self.cx, self.site.top, datum)
-                            .map_err(|e| self.placed(set.span, e))?;
-                    }
+                (Include | IncludeCi, names @ [_, ..]) => {
+                    let forms = self.included(special.keyword, names)?;
+                    self.inside(spot, |this| this.scan(&forms, items))?;
                 }
-                _ => items.push(Item::expression(Expanded::Special(special), span)),
+                (Import, sets) if self.site.scope.is_none() => self.import(sets, items)?,
+                (DefineLibrary, [name, declarations @ ..]) if self.site.scope.is_none() => {
+                    items.push(self.define_library(*name, declarations)?);
+                }
+                _ => items.push(Item::effect(Init::Expanded(Expanded::Special(special)), spot)),
             }
         }
         Ok(())
@@ -111,15 +111,15 @@ impl Expander<'_> {
         } else {
             // The definition may use the standard value that it replaces.
             self.site.top.find(self.cx, name)?;
-            Target::Global(self.site.top.variable(self.cx, name)?)
+            Target::Global(self.site.top.variable(self.cx, identifier.datum)?)
         };
-        Ok(Item { target, name: Some(name), init, span: identifier.span })
+        Ok(Item { target, name: Some(name), init, spot: identifier.spot })
     }
 
     /// A variable that only the items after it can use.
-    pub(super) fn hidden(&mut self, init: Init, span: Span, items: &mut Vec<Item>) -> Var {
+    pub(super) fn hidden(&mut self, init: Init, spot: Spot, items: &mut Vec<Item>) -> Var {
         let var = self.ir.var();
-        items.push(Item { target: Target::Local(var), name: None, init, span });
+        items.push(Item { target: Target::Local(var), name: None, init, spot });
         var
     }
 
@@ -131,9 +131,9 @@ impl Expander<'_> {
                 let init = Init::Procedure { formals, body: body.to_vec() };
                 self.definition(Form { datum: pair.car(), ..head }, init)?
             }
-            _ => return Err(self.malformed(Keyword::Define, form.span)),
+            _ => return Err(self.malformed(Keyword::Define, form.spot)),
         };
-        Ok(Item { span: form.span, ..item })
+        Ok(Item { spot: form.spot, ..item })
     }
 
     fn define_values(
@@ -142,7 +142,7 @@ impl Expander<'_> {
         producer: Form,
         items: &mut Vec<Item>,
     ) -> Result<()> {
-        let all = self.hidden(Init::Values { formals, producer }, formals.span, items);
+        let all = self.hidden(Init::Values { formals, producer }, formals.spot, items);
         let (mut names, rest) = self.dotted_parts(formals)?;
         names.extend((!rest.datum.is_nil()).then_some(rest));
         for (index, name) in names.into_iter().enumerate() {
@@ -154,10 +154,11 @@ impl Expander<'_> {
     }
 
     fn define_syntax(&mut self, identifier: Form, transformer: Form) -> Result<()> {
-        let (name, binding) = (self.name_of(identifier)?, self.transformer(transformer)?);
+        self.name_of(identifier)?;
+        let binding = self.transformer(transformer)?;
         match self.site.scope {
             Some(_) => self.bind(identifier, Meaning::Other(binding)),
-            None => self.site.top.bind(self.cx, name, binding),
+            None => self.site.top.bind(self.cx, identifier.datum, binding),
         }
     }
 
@@ -201,10 +202,10 @@ impl Expander<'_> {
     }
 
     /// The items up to the last local definition become a `letrec*`, with the others as its body.
-    fn assemble(&mut self, items: Vec<Item>) -> Result<Expr> {
+    pub(super) fn assemble(&mut self, items: Vec<Item>) -> Result<Expr> {
         let (mut bindings, mut effects) = (Vec::new(), Vec::new());
-        for Item { target, name, init, span } in items {
-            let value = self.inside(span, |this| {
+        for Item { target, name, init, spot } in items {
+            let value = self.inside(spot, |this| {
                 let value = this.init(init, name)?;
                 match target {
                     Target::Global(global) => this.ir.define(this.cx, global, value),
@@ -224,7 +225,7 @@ impl Expander<'_> {
 }
 
 impl Item {
-    fn expression(expanded: Expanded, span: Span) -> Item {
-        Item { target: Target::Nothing, name: None, init: Init::Expanded(expanded), span }
+    pub(super) fn effect(init: Init, spot: Spot) -> Item {
+        Item { target: Target::Nothing, name: None, init, spot }
     }
 }

@@ -5,7 +5,6 @@ use q_core::raw::*;
 use super::scope::base_symbol;
 use super::{Expanded, Expander, Form, Keyword};
 use crate::scheme::builtins::MEMV;
-use crate::scheme::import::has_library;
 
 pub const FEATURES: &[&str] = &[
     "r7rs",
@@ -31,10 +30,10 @@ impl Expander<'_> {
     pub(super) fn condition(&mut self, form: Form) -> Result<Expr> {
         match self.expanded(form)? {
             Expanded::Special(form) if form.keyword == Keyword::And => {
-                self.inside(form.span, |this| this.and(&form.operands, true))
+                self.inside(form.spot, |this| this.and(&form.operands, true))
             }
             Expanded::Special(form) if form.keyword == Keyword::Or => {
-                self.inside(form.span, |this| this.or(&form.operands, true))
+                self.inside(form.spot, |this| this.or(&form.operands, true))
             }
             other => self.lower(other, None),
         }
@@ -109,11 +108,17 @@ impl Expander<'_> {
         let mut clauses = Vec::new();
         for (index, form) in forms.iter().enumerate() {
             let [head, ref body @ ..] = self.parts(keyword, *form)?[..] else {
-                return Err(self.malformed(keyword, form.span));
+                return Err(self.malformed(keyword, form.spot));
             };
-            let is_else = self.is_keyword(head.datum, Keyword::Else)?;
+            // Among a library's declarations nothing is bound, so cond-expand goes by the name.
+            let is_else = match keyword {
+                Keyword::CondExpand => {
+                    base_symbol(head.datum).is_some_and(|word| word.name(self.cx) == "else")
+                }
+                _ => self.is_keyword(head.datum, Keyword::Else)?,
+            };
             if is_else && index + 1 < forms.len() {
-                return Err(self.error(form.span, "the else clause must be the last"));
+                return Err(self.error(form.spot, "the else clause must be the last"));
             }
             clauses.push(((!is_else).then_some(head), body.to_vec()));
         }
@@ -196,7 +201,7 @@ impl Expander<'_> {
         if let Some(feature) = base_symbol(requirement.datum) {
             return Ok(FEATURES.contains(&&*feature.name(self.cx)));
         }
-        let wrong = || self.error(requirement.span, "this is not a feature requirement");
+        let wrong = || self.error(requirement.spot, "this is not a feature requirement");
         let parts = self.parts(Keyword::CondExpand, requirement)?;
         let (head, operands) = parts.split_first().ok_or_else(wrong)?;
         let truths = || {
@@ -207,7 +212,7 @@ impl Expander<'_> {
             ("and", _) => Ok(!truths()?.contains(&false)),
             ("or", _) => Ok(truths()?.contains(&true)),
             ("not", [_]) => Ok(truths()?.contains(&false)),
-            ("library", [name]) => Ok(has_library(self.cx, name.datum)),
+            ("library", [name]) => self.has_library(self.strip(name.datum)?),
             _ => Err(wrong()),
         }
     }

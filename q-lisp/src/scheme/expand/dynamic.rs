@@ -28,9 +28,9 @@ impl Expander<'_> {
             let var = self.ir.var();
             parameters.push((var, self.expression(parameter)?));
             let operands = [self.ir.local(var), self.expression(value)?];
-            let outer = self.ir.at(parameter.span);
+            let outer = self.move_to(parameter.spot);
             values.push((self.ir.var(), self.ir.call_builtin(self.cx, &CONVERT, operands)?));
-            self.ir.at(outer);
+            self.move_to(outer);
         }
         let mut body = self.body(body)?;
         for ((parameter, _), (value, _)) in parameters.iter().zip(&values).rev() {
@@ -46,9 +46,9 @@ impl Expander<'_> {
     /// along, through which they send it back to decline.
     pub(super) fn guard(&mut self, handling: Form, body: &[Form]) -> Result<Expr> {
         let [name, ref clauses @ ..] = self.parts(Keyword::Guard, handling)?[..] else {
-            return Err(self.malformed(Keyword::Guard, handling.span));
+            return Err(self.malformed(Keyword::Guard, handling.spot));
         };
-        let body = self.inside(self.ir.span(), |this| this.body(body))?;
+        let body = self.inside(self.spot, |this| this.body(body))?;
         self.open_scope();
         let (caught, back) = (self.bind_variable(name)?, self.ir.var());
         let may_decline =

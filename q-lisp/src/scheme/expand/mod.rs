@@ -6,7 +6,9 @@ mod binding;
 mod body;
 mod conditional;
 mod dynamic;
+mod files;
 mod keyword;
+mod libraries;
 mod pattern;
 mod quasiquote;
 mod records;
@@ -15,6 +17,8 @@ mod scope;
 mod template;
 
 pub use conditional::FEATURES;
+pub use files::Place;
+use files::{File, Spot};
 pub use keyword::Keyword;
 use q_core::raw::*;
 pub use rules::Macro;
@@ -22,26 +26,18 @@ pub use scope::base_symbol;
 use scope::{Meaning, Scope, Site, is_identifier};
 
 use super::environment::{Binding, Environment};
-use crate::reader::Spans;
-
-/// Where a statement stands.
-#[derive(Clone, Copy)]
-pub struct Place {
-    pub source: Source,
-    pub span: Span,
-}
 
 /// A datum, with its place or else that of the nearest form around it that has one.
 #[derive(Clone, Copy)]
 struct Form {
     datum: Value,
-    span: Span,
+    spot: Spot,
 }
 
 /// A form that starts with a keyword.
 struct Special {
     keyword: Keyword,
-    span: Span,
+    spot: Spot,
     operands: Vec<Form>,
 }
 
@@ -54,11 +50,14 @@ enum Expanded {
 struct Expander<'a> {
     cx: &'a mut Runtime,
     ir: Ir,
-    source: Option<Source>,
-    spans: &'a Spans,
+    files: Vec<File>,
+    /// The place of the form that is being lowered.
+    spot: Spot,
     site: Site,
     scopes: Vec<Scope>,
     has_aliases: bool,
+    /// The libraries whose bodies this statement will run.
+    new_libraries: Vec<Symbol>,
 }
 
 /// How many times over one form may be rewritten. No collection frees the forms meanwhile.
@@ -70,16 +69,27 @@ pub fn expand(
     top: Environment,
     datum: Value,
     place: Option<Place>,
-    spans: &Spans,
 ) -> Result<(Ir, Expr)> {
-    let (source, span) = (place.map(|place| place.source), place.map(|place| place.span));
-    let (ir, site) = (Ir::new(cx, source)?, Site { top, scope: None });
-    let mut expander =
-        Expander { cx, ir, source, spans, site, scopes: Vec::new(), has_aliases: false };
-    let form = Form { datum, span: span.unwrap_or_default() };
-    let expr = expander.statement(form).map_err(|error| expander.placed(form.span, error))?;
-    expander.ir.at(form.span);
-    Ok((expander.ir, expr))
+    let spot = Spot { file: 0, span: place.as_ref().map(|place| place.span).unwrap_or_default() };
+    let mut expander = Expander {
+        ir: Ir::new(cx, None)?,
+        cx,
+        files: Vec::new(),
+        spot,
+        site: Site { top, scope: None },
+        scopes: Vec::new(),
+        has_aliases: false,
+        new_libraries: Vec::new(),
+    };
+    expander.add_file(place.map(|place| (place.source, place.spans)))?;
+    expander.move_to(spot);
+    match expander.statement(Form { datum, spot }) {
+        Ok(expr) => Ok((expander.ir, expr)),
+        Err(error) => {
+            expander.forget_new_libraries()?;
+            Err(expander.placed(spot, error))
+        }
+    }
 }
 
 impl AsRef<Runtime> for Expander<'_> {
@@ -89,21 +99,14 @@ impl AsRef<Runtime> for Expander<'_> {
 }
 
 impl Expander<'_> {
-    fn placed(&self, span: Span, error: Diagnostic) -> Diagnostic {
-        match self.source.filter(|_| error.location.is_none()) {
-            Some(source) => error.at(source.locate(self.cx, span)),
-            None => error,
-        }
+    fn error(&self, spot: Spot, message: impl Into<String>) -> Diagnostic {
+        self.placed(spot, Diagnostic::syntax(message))
     }
 
-    fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
-        self.placed(span, Diagnostic::syntax(message))
-    }
-
-    /// The error for a form, or the part of one at `span`, that has the wrong shape.
-    fn malformed(&self, keyword: Keyword, span: Span) -> Diagnostic {
+    /// The error for a form, or the part of one at `spot`, that has the wrong shape.
+    fn malformed(&self, keyword: Keyword, spot: Spot) -> Diagnostic {
         let (name, usage) = (keyword.name(), keyword.usage());
-        self.error(span, format!("malformed {name}")).with_help(format!("write ({name} {usage})"))
+        self.error(spot, format!("malformed {name}")).with_help(format!("write ({name} {usage})"))
     }
 
     /// The items of a list, and what follows its last pair.
@@ -111,21 +114,20 @@ impl Expander<'_> {
         let (len, tail) = list
             .datum
             .list_shape()
-            .ok_or_else(|| self.error(list.span, "this form is circular"))?;
+            .ok_or_else(|| self.error(list.spot, "this form is circular"))?;
         self.cx.charge(len + 1)?;
         let (mut parts, mut rest) = (Vec::with_capacity(len), list.datum);
         while let Some(pair) = rest.as_pair() {
-            let span = self.spans.of_car(rest).or_else(|| self.spans.of_list(pair.car()));
-            parts.push(Form { datum: pair.car(), span: span.unwrap_or(list.span) });
+            parts.push(Form { datum: pair.car(), spot: self.spot_of_car(pair, list.spot) });
             rest = pair.cdr();
         }
-        Ok((parts, Form { datum: tail, span: list.span }))
+        Ok((parts, Form { datum: tail, spot: list.spot }))
     }
 
     /// The items of a list that is part of a special form.
     fn parts(&self, keyword: Keyword, list: Form) -> Result<Vec<Form>> {
         let (parts, tail) = self.dotted_parts(list)?;
-        if tail.datum.is_nil() { Ok(parts) } else { Err(self.malformed(keyword, list.span)) }
+        if tail.datum.is_nil() { Ok(parts) } else { Err(self.malformed(keyword, list.spot)) }
     }
 
     /// Rewrites a form until it is no use of a macro.
@@ -138,21 +140,21 @@ impl Expander<'_> {
                 Meaning::Other(Binding::Macro(rules)) => form = self.rewrite(rules, form)?,
                 Meaning::Other(Binding::Keyword(keyword)) => {
                     let operands = self.parts(keyword, Form { datum: pair.cdr(), ..form })?;
-                    return Ok(Expanded::Special(Special { keyword, span: form.span, operands }));
+                    return Ok(Expanded::Special(Special { keyword, spot: form.spot, operands }));
                 }
                 _ => return Ok(Expanded::Plain(form)),
             }
         }
         let message = format!("a macro expands more than {MAX_REWRITES} levels deep");
-        Err(self.placed(form.span, Diagnostic::new(Cause::Depth, message)))
+        Err(self.placed(form.spot, Diagnostic::new(Cause::Depth, message)))
     }
 
     /// Guards the lowering of a form, and afterwards leaves the scopes that it opened.
-    fn inside<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let (site, outer) = (self.site, self.ir.at(span));
+    fn inside<T>(&mut self, spot: Spot, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (site, outer) = (self.site, self.move_to(spot));
         let lowered = Runtime::deeper_with(self, lower);
         self.site = site;
-        self.ir.at(outer);
+        self.move_to(outer);
         lowered
     }
 
@@ -172,8 +174,8 @@ impl Expander<'_> {
 
     fn lower(&mut self, expanded: Expanded, name: Option<Symbol>) -> Result<Expr> {
         match expanded {
-            Expanded::Special(form) => self.inside(form.span, |this| this.special(&form, name)),
-            Expanded::Plain(form) => self.inside(form.span, |this| this.plain(form)),
+            Expanded::Special(form) => self.inside(form.spot, |this| this.special(&form, name)),
+            Expanded::Plain(form) => self.inside(form.spot, |this| this.plain(form)),
         }
     }
 
@@ -190,18 +192,18 @@ impl Expander<'_> {
         }
         let (parts, tail) = self.dotted_parts(form)?;
         let Some((callee, arguments)) = parts.split_first() else {
-            let error = self.error(form.span, "() is not an expression");
+            let error = self.error(form.spot, "() is not an expression");
             return Err(error.with_help("the empty list is written '()"));
         };
         if !tail.datum.is_nil() {
-            return Err(self.error(form.span, "a call cannot have a dot"));
+            return Err(self.error(form.spot, "a call cannot have a dot"));
         }
         let (callee, arguments) = (self.expression(*callee)?, self.expressions(arguments)?);
         Ok(self.ir.call(callee, arguments))
     }
 
     fn not_a_variable(&self, name: Form) -> Diagnostic {
-        self.error(name.span, format!("{} is syntax, not a variable", self.cx.show(name.datum)))
+        self.error(name.spot, format!("{} is syntax, not a variable", self.cx.show(name.datum)))
     }
 
     fn constant(&mut self, value: impl Into<Value>) -> Result<Expr> {
@@ -271,21 +273,23 @@ impl Expander<'_> {
                 let text = message.datum.as_string().map(|text| text.text(self.cx).into_owned());
                 let mut words = vec![text.unwrap_or_else(|| self.cx.show(message.datum))];
                 words.extend(irritants.iter().map(|irritant| self.cx.show(irritant.datum)));
-                Err(self.error(form.span, words.join(" ")))
+                Err(self.error(form.spot, words.join(" ")))
             }
             (Define | DefineValues | DefineRecordType | DefineSyntax, _) => Err(self
-                .error(form.span, format!("{word} cannot stand where an expression is wanted"))
+                .error(form.spot, format!("{word} cannot stand where an expression is wanted"))
                 .with_help(
                     "a definition belongs at the top level or in the body of a lambda or let",
                 )),
-            (Import, _) => Err(self.error(form.span, "import may stand only at the top level")),
-            (DefineLibrary | Include | IncludeCi, _) => {
-                Err(self.error(form.span, format!("{word} is not supported yet")))
+            (Import | DefineLibrary, _) => {
+                Err(self.error(form.spot, format!("{word} may stand only at the top level")))
+            }
+            (Include | IncludeCi, names @ [_, ..]) => {
+                self.included(keyword, names).and_then(|all| self.sequence(&all))
             }
             (Else | Arrow | Ellipsis | Underscore | Unquote | UnquoteSplicing | SyntaxRules, _) => {
-                Err(self.error(form.span, format!("{word} has no meaning here")))
+                Err(self.error(form.spot, format!("{word} has no meaning here")))
             }
-            _ => Err(self.malformed(keyword, form.span)),
+            _ => Err(self.malformed(keyword, form.spot)),
         }
     }
 

@@ -28,8 +28,8 @@ impl Expander<'_> {
         };
         for keyword in [Keyword::Unquote, Keyword::UnquoteSplicing, Keyword::Quasiquote] {
             if self.is_keyword(pair.car(), keyword)? {
-                let span = self.spans.of_car(last.into()).unwrap_or(form.span);
-                return Ok(Some((keyword, Form { datum: last.car(), span })));
+                let spot = self.spot_of_car(last, form.spot);
+                return Ok(Some((keyword, Form { datum: last.car(), spot })));
             }
         }
         Ok(None)
@@ -39,7 +39,7 @@ impl Expander<'_> {
     fn quasi(&mut self, template: Form, level: usize) -> Result<Option<Expr>> {
         if let Some(vector) = template.datum.as_vector() {
             let items = Form { datum: self.cx.list(vector.iter())?, ..template };
-            let list = self.inside(template.span, |this| this.quasi_list(items, level))?;
+            let list = self.inside(template.spot, |this| this.quasi_list(items, level))?;
             return list
                 .map(|list| self.ir.call_builtin(self.cx, &LIST_TO_VECTOR, [list]))
                 .transpose();
@@ -49,12 +49,12 @@ impl Expander<'_> {
             Some(_) if level > 0 => level - 1,
             Some((Keyword::Unquote, operand)) => return self.expression(operand).map(Some),
             Some(_) => {
-                return Err(self.error(template.span, ",@ may stand only for items of a list"));
+                return Err(self.error(template.spot, ",@ may stand only for items of a list"));
             }
             None if template.datum.as_pair().is_some() => level,
             None => return Ok(None),
         };
-        self.inside(template.span, |this| this.quasi_list(template, level))
+        self.inside(template.spot, |this| this.quasi_list(template, level))
     }
 
     fn quasi_list(&mut self, list: Form, level: usize) -> Result<Option<Expr>> {

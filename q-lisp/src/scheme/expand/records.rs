@@ -23,13 +23,13 @@ impl Expander<'_> {
         for (index, specification) in specifications.iter().enumerate() {
             let parts = self.parts(KEYWORD, *specification)?;
             let ([field, _] | [field, _, _] | [field]) = parts[..] else {
-                return Err(self.malformed(KEYWORD, specification.span));
+                return Err(self.malformed(KEYWORD, specification.spot));
             };
             self.cx.charge(index / 16 + 1)?;
             if fields.iter().any(|other| other.datum == field.datum) {
                 let field_name = self.cx.show(field.datum);
                 return Err(
-                    self.error(field.span, format!("there are two fields called {field_name}"))
+                    self.error(field.spot, format!("there are two fields called {field_name}"))
                 );
             }
             fields.push(field);
@@ -44,12 +44,12 @@ impl Expander<'_> {
         let names = self.cx.vector(names.collect::<Result<Vec<_>>>()?)?;
         let operands = [self.constant(self.name_of(name)?)?, self.constant(names)?];
         let made = self.ir.call_builtin(self.cx, &MAKE_RECORD_TYPE, operands)?;
-        let kind = self.hidden(Init::Lowered(made), name.span, items);
+        let kind = self.hidden(Init::Lowered(made), name.spot, items);
 
         let (constructor, arguments) = match self.dotted_parts(constructor)?.0[..] {
             [] if is_identifier(constructor.datum) => (Some(constructor), fields.clone()),
             [] if constructor.datum == Value::FALSE => (None, Vec::new()),
-            [] => return Err(self.malformed(KEYWORD, constructor.span)),
+            [] => return Err(self.malformed(KEYWORD, constructor.spot)),
             [name, ref arguments @ ..] => (Some(name), arguments.to_vec()),
         };
         // Programs often give the type and its constructor one name, which then means the latter.
@@ -83,7 +83,7 @@ impl Expander<'_> {
             let Some(field) = field.filter(|field| given[*field].is_none()) else {
                 let word = self.cx.show(argument.datum);
                 return Err(
-                    self.error(argument.span, format!("{word} is not a field, or is given twice"))
+                    self.error(argument.spot, format!("{word} is not a field, or is given twice"))
                 );
             };
             given[field] = Some(self.ir.var());

@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::pattern::Matches;
 use super::scope::{Meaning, Site, base_symbol, is_identifier};
-use super::{Expanded, Expander, Form, Keyword, template};
+use super::{Expanded, Expander, Form, Keyword, Spot, template};
 use crate::scheme::environment::Binding;
 
 /// Its slots are the rules, a [`Site`], the literals, and the ellipsis or else `NIL`.
@@ -63,7 +63,7 @@ impl Expander<'_> {
     pub(super) fn transformer(&mut self, form: Form) -> Result<Binding> {
         match self.expanded(form)? {
             Expanded::Special(special) if special.keyword == Keyword::SyntaxRules => {
-                return self.syntax_rules(&special.operands, special.span).map(Binding::Macro);
+                return self.syntax_rules(&special.operands, special.spot).map(Binding::Macro);
             }
             Expanded::Plain(name) if is_identifier(name.datum) => {
                 if let Meaning::Other(syntax @ (Binding::Macro(_) | Binding::Keyword(_))) =
@@ -74,17 +74,17 @@ impl Expander<'_> {
             }
             _ => {}
         }
-        Err(self.error(form.span, "a macro must be defined with syntax-rules"))
+        Err(self.error(form.spot, "a macro must be defined with syntax-rules"))
     }
 
-    fn syntax_rules(&mut self, operands: &[Form], span: Span) -> Result<Macro> {
+    fn syntax_rules(&mut self, operands: &[Form], spot: Spot) -> Result<Macro> {
         const KEYWORD: Keyword = Keyword::SyntaxRules;
         let (ellipsis, literals, forms) = match operands {
             [ellipsis, literals, rules @ ..] if is_identifier(ellipsis.datum) => {
                 (ellipsis.datum, *literals, rules)
             }
             [literals, rules @ ..] => (Value::NIL, *literals, rules),
-            [] => return Err(self.malformed(KEYWORD, span)),
+            [] => return Err(self.malformed(KEYWORD, spot)),
         };
         let literals = self.parts(KEYWORD, literals)?;
         literals.iter().try_for_each(|literal| self.name_of(*literal).map(drop))?;
@@ -95,14 +95,14 @@ impl Expander<'_> {
                 [pattern, template] if let Some(pattern) = pattern.datum.as_pair() => {
                     rules.push(self.cx.cons(pattern.cdr(), template.datum));
                 }
-                _ => return Err(self.malformed(KEYWORD, form.span)),
+                _ => return Err(self.malformed(KEYWORD, form.spot)),
             }
         }
         let [top, scope] = self.site.slots();
         let made =
             Macro(self.cx.object(&MACRO, [self.cx.list(rules)?, top, scope, literals, ellipsis]));
         for ((pattern, _), form) in made.rules().zip(forms) {
-            made.variables(self.cx, pattern).map_err(|error| self.placed(form.span, error))?;
+            made.variables(self.cx, pattern).map_err(|error| self.placed(form.spot, error))?;
         }
         Ok(made)
     }
@@ -115,11 +115,11 @@ impl Expander<'_> {
             if self.matches(rules, pattern, use_.cdr(), &mut matches)? {
                 self.has_aliases = true;
                 let datum = template::instantiate(self.cx, rules, template, &matches);
-                let datum = datum.map_err(|error| self.placed(form.span, error))?;
-                return Ok(Form { datum, span: self.spans.of_list(datum).unwrap_or(form.span) });
+                let datum = datum.map_err(|error| self.placed(form.spot, error))?;
+                return Ok(Form { datum, spot: self.spot_of_list(datum, form.spot) });
             }
         }
         let (name, whole) = (self.cx.show(use_.car()), self.cx.show(form.datum));
-        Err(self.error(form.span, format!("no rule of the macro {name} matches {whole}")))
+        Err(self.error(form.spot, format!("no rule of the macro {name} matches {whole}")))
     }
 }

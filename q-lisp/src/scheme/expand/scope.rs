@@ -70,7 +70,7 @@ impl Expander<'_> {
     pub(super) fn name_of(&self, identifier: Form) -> Result<Symbol> {
         base_symbol(identifier.datum).ok_or_else(|| {
             let found = self.cx.show(identifier.datum);
-            self.error(identifier.span, format!("expected a name, but got {found}"))
+            self.error(identifier.spot, format!("expected a name, but got {found}"))
         })
     }
 
@@ -80,7 +80,7 @@ impl Expander<'_> {
         let scope = self.site.scope.expect("a scope is open");
         if self.scopes[scope].names.insert(identifier.datum, meaning).is_some() {
             return Err(
-                self.error(identifier.span, format!("{} is bound twice", name.name(self.cx)))
+                self.error(identifier.spot, format!("{} is bound twice", name.name(self.cx)))
             );
         }
         Ok(())
@@ -105,6 +105,9 @@ impl Expander<'_> {
                 site.scope = scope.outer;
             }
             let Some(alias) = identifier.as_object(&ALIAS) else { break };
+            if let Some(binding) = site.top.known(self.cx, identifier) {
+                return Ok(Meaning::Other(binding));
+            }
             (identifier, site) = (alias.get(0), Site::of(alias));
         }
         let name = identifier.as_symbol().expect("an identifier is a symbol or an alias");

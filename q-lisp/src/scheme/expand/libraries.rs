@@ -1,0 +1,280 @@
+//! `import` and `define-library`.
+//!
+//! A library is expanded where it is defined or first imported, and its body becomes part of that
+//! statement. Its importers share its variables.
+
+use std::path::PathBuf;
+
+use q_core::raw::*;
+
+use super::body::{Init, Item};
+use super::{Expander, Form, Keyword, Site};
+use crate::scheme::environment::{Binding, Environment, Sight, libraries};
+use crate::scheme::library;
+
+#[derive(Clone, Copy)]
+enum Export {
+    /// A standard name, whose definition is not made until it is used.
+    Standard(&'static str),
+    Defined(Binding),
+}
+
+/// What an import set gives.
+type Names = Vec<(String, Export)>;
+
+impl Expander<'_> {
+    /// Binds the names, and adds to `items` the bodies of the libraries that are new.
+    pub(super) fn import(&mut self, sets: &[Form], items: &mut Vec<Item>) -> Result<()> {
+        for set in sets {
+            let set = Form { datum: self.strip(set.datum)?, ..*set };
+            for (name, export) in self.import_set(set, items)? {
+                match export {
+                    Export::Standard(standard) => self.site.top.import(self.cx, name, standard)?,
+                    Export::Defined(binding) => {
+                        let name = self.cx.intern(&name)?;
+                        self.site.top.bind(self.cx, name, binding)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn word(&self, name: Form) -> Result<String> {
+        Ok(self.name_of(name)?.name(self.cx).into_owned())
+    }
+
+    fn import_set(&mut self, set: Form, items: &mut Vec<Item>) -> Result<Names> {
+        let parts = self.parts(Keyword::Import, set)?;
+        let (head, inner, operands) = match parts[..] {
+            [head, inner, ref operands @ ..] if inner.datum.as_pair().is_some() => {
+                (head, inner, operands)
+            }
+            _ => return self.exports(set, items).map_err(|error| self.placed(set.spot, error)),
+        };
+        let mut names = self.inside(inner.spot, |this| this.import_set(inner, items))?;
+        self.cx.charge(1 + names.len() * (1 + operands.len()))?;
+        let position = |names: &Names, name: Form| {
+            let (word, from) = (self.word(name)?, inner.datum);
+            let absent =
+                || self.error(name.spot, format!("{} does not export {word}", self.cx.show(from)));
+            names.iter().position(|(known, _)| *known == word).ok_or_else(absent)
+        };
+        match (self.word(head)?.as_str(), operands) {
+            ("only", _) => {
+                return operands
+                    .iter()
+                    .map(|name| Ok(names[position(&names, *name)?].clone()))
+                    .collect();
+            }
+            ("except", _) => {
+                for name in operands {
+                    names.swap_remove(position(&names, *name)?);
+                }
+            }
+            ("prefix", [prefix]) => {
+                let prefix = self.word(*prefix)?;
+                self.cx.reserve(names.iter().map(|(name, _)| name.len() + prefix.len()).sum())?;
+                names.iter_mut().for_each(|(name, _)| name.insert_str(0, &prefix));
+            }
+            ("rename", _) => {
+                let original = names.clone();
+                for renaming in operands {
+                    let [old, new] = self.parts(Keyword::Import, *renaming)?[..] else {
+                        return Err(self.error(renaming.spot, "a renaming is written (old new)"));
+                    };
+                    names[position(&original, old)?].0 = self.word(new)?;
+                }
+            }
+            _ => {
+                let error = self.error(set.spot, "this is not an import set");
+                return Err(error.with_help("a set is changed by only, except, prefix or rename"));
+            }
+        }
+        Ok(names)
+    }
+
+    /// The parts of a library's name.
+    fn library_words(&self, name: Value) -> Result<Vec<String>> {
+        let word = |part: Value| match part.as_symbol() {
+            Some(symbol) => Some(symbol.name(self.cx).into_owned()),
+            None => part.as_index().map(|number| number.to_string()),
+        };
+        let words = name
+            .list_len()
+            .filter(|len| *len > 0)
+            .and_then(|_| name.list_items().map(word).collect());
+        words.ok_or_else(|| {
+            Diagnostic::syntax(format!("{} cannot name a library", self.cx.show(name)))
+        })
+    }
+
+    fn library_key(&self, name: Value) -> Result<Symbol> {
+        self.cx.intern(&format!("({})", self.library_words(name)?.join(" ")))
+    }
+
+    /// The file of a library, beside the script or else on the search path.
+    fn library_file(&self, name: Value) -> Result<Option<PathBuf>> {
+        let words = self.library_words(name)?;
+        if words[0] == "scheme" {
+            return Ok(None);
+        }
+        let (file, system) = (format!("{}.sld", words.join("/")), self.cx.system());
+        let others = system.search_path.iter().map(|directory| directory.join(&file));
+        for path in [self.beside(0, &file)].into_iter().chain(others) {
+            if system.exists(&path)? {
+                return Ok(Some(path));
+            }
+        }
+        Ok(None)
+    }
+
+    fn registered(&self, key: Symbol) -> Value {
+        libraries(self.cx).get(self.cx, key.into()).unwrap_or(Value::NIL)
+    }
+
+    pub(super) fn has_library(&self, name: Value) -> Result<bool> {
+        let key = self.library_key(name)?;
+        Ok(library::exports(&key.name(self.cx)).is_some()
+            || !self.registered(key).is_nil()
+            || self.cx.system().allowed().contains(q_core::Allow::READ)
+                && self.library_file(name)?.is_some())
+    }
+
+    fn exports(&mut self, name: Form, items: &mut Vec<Item>) -> Result<Names> {
+        let key = self.library_key(name.datum)?;
+        let written = key.name(self.cx).into_owned();
+        if self.registered(key).is_nil() {
+            if let Some(exports) = library::exports(&written) {
+                return Ok(exports.map(|name| (name.to_owned(), Export::Standard(name))).collect());
+            }
+            let path = self.library_file(name.datum)?.ok_or_else(|| no_library(&written))?;
+            self.load_libraries(&path, items)?;
+            if self.registered(key).is_nil() {
+                return Err(Diagnostic::syntax(format!(
+                    "{} does not define {written}",
+                    path.display()
+                )));
+            }
+        }
+        let circular = || Diagnostic::syntax(format!("the library {written} imports itself"));
+        let exports = self.registered(key).as_table().ok_or_else(circular)?;
+        let export = |(name, binding): (Value, Value)| {
+            Some((
+                name.as_symbol()?.name(self.cx).into_owned(),
+                Export::Defined(Binding::of(binding)?),
+            ))
+        };
+        Ok(exports.iter().filter_map(export).collect())
+    }
+
+    fn load_libraries(&mut self, path: &std::path::Path, items: &mut Vec<Item>) -> Result<()> {
+        for form in self.read_file(path, false)? {
+            match self.dotted_parts(form)?.0[..] {
+                [head, name, ref declarations @ ..] if self.word(head)? == "define-library" => {
+                    items.push(self.define_library(name, declarations)?);
+                }
+                _ => {
+                    return Err(
+                        self.error(form.spot, "a library's file holds only define-library forms")
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Defines a library, and gives the item that runs its body.
+    pub(super) fn define_library(&mut self, name: Form, declarations: &[Form]) -> Result<Item> {
+        let key =
+            self.library_key(self.strip(name.datum)?).map_err(|e| self.placed(name.spot, e))?;
+        self.new_libraries.push(key);
+        libraries(self.cx).insert(self.cx, key.into(), Value::FALSE)?;
+        self.inside(name.spot, |this| {
+            let top = Environment::new(this.cx, Sight::Nothing);
+            this.site = Site { top, scope: None };
+            let (mut items, mut exported) = (Vec::new(), Vec::new());
+            this.declare(declarations, &mut items, &mut exported)?;
+            let exports = this.cx.table(Value::NIL);
+            for (inner, outer) in exported {
+                let (word, outer) = (this.name_of(inner)?, this.name_of(outer)?);
+                let Some(binding) = top.find(this.cx, word)? else {
+                    let word = this.word(inner)?;
+                    return Err(
+                        this.error(inner.spot, format!("{word} is exported but not defined"))
+                    );
+                };
+                exports.insert(this.cx, outer.into(), binding.into())?;
+            }
+            libraries(this.cx).insert(this.cx, key.into(), exports.into())?;
+            let body = [this.assemble(items)?, this.constant(Value::UNSPECIFIED)?];
+            Ok(Item::effect(Init::Lowered(this.ir.seq(body)), name.spot))
+        })
+    }
+
+    /// `exported` gets the inner and the outer name of each export.
+    fn declare(
+        &mut self,
+        declarations: &[Form],
+        items: &mut Vec<Item>,
+        exported: &mut Vec<(Form, Form)>,
+    ) -> Result<()> {
+        for declaration in declarations {
+            let declaration = Form { datum: self.strip(declaration.datum)?, ..*declaration };
+            let parts = self.parts(Keyword::DefineLibrary, declaration)?;
+            let unknown =
+                |this: &Self| this.error(declaration.spot, "this is not a library declaration");
+            let (head, operands) = parts.split_first().ok_or_else(|| unknown(self))?;
+            let mut more = Vec::new();
+            match self.word(*head)?.as_str() {
+                "import" => self.import(operands, items)?,
+                "begin" => self.scan(operands, items)?,
+                "export" => {
+                    for export in operands {
+                        exported.push(self.export(*export)?);
+                    }
+                }
+                word @ ("include" | "include-ci") => {
+                    let keyword =
+                        if word == "include" { Keyword::Include } else { Keyword::IncludeCi };
+                    let forms = self.included(keyword, operands)?;
+                    self.scan(&forms, items)?;
+                }
+                "include-library-declarations" => {
+                    more = self.included(Keyword::Include, operands)?
+                }
+                "cond-expand" => more = self.chosen_forms(operands)?,
+                _ => return Err(unknown(self)),
+            }
+            self.inside(declaration.spot, |this| this.declare(&more, items, exported))?;
+        }
+        Ok(())
+    }
+
+    fn export(&self, export: Form) -> Result<(Form, Form)> {
+        match self.dotted_parts(export)?.0[..] {
+            [] => Ok((export, export)),
+            [head, inner, outer] if self.word(head)? == "rename" => Ok((inner, outer)),
+            _ => Err(self.error(export.spot, "an export is a name, or (rename inner outer)")),
+        }
+    }
+
+    /// The statement will not run, so neither will the bodies of the libraries that it met.
+    pub(super) fn forget_new_libraries(&mut self) -> Result<()> {
+        let mut keys = self.new_libraries.iter();
+        keys.try_for_each(|key| libraries(self.cx).insert(self.cx, (*key).into(), Value::NIL))
+    }
+}
+
+fn no_library(name: &str) -> Diagnostic {
+    let error = Diagnostic::syntax(format!("there is no library {name}"));
+    if name.starts_with("(srfi ") {
+        return error.with_help("this SRFI is not supported yet");
+    }
+    match nearest(name, library::library_names()).filter(|_| name.starts_with("(scheme ")) {
+        Some(near) => error.with_help(format!("did you mean {near}?")),
+        None => error.with_help(
+            "a library (a b) is sought as a/b.sld beside the script, then under each -I",
+        ),
+    }
+}
