@@ -26,7 +26,7 @@ pub static BUILTINS: &[Builtin] = &[
 ];
 
 /// A parameter object, which has captured its global and its converter or else `#f`.
-#[builtin(name = "%parameter")]
+#[builtin(name = "parameter")]
 fn parameter(cx: &mut Runtime, cell: Global, _converter: Value) -> Result<Value> {
     cx.require(cell)
 }

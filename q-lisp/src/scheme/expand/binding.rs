@@ -3,7 +3,7 @@
 use q_core::raw::*;
 
 use super::scope::base_symbol;
-use super::{Expander, Form, Keyword};
+use super::{Expanded, Expander, Form, Keyword};
 use crate::scheme::environment::Sight;
 
 impl Expander<'_> {
@@ -122,7 +122,22 @@ impl Expander<'_> {
             let name = self.name_of(*name)?;
             self.ir.name_var(self.cx, *var, name)?;
         }
-        let bindings: Vec<_> = vars.into_iter().zip(self.inits(&pairs)?).collect();
+        // In `letrec` all the inits run before any variable is set, which a continuation can see.
+        let (mut bindings, mut later) = (Vec::new(), Vec::new());
+        for (var, (name, init)) in vars.into_iter().zip(pairs) {
+            let init = self.expanded(init)?;
+            let is_lambda = matches!(&init, Expanded::Special(form)
+                if matches!(form.keyword, Keyword::Lambda | Keyword::CaseLambda));
+            let init = self.lower(init, base_symbol(name.datum))?;
+            if keyword == Keyword::LetrecStar || is_lambda {
+                bindings.push((var, init));
+            } else {
+                let waiting = self.ir.var();
+                bindings.push((waiting, init));
+                later.push((var, self.ir.local(waiting)));
+            }
+        }
+        bindings.append(&mut later);
         let body = self.body(body)?;
         Ok(self.ir.letrec(bindings, body))
     }
