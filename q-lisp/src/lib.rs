@@ -6,14 +6,10 @@ pub mod common_lisp;
 #[doc(hidden)]
 pub mod package;
 
-#[doc(hidden)]
-pub mod port;
-#[doc(hidden)]
-pub mod primitives;
-#[doc(hidden)]
-pub mod printer;
-#[doc(hidden)]
-pub mod reader;
+mod port;
+mod primitives;
+mod printer;
+mod reader;
 #[doc(hidden)]
 pub mod scheme;
 

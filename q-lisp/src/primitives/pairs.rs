@@ -20,10 +20,6 @@ impl List {
         self.len
     }
 
-    pub fn is_empty(self) -> bool {
-        self.len == 0
-    }
-
     pub fn iter(self) -> impl ExactSizeIterator<Item = Value> + Clone {
         let mut items = self.whole.list_items();
         (0..self.len).map(move |_| items.next().unwrap_or(Value::NIL))

@@ -216,7 +216,7 @@ impl Formatter {
             'c' => {
                 let c = argument(cx, &arguments.take(cx)?)?;
                 self.out.push_str(if directive.at && !directive.colon { "#\\" } else { "" });
-                match directive.at || directive.colon {
+                match directive.colon || directive.at && c != ' ' {
                     true => write_char_name(c, &mut self.out),
                     false => self.out.push(c),
                 }

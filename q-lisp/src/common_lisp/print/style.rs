@@ -163,7 +163,7 @@ impl Style for LispStyle {
             }
         } else if let Some(c) = value.as_char() {
             out.push_str(if self.escape { "#\\" } else { "" });
-            if self.escape { write_char_name(c, out) } else { out.push(c) }
+            if self.escape && c != ' ' { write_char_name(c, out) } else { out.push(c) }
         } else if let Some(procedure) = value.as_procedure() {
             let name = procedure.name(cx).unwrap_or("(lambda)").to_uppercase();
             out.extend(["#<FUNCTION ", &name, ">"]);

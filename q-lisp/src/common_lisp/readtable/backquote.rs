@@ -51,6 +51,7 @@ impl Expander<'_> {
     }
 
     fn build_list(&self, list: Value) -> Result<Option<Value>> {
+        list.list_shape().ok_or_else(|| read_error("a backquoted list cannot be circular"))?;
         let (mut segments, mut run) = (Vec::new(), Vec::new());
         let (mut rest, mut is_constant) = (list, true);
         let is_item = |pair: &Pair| pair.car() != self.unquote && pair.car() != self.splice;
