@@ -149,7 +149,7 @@ impl Comparison {
 
     fn enter(&mut self, cx: &Runtime, a: Value, b: Value) -> Result<Outcome> {
         if self.mode != Mode::Order && a.kind() != Kind::Pair && b.kind() != Kind::Pair {
-            let (a, b) = (Extent::of(cx, a), Extent::of(cx, b));
+            let (a, b) = (Extent::of(a), Extent::of(b));
             if a.least > b.most || b.least > a.most {
                 return Ok(Outcome::Done(None));
             }

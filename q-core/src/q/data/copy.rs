@@ -84,7 +84,7 @@ fn parts(cx: &Runtime, value: Value, purpose: Purpose) -> Result<Option<Value>> 
         ));
     }
     if purpose != Purpose::Result && value.kind() == Kind::Deferred {
-        return match sequence::Extent::of(cx, value).length() {
+        return match sequence::Extent::of(value).length() {
             Err(_) if purpose == Purpose::Export => Ok(None),
             length => length.map(|_| Some(value)),
         };

@@ -17,6 +17,7 @@ async fn discover(cx: &mut Caller, sequence: Kept, index: usize, wants_item: usi
     Ok(())
 }
 
+#[inline]
 fn lazy(cx: &Runtime, sequence: Kept) -> Lazy {
     Lazy::of(cx.get(sequence)).expect("all but lazy sequences are known")
 }
@@ -24,13 +25,19 @@ fn lazy(cx: &Runtime, sequence: Kept) -> Lazy {
 /// Whether an indexed sequence has an element at `index`, which is not evaluated.
 pub async fn has(cx: &mut Caller, sequence: Kept, index: usize) -> Result<bool> {
     loop {
-        if let Some(has) = Extent::of(cx, cx.get(sequence)).has(index) {
+        if let Some(has) = Extent::of(cx.get(sequence)).has(index) {
             return Ok(has);
         }
         let recipe = lazy(cx, sequence).recipe(cx);
         let has = match recipe {
             Recipe::Filter(filter) => {
-                test_next(cx, sequence, filter).await?;
+                match plain_test(cx, sequence) {
+                    Some((at, call)) => {
+                        let holds = call.await?.is_some_and(is_true);
+                        note_test(cx, sequence, filter, at, holds)?;
+                    }
+                    None => Box::pin(test_next(cx, sequence, filter)).await?,
+                }
                 continue;
             }
             Recipe::Window(start) => operand_has(cx, sequence, 0, start + index).await?,
@@ -59,16 +66,29 @@ pub async fn item(cx: &mut Caller, sequence: Kept, index: usize) -> Result<Optio
             Probe::End => return Ok(None),
             Probe::Unknown => {}
         }
-        if has(cx, sequence, index).await? {
+        if let Some(call) = plain_map(cx, sequence, index) {
+            let item = call.await?;
+            let lazy = lazy(cx, sequence);
+            lazy.note_has(cx, index, true);
+            lazy.remember(cx, index, item)?;
+        } else if has(cx, sequence, index).await? {
             compute(cx, sequence, index).await?;
         }
     }
 }
 
+/// The commonest element: one of `map`, whose operand's element is known.
+#[inline]
+fn plain_map(cx: &mut Caller, sequence: Kept, index: usize) -> Option<Awaiting<'_, Option<Value>>> {
+    let lazy = Some(lazy(cx, sequence)).filter(|lazy| lazy.recipe(cx) == Recipe::Map)?;
+    let Ok(Probe::Item(item)) = sequence::probe(cx, lazy.operand(0), index) else { return None };
+    Some(cx.commit_call(lazy.function(), [item]))
+}
+
 /// The length of an indexed sequence.
 pub async fn length(cx: &mut Caller, sequence: Kept) -> Result<usize> {
     loop {
-        let extent = Extent::of(cx, cx.get(sequence));
+        let extent = Extent::of(cx.get(sequence));
         if let Some(length) = extent.length()? {
             return Ok(length);
         }
@@ -79,6 +99,9 @@ pub async fn length(cx: &mut Caller, sequence: Kept) -> Result<usize> {
 
 /// Evaluates and remembers an element that exists.
 async fn compute(cx: &mut Caller, sequence: Kept, index: usize) -> Result<()> {
+    if !matches!(sequence::probe(cx, cx.get(sequence), index), Ok(Probe::Unknown)) {
+        return Ok(());
+    }
     let recipe = lazy(cx, sequence).recipe(cx);
     let (operands, at) = match recipe {
         Recipe::Braces => (0..0, index),
@@ -123,7 +146,7 @@ async fn appended_position(
         return Ok((0, index));
     }
     loop {
-        let Extent { least, most, .. } = Extent::of(cx, lazy(cx, sequence).operand(0));
+        let Extent { least, most, .. } = Extent::of(lazy(cx, sequence).operand(0));
         if least >= most {
             return Ok((1, index - least));
         }
@@ -140,7 +163,7 @@ async fn test_next(cx: &mut Caller, sequence: Kept, filter: Filter) -> Result<()
         && operand_has(cx, sequence, CONDITIONS, at).await?)
     {
         let lazy = lazy(cx, sequence);
-        lazy.note_has(cx, lazy.extent(cx).least, false);
+        lazy.note_has(cx, lazy.extent().least, false);
         return Ok(());
     }
     if filter == Filter::Until {
@@ -160,6 +183,20 @@ async fn test_next(cx: &mut Caller, sequence: Kept, filter: Filter) -> Result<()
         cx.pause().await?;
         is_true(condition(cx))
     };
+    note_test(cx, sequence, filter, at, holds)
+}
+
+/// The commonest next test of a filter: one function, on an element that is known.
+#[inline]
+fn plain_test(cx: &mut Caller, sequence: Kept) -> Option<(usize, Awaiting<'_, Option<Value>>)> {
+    let lazy = lazy(cx, sequence);
+    let at = lazy.next_test();
+    let function = Some(lazy.function()).filter(|function| !function.is_nil())?;
+    let Ok(Probe::Item(item)) = sequence::probe(cx, lazy.operand(0), at) else { return None };
+    Some((at, cx.commit_call(function, [item])))
+}
+
+fn note_test(cx: &Runtime, sequence: Kept, filter: Filter, at: usize, holds: bool) -> Result<()> {
     // A condition that reads its own sequence may have got here first.
     let lazy = lazy(cx, sequence);
     if lazy.next_test() == at { lazy.note_test(cx, filter, holds) } else { Ok(()) }
@@ -167,7 +204,7 @@ async fn test_next(cx: &mut Caller, sequence: Kept, filter: Filter) -> Result<()
 
 async fn operand_has(cx: &mut Caller, sequence: Kept, which: usize, index: usize) -> Result<bool> {
     loop {
-        if let Some(has) = Extent::of(cx, lazy(cx, sequence).operand(which)).has(index) {
+        if let Some(has) = Extent::of(lazy(cx, sequence).operand(which)).has(index) {
             return Ok(has);
         }
         ask(cx, sequence, which, index, false)?.await?;
@@ -221,7 +258,7 @@ impl Cursor {
     /// A cursor for work that must reach the end.
     pub fn finite(cx: &Runtime, sequence: Kept) -> Result<Self> {
         let sequence = sequence::indexed_sequence(cx, cx.get(sequence))?;
-        Extent::of(cx, sequence).length()?;
+        Extent::of(sequence).length()?;
         Ok(Self { rest: cx.keep(sequence), index: 0 })
     }
 
@@ -286,7 +323,7 @@ fn next_unknown(
         cx.charge(1)?;
         let Some(level) = list.car().as_pair() else { break };
         let (sequence, index) = (level.car(), level.cdr().as_index().unwrap_or(ENDLESS));
-        let is_cut = index >= SHOWN_OF_ENDLESS && Extent::of(cx, sequence).is_endless;
+        let is_cut = index >= SHOWN_OF_ENDLESS && Extent::of(sequence).is_endless;
         let is_left = braces == Braces::Leave
             && Lazy::of(sequence).is_some_and(|lazy| lazy.recipe(cx) == Recipe::Braces);
         match if is_cut || is_left { Probe::End } else { sequence::probe(cx, sequence, index)? } {

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::arithmetic::Operation;
+use super::range::Cyclic;
 use super::sequence::{ENDLESS, Extent, Probe};
 use super::*;
 
@@ -23,7 +24,7 @@ pub enum Recipe {
     /// The operand's elements from this index on.
     Window(usize),
     Append,
-    /// The operands are the source and the conditions.
+    /// The operands are the source and the conditions. If all those are one function, it is the function.
     Filter(Filter),
 }
 
@@ -32,11 +33,6 @@ pub enum Filter {
     Where,
     While,
     Until,
-}
-
-struct Data {
-    recipe: Recipe,
-    is_endless: bool,
 }
 
 const FUNCTION: usize = 0;
@@ -49,6 +45,9 @@ const FAR: usize = 5;
 /// For a filter, how many conditions are tested, and the source's index of each element.
 const TESTED: usize = 6;
 const PICKS: usize = 7;
+const IS_ENDLESS: usize = 8;
+/// For a filter of a stored sequence, that sequence. Its elements need not be remembered again.
+const STORED_SOURCE: usize = 9;
 
 const UNKNOWN: Value = Value::UNBOUND;
 const FAILED: Value = Value::MISSING;
@@ -70,20 +69,29 @@ impl Lazy {
         function: Value,
         operands: &[Value],
     ) -> Result<Value> {
-        let extents = operands.iter().map(|&operand| Extent::of(cx, operand));
+        let extents = operands.iter().map(|&operand| Extent::of(operand));
         let extent = extents.fold(Extent::exactly(ENDLESS), Extent::shorter);
         Self::make(cx, recipe, function, operands, extent)
     }
 
     pub fn filter(cx: &Runtime, filter: Filter, source: Value, conditions: Value) -> Result<Value> {
-        let both = Extent::of(cx, source).shorter(Extent::of(cx, conditions));
+        let both = Extent::of(source).shorter(Extent::of(conditions));
         let extent =
             Extent { least: 0, is_endless: both.is_endless && filter == Filter::Where, ..both };
-        Self::make(cx, Recipe::Filter(filter), Value::NIL, &[source, conditions], extent)
+        let function = Cyclic::of(conditions)
+            .and_then(Cyclic::only)
+            .filter(|only| only.kind() == Kind::Procedure);
+        Self::make(
+            cx,
+            Recipe::Filter(filter),
+            function.unwrap_or(Value::NIL),
+            &[source, conditions],
+            extent,
+        )
     }
 
     pub fn window(cx: &Runtime, source: Value, part: Range<usize>) -> Result<Value> {
-        let Extent { least, most, is_endless } = Extent::of(cx, source);
+        let Extent { least, most, is_endless } = Extent::of(source);
         let cut = |length: usize| match length.min(part.end) {
             ENDLESS => ENDLESS,
             length => length.saturating_sub(part.start),
@@ -103,7 +111,7 @@ impl Lazy {
     }
 
     pub fn append(cx: &Runtime, first: Value, second: Value) -> Result<Value> {
-        let (a, b) = (Extent::of(cx, first), Extent::of(cx, second));
+        let (a, b) = (Extent::of(first), Extent::of(second));
         let least = if a.least == a.most { (a.least + b.least).min(ENDLESS) } else { a.least };
         let extent = Extent {
             least,
@@ -120,19 +128,26 @@ impl Lazy {
         operands: &[Value],
         extent: Extent,
     ) -> Result<Value> {
-        let mut slots = [Value::NIL; PICKS + 1];
+        let mut slots = [Value::NIL; STORED_SOURCE + 1];
         slots[FUNCTION] = function;
         slots[OPERANDS] = cx.vector(operands.iter().copied())?.into();
         slots[LEAST] = Value::index(extent.least);
         slots[MOST] = Value::index(extent.most);
         slots[TESTED] = Value::index(0);
-        Ok(cx.object_with(&LAZY, slots, Data { recipe, is_endless: extent.is_endless }).into())
+        slots[IS_ENDLESS] = Value::bool(extent.is_endless);
+        if let (Recipe::Filter(_), &[source, _]) = (recipe, operands)
+            && Self::of(source).is_none()
+        {
+            slots[STORED_SOURCE] = source;
+        }
+        Ok(cx.object_with(&LAZY, slots, recipe).into())
     }
 
     pub fn recipe(self, cx: &Runtime) -> Recipe {
-        self.0.data::<Data>(cx).recipe
+        *self.0.data(cx)
     }
 
+    #[inline]
     pub fn function(self) -> Value {
         self.0.get(FUNCTION)
     }
@@ -141,6 +156,7 @@ impl Lazy {
         self.0.get(OPERANDS).as_vector().map_or(0, Vector::len)
     }
 
+    #[inline]
     pub fn operand(self, which: usize) -> Value {
         self.0
             .get(OPERANDS)
@@ -149,15 +165,18 @@ impl Lazy {
             .unwrap_or(Value::NIL)
     }
 
+    #[inline]
     fn count(self, slot: usize) -> usize {
         self.0.get(slot).as_index().unwrap_or(0)
     }
 
-    pub fn extent(self, cx: &Runtime) -> Extent {
-        let is_endless = self.0.data::<Data>(cx).is_endless;
+    #[inline]
+    pub fn extent(self) -> Extent {
+        let is_endless = self.0.get(IS_ENDLESS) == Value::TRUE;
         Extent { least: self.count(LEAST), most: self.count(MOST), is_endless }
     }
 
+    #[inline]
     pub fn note_has(self, cx: &Runtime, index: usize, has: bool) {
         match has {
             true => self.0.set(cx, LEAST, Value::index(self.count(LEAST).max(index + 1))),
@@ -167,6 +186,10 @@ impl Lazy {
 
     #[inline]
     pub fn probe(self, cx: &Runtime, index: usize) -> Result<Probe> {
+        let source = self.0.get(STORED_SOURCE);
+        if !source.is_nil() && index < self.count(LEAST) {
+            return super::sequence::probe(cx, source, self.source_index(index));
+        }
         let near = self.0.get(NEAR).as_buffer().and_then(|near| near.get(index));
         let far = || self.0.get(FAR).as_table()?.get(cx, Value::index(index));
         match near.filter(|&item| item != UNKNOWN).or_else(far) {
@@ -186,7 +209,9 @@ impl Lazy {
             return Ok(());
         }
         if index - near.len() <= WIDEST_GAP {
-            (near.len()..index).try_for_each(|_| near.push(cx, UNKNOWN))?;
+            for _ in near.len()..index {
+                near.push(cx, UNKNOWN)?;
+            }
             return near.push(cx, item);
         }
         let far = self.0.get(FAR).as_table().unwrap_or_else(|| cx.table(Value::NIL));
@@ -202,6 +227,7 @@ impl Lazy {
     }
 
     /// The index of the next condition of a filter.
+    #[inline]
     pub fn next_test(self) -> usize {
         self.count(TESTED)
     }
@@ -223,6 +249,7 @@ impl Lazy {
     }
 
     /// Where the element at `index` of a filter stands in its source.
+    #[inline]
     pub fn source_index(self, index: usize) -> usize {
         let pick = self.0.get(PICKS).as_buffer().and_then(|picks| picks.get(index));
         pick.and_then(Value::as_index).unwrap_or(index)

@@ -50,7 +50,10 @@ pub fn write(cx: &Runtime, out: &mut Text, value: Value, style: Style) -> Result
 }
 
 pub fn plain(cx: &Runtime, out: &mut Text, value: Value) -> Result<()> {
-    write(cx, out, value, Style::PLAIN).map(drop)
+    match value.as_string() {
+        Some(string) => out.push(cx, &string.text(cx)),
+        None => write(cx, out, value, Style::PLAIN).map(drop),
+    }
 }
 
 /// A short readable form that needs no script code.
@@ -169,7 +172,7 @@ impl Printer<'_> {
     }
 
     fn is_endless(&self, walk: Walk) -> bool {
-        walk.rest.kind() == Kind::Deferred && Extent::of(self.cx, walk.rest).is_endless
+        walk.rest.kind() == Kind::Deferred && Extent::of(walk.rest).is_endless
     }
 
     /// Writes the next part of an aggregate, or its end.

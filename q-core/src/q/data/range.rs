@@ -97,6 +97,12 @@ impl Cyclic {
         self.0.get(1)
     }
 
+    /// Its element, if it has just one.
+    pub fn only(self) -> Option<Value> {
+        let lengths = [self.prefix(), self.cycle()].map(super::sequence::stored_length);
+        self.get(0).filter(|_| lengths == [Some(0), Some(1)])
+    }
+
     pub fn get(self, index: usize) -> Option<Value> {
         let (prefix, cycle) = (self.prefix().as_vector()?, self.cycle().as_vector()?);
         prefix.get(index).or_else(|| cycle.get((index - prefix.len()).checked_rem(cycle.len())?))

@@ -34,9 +34,10 @@ impl Extent {
     }
 
     /// The extent of an indexed sequence. Anything else is repeated without end.
-    pub fn of(cx: &Runtime, sequence: Value) -> Self {
+    #[inline]
+    pub fn of(sequence: Value) -> Self {
         match Lazy::of(sequence) {
-            Some(lazy) => lazy.extent(cx),
+            Some(lazy) => lazy.extent(),
             None => Self::exactly(stored_length(sequence).unwrap_or(ENDLESS)),
         }
     }
@@ -191,7 +192,7 @@ pub fn extend(cx: &Runtime, all: &mut Vec<Value>, sequence: Value) -> Result<boo
     let mut walk = Walk::new(sequence);
     loop {
         if walk.index == 0 && walk.rest.kind() != Kind::Pair && is_sequence(walk.rest) {
-            let length = Extent::of(cx, walk.rest).length()?;
+            let length = Extent::of(walk.rest).length()?;
             make_room(cx, all, length.unwrap_or(0))?;
         }
         match walk.next(cx)? {
@@ -224,7 +225,7 @@ pub fn from_items_of(cx: &Runtime, source: Value, items: &[Value]) -> Result<Val
 
 /// A view of part of an indexed sequence, which stops at the sequence's end.
 pub fn window(cx: &Runtime, sequence: Value, part: Range<usize>) -> Result<Value> {
-    let end = part.end.min(Extent::of(cx, sequence).most);
+    let end = part.end.min(Extent::of(sequence).most);
     let part = part.start.min(end)..end;
     Ok(if let Some(string) = sequence.as_string() {
         string.slice(cx, part).into()

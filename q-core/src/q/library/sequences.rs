@@ -6,7 +6,7 @@ use super::operators::EQUAL;
 use crate::collections::sort::MergeSort;
 use crate::q::data::compare::{Comparison, Mode, Outcome, check_character};
 use crate::q::data::force::Cursor;
-use crate::q::data::sequence::{self, Extent};
+use crate::q::data::sequence::{self, Extent, Walk};
 use crate::q::data::*;
 use crate::q::support::apply::{self, Found};
 use crate::raw::*;
@@ -24,19 +24,19 @@ pub static BUILTINS: &[Builtin] = &[
 /// ```
 #[builtin(name = "size", prim = Prim::Length(Kinds::of(&[Kind::Vector, Kind::String])))]
 fn size(cx: &mut Runtime, value: Value) -> Result<Value> {
-    let (mut rest, mut pairs) = (resolve(value), 0);
+    let (mut walk, mut pairs) = (Walk::new(value), 0usize);
     if let Some(count) =
-        table::of(rest).map(Table::len).or(rest.as_record().map(Record::field_count))
+        table::of(walk.rest).map(Table::len).or(walk.rest.as_record().map(Record::field_count))
     {
         return Ok(Value::index(count));
     }
-    while rest.kind() == Kind::Pair {
-        let (count, end) = rest.list_shape().ok_or_else(sequence::infinite)?;
-        cx.charge(1 + count / 4)?;
-        (rest, pairs) = (resolve(end), pairs + count);
+    while walk.rest.kind() == Kind::Pair {
+        walk.next(cx)?;
+        pairs += 1;
+        charge(cx, usize::from(pairs.is_multiple_of(4)))?;
     }
-    let rest = sequence::indexed_sequence(cx, rest)?;
-    match Extent::of(cx, rest).length()? {
+    let rest = sequence::indexed_sequence(cx, walk.rest)?;
+    match Extent::of(rest).length()? {
         Some(length) => Ok(Value::index(pairs + length)),
         None => cx.tail_call(cx.builtin(&LAZY_SIZE)?, [Value::index(pairs), rest]),
     }

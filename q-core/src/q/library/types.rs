@@ -73,7 +73,7 @@ fn string(cx: &Runtime, value: Items) -> Result<Option<Value>> {
     let mut walk = Walk::new(value);
     let mut is_string = value.is(Kinds::STRING);
     while !value.is(Kinds::STRING) && sequence::is_sequence(walk.rest) {
-        if walk.rest.kind() == Kind::Deferred && sequence::Extent::of(cx, walk.rest).is_endless {
+        if walk.rest.kind() == Kind::Deferred && sequence::Extent::of(walk.rest).is_endless {
             return Ok(None);
         }
         cx.charge(1)?;

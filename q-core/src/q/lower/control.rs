@@ -12,42 +12,14 @@ impl Lowerer<'_> {
                 let (first, second) = (this.requirement(first)?, this.requirement(second)?);
                 Ok(this.then([first], second))
             }
+            Syntax::Or(first, second) => this.optional(|this| {
+                let (first, null, second) =
+                    (this.requirement(first)?, this.null()?, this.requirement(second)?);
+                Ok(this.ir.test(first, null, second, Success::Plain))
+            }),
             _ if this.is_null[node.0] => this.value(node),
             _ => this.call_with(&matching::HOLDS, &[node]),
         })
-    }
-
-    /// Lowers a condition, which [`Lowerer::decide`] then puts before its branches.
-    pub(super) fn condition(&mut self, node: NodeId) -> Result<Condition> {
-        self.within(node, |this| match this.ast[node].expr {
-            // Each side is a test of its own, so that each can be plain branches.
-            Syntax::Or(first, second) => this.optional(|this| {
-                let (first, yes) = (this.condition(first)?, this.constant(Value::TRUE)?);
-                let second = this.condition(second)?;
-                let second = this.truth(second, true)?;
-                Ok(Condition::Truth(this.decide(first, yes, second)))
-            }),
-            Syntax::Not(operand) => this.optional(|this| {
-                let operand = this.condition(operand)?;
-                this.truth(operand, false).map(Condition::Truth)
-            }),
-            _ => this.requirement(node).map(Condition::Success),
-        })
-    }
-
-    fn truth(&mut self, condition: Condition, if_true: bool) -> Result<Expr> {
-        let (then, otherwise) =
-            (self.constant(Value::bool(if_true))?, self.constant(Value::bool(!if_true))?);
-        Ok(self.decide(condition, then, otherwise))
-    }
-
-    pub(super) fn decide(&mut self, condition: Condition, then: Expr, otherwise: Expr) -> Expr {
-        match condition {
-            Condition::Success(condition) => {
-                self.ir.test(condition, then, otherwise, Success::Check)
-            }
-            Condition::Truth(truth) => self.ir.branch(truth, then, otherwise),
-        }
     }
 
     pub(super) fn conditional(
@@ -56,7 +28,7 @@ impl Lowerer<'_> {
         otherwise: Option<NodeId>,
         pending: Pending,
     ) -> Result<Expr> {
-        self.arms(arms, pending, Self::condition, |this| match otherwise {
+        self.arms(arms, pending, Self::requirement, |this| match otherwise {
             Some(otherwise) => this.value_after(otherwise, pending),
             None => this.null_after(pending),
         })
@@ -66,7 +38,7 @@ impl Lowerer<'_> {
         &mut self,
         arms: &[Arm],
         pending: Pending,
-        condition: impl Fn(&mut Self, NodeId) -> Result<Condition>,
+        condition: impl Fn(&mut Self, NodeId) -> Result<Expr>,
         otherwise: impl FnOnce(&mut Self) -> Result<Expr>,
     ) -> Result<Expr> {
         let mut lowered = Vec::new();
@@ -79,7 +51,7 @@ impl Lowerer<'_> {
         let otherwise = otherwise(self)?;
         Ok(lowered.into_iter().rfold(otherwise, |otherwise, (frame, span, condition, result)| {
             self.ir.at(span);
-            let arm = self.decide(condition, result, otherwise);
+            let arm = self.ir.test(condition, result, otherwise, Success::Check);
             self.wrap(frame, arm)
         }))
     }
@@ -110,10 +82,10 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn assertion(&mut self, condition: NodeId, text: &str) -> Result<Expr> {
-        let (condition, text) = (self.condition(condition)?, self.text(text)?);
+        let (condition, text) = (self.requirement(condition)?, self.text(text)?);
         let (error, fail) = (self.call(&support::ASSERTION_FAILED, [text])?, self.ir.fail());
         let (null, otherwise) = (self.null()?, self.then([error], fail));
-        Ok(self.decide(condition, null, otherwise))
+        Ok(self.ir.test(condition, null, otherwise, Success::Check))
     }
 
     /// `a || b`: a function that gives its argument once for each member that accepts it.
@@ -184,7 +156,7 @@ impl Lowerer<'_> {
         let matches = |this: &mut Self, pattern| {
             let mut steps = Vec::new();
             this.match_local(pattern, value, &matching::BINDING, &mut steps)?;
-            this.effects(steps).map(Condition::Success)
+            this.effects(steps)
         };
         let arms = self
             .arms(arms, pending, matches, |this| this.call_on(&support::RAISE_AGAIN, [raised]))?;
@@ -192,11 +164,4 @@ impl Lowerer<'_> {
         let test = self.ir.test(attempt, then, otherwise, Success::Plain);
         Ok(self.then(steps, test))
     }
-}
-
-pub(super) enum Condition {
-    /// Code that succeeds or fails.
-    Success(Expr),
-    /// Code that gives `true` or `false`.
-    Truth(Expr),
 }

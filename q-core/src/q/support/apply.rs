@@ -200,7 +200,7 @@ pub fn find_element(cx: &Runtime, sequence: Value, index: Value) -> Result<Found
         }
     }
     let sequence = sequence::indexed(cx, sequence)?;
-    let extent = Extent::of(cx, sequence);
+    let extent = Extent::of(sequence);
     let length = if index < 0 { extent.length()? } else { extent.length().unwrap_or(None) };
     if index < 0 && length.is_none() {
         return Ok(Found::Unknown);
@@ -291,7 +291,7 @@ fn part_of(
     start: i64,
     end: i64,
 ) -> Result<Option<std::ops::Range<usize>>> {
-    let extent = Extent::of(cx, source);
+    let extent = Extent::of(source);
     if let (Ok(start), true) = (usize::try_from(start), end == -1 && extent.is_endless) {
         return Ok(Some(start..sequence::ENDLESS));
     }

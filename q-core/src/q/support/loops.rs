@@ -21,8 +21,8 @@ pub fn extended(cx: &Runtime, value: Value) -> Result<Value> {
 
 /// How many elements an indexed sequence is known to have.
 #[builtin(name = "%length", prim = Prim::Length(Kinds::of(&[Kind::Vector, Kind::String])))]
-pub fn known_length(cx: &Runtime, sequence: Value) -> usize {
-    Extent::of(cx, sequence).least
+pub fn known_length(sequence: Value) -> usize {
+    Extent::of(sequence).least
 }
 
 /// The first of consecutive integers, or `false` for any other sequence.
@@ -38,7 +38,7 @@ pub fn first_integer(sequence: Value) -> Value {
 /// Whether an indexed sequence has an element at `index`, as `true` or `false`.
 #[builtin(name = "%has")]
 pub fn reaches(cx: &mut Runtime, sequence: Value, index: usize) -> Result<Value> {
-    match Extent::of(cx, sequence).has(index) {
+    match Extent::of(sequence).has(index) {
         Some(has) => Ok(Value::bool(has)),
         None => cx.tail_call(cx.builtin(&LAZY_REACHES)?, [sequence, Value::index(index)]),
     }
@@ -57,8 +57,8 @@ pub async fn has(cx: &mut Caller, sequence: Kept, index: usize) -> Result<bool> 
 
 /// Refuses to reduce what only endless sequences feed.
 #[builtin(name = "%reduce")]
-pub fn check_finite(cx: &Runtime, sequences: &[Value]) -> Result<()> {
-    let is_endless = sequences.iter().all(|&sequence| Extent::of(cx, sequence).is_endless);
+pub fn check_finite(sequences: &[Value]) -> Result<()> {
+    let is_endless = sequences.iter().all(|&sequence| Extent::of(sequence).is_endless);
     if is_endless { Err(sequence::infinite()) } else { Ok(()) }
 }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::apply::{self, Found};
 use crate::q::data::compare::{Comparison, Mode, Outcome, Relation, check_character};
-use crate::q::data::sequence::{self, Extent, Walk};
+use crate::q::data::sequence::{self, Extent, Probe, Walk};
 use crate::q::data::*;
 use crate::raw::*;
 
@@ -178,6 +178,11 @@ fn has_length(cx: &mut Runtime, goal: Goal, value: Value, length: usize) -> Resu
 /// An element that the tests have shown to exist.
 #[builtin(name = "%item", prim = Prim::VectorRef)]
 pub fn item(cx: &mut Runtime, sequence: Value, index: Value) -> Result<Value> {
+    if let Some(at) = index.as_index().filter(|_| sequence.kind() == Kind::Deferred)
+        && let Ok(Probe::Item(item)) = sequence::probe(cx, sequence, at)
+    {
+        return Ok(item);
+    }
     match apply::find_element(cx, resolve(sequence), index)? {
         Found::Item(item) => Ok(item),
         _ => apply::apply(cx, sequence, &[index]),
@@ -202,7 +207,7 @@ pub async fn carve(cx: &mut Caller, sequence: Kept, before: usize, after: usize)
     if !sequence::is_sequence(cx.get(sequence)) {
         return Ok(Value::FAIL);
     }
-    let is_open = after == 0 && Extent::of(cx, cx.get(sequence)).is_endless;
+    let is_open = after == 0 && Extent::of(cx.get(sequence)).is_endless;
     let length = if is_open { sequence::ENDLESS } else { force::length(cx, sequence).await? };
     let Some(end) = length.checked_sub(after).filter(|&end| end >= before) else {
         return Ok(Value::FAIL);

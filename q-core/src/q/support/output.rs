@@ -58,11 +58,11 @@ pub async fn print_line(cx: &mut Caller, value: Kept) -> Result<()> {
 }
 
 /// Whether this prints nothing as the only result of a statement.
-fn is_silent(cx: &Runtime, value: Value) -> bool {
+fn is_silent(value: Value) -> bool {
     let value = resolve(value);
     let is_empty = sequence::is_sequence(value)
         && value.kind() != Kind::Pair
-        && sequence::Extent::of(cx, value).most == 0;
+        && sequence::Extent::of(value).most == 0;
     is_empty && !value.is(Kinds::STRING)
 }
 
@@ -74,7 +74,7 @@ pub async fn write_value(cx: &mut Caller, value: Kept) -> Result<()> {
     }
     force::deep(cx, value, Braces::Force).await?;
     let style = style(cx)?;
-    if !is_silent(cx, cx.get(value)) && show(cx, "", value, style).await? {
+    if !is_silent(cx.get(value)) && show(cx, "", value, style).await? {
         write(cx, "\n")
     } else {
         Ok(())
@@ -142,7 +142,7 @@ pub async fn show_result(cx: &mut Caller, kept: Kept, value: Kept) -> Result<boo
     } else {
         ""
     };
-    let is_null = is_silent(cx, cx.get(value));
+    let is_null = is_silent(cx.get(value));
     let range = Progression::of(cx.get(value)).filter(|_| tally.is_for);
     let range =
         range.map(|range| format!("{before}{} for {}", cx.show(range.start()), range.count()));
