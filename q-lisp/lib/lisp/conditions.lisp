@@ -200,14 +200,46 @@
 (define-condition floating-point-inexact (arithmetic-error) ())
 (define-condition floating-point-invalid-operation (arithmetic-error) ())
 
-(defun simple-condition-format-control (condition) (%field condition 'format-control))
-(defun simple-condition-format-arguments (condition) (%field condition 'format-arguments))
-(defun type-error-datum (condition) (%field condition 'datum))
-(defun type-error-expected-type (condition) (%field condition 'expected-type))
-(defun stream-error-stream (condition) (%field condition 'stream))
-(defun file-error-pathname (condition) (%field condition 'pathname))
-(defun package-error-package (condition) (%field condition 'package))
-(defun print-not-readable-object (condition) (%field condition 'object))
-(defun cell-error-name (condition) (%field condition 'name))
-(defun arithmetic-error-operation (condition) (%field condition 'operation))
-(defun arithmetic-error-operands (condition) (%field condition 'operands))
+(defun simple-condition-format-control (condition)
+  "Gives the format string."
+  (%field condition 'format-control))
+
+(defun simple-condition-format-arguments (condition)
+  "Gives the format arguments."
+  (%field condition 'format-arguments))
+
+(defun type-error-datum (condition)
+  "Gives the value at fault."
+  (%field condition 'datum))
+
+(defun type-error-expected-type (condition)
+  "Gives the type that was expected."
+  (%field condition 'expected-type))
+
+(defun stream-error-stream (condition)
+  "Gives the stream."
+  (%field condition 'stream))
+
+(defun file-error-pathname (condition)
+  "Gives the file."
+  (%field condition 'pathname))
+
+(defun package-error-package (condition)
+  "Gives the package."
+  (%field condition 'package))
+
+(defun print-not-readable-object (condition)
+  "Gives the object that cannot be printed."
+  (%field condition 'object))
+
+(defun cell-error-name (condition)
+  "Gives the name at fault."
+  (%field condition 'name))
+
+(defun arithmetic-error-operation (condition)
+  "Gives the operation."
+  (%field condition 'operation))
+
+(defun arithmetic-error-operands (condition)
+  "Gives the operands."
+  (%field condition 'operands))

@@ -193,8 +193,8 @@ fn supply(cx: &mut Runtime, name: FunctionName) -> Result<Global> {
     }
     if name.is_setf {
         let updater = Meaning::Place.find(cx, name.symbol)?;
-        if let Some(updater) = updater.filter(|updater| updater.as_symbol().is_some()) {
-            let function = cx.closure(&functions::UPDATE, &[updater])?;
+        if updater.and_then(Value::as_symbol).is_some() {
+            let function = cx.closure(&functions::UPDATE, &[name.symbol.into()])?;
             cell.provide(cx, function);
         }
     } else if let Some(spelling) = name.symbol.system_spelling(cx).map(String::from) {

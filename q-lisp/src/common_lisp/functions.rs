@@ -92,9 +92,15 @@ fn identity(value: Value) -> Value {
     value
 }
 
-/// The `(setf name)` function of a place whose updater it has captured.
+/// The `(setf name)` function of a place whose name it has captured.
 #[builtin(name = "%update")]
-pub fn update(cx: &mut Runtime, updater: Value, new: Value, arguments: &[Value]) -> Result<Value> {
+pub fn update(
+    cx: &mut Runtime,
+    name: LispSymbol,
+    new: Value,
+    arguments: &[Value],
+) -> Result<Value> {
+    let updater = Meaning::Place.get(cx, name).unwrap_or(Value::NIL);
     let updater = designated(cx, updater)?;
     cx.tail_call(updater, arguments.iter().copied().chain([new]))
 }

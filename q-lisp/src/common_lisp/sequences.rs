@@ -8,6 +8,7 @@ use q_core::raw::*;
 use super::arrays::{Array, Storage};
 use super::functions::designated;
 use super::library;
+use super::lists::nthcdr;
 use super::options::{bounds, is_keyword, keywords};
 use super::syntax::is_named;
 use crate::primitives::charge_elements;
@@ -102,11 +103,12 @@ fn length(sequence: Sequence) -> usize {
 
 /// The cons of a list that holds the element with an index.
 fn cons_at(cx: &Runtime, list: Value, index: usize) -> Result<Pair> {
-    match super::lists::nthcdr(cx, index, list).ok().and_then(Value::as_pair) {
+    let tail = if list.as_pair().is_some() { nthcdr(cx, index, list)? } else { list };
+    match tail.as_pair() {
         Some(pair) => Ok(pair),
         None => {
             let len = argument::<Sequence>(cx, &list)?.len();
-            cx.charge(1).and(Err(cx.index_error(Value::index(index), "a list", len)))
+            Err(cx.index_error(Value::index(index), "a list", len))
         }
     }
 }

@@ -149,10 +149,20 @@ fn string_capitalize(cx: &Runtime, string: Value, options: &[Value]) -> Result<S
     })
 }
 
+/// Text that is shorter than this costs too little to be charged for.
+const SHORT_NUMERAL: usize = 20;
+
 /// Reads an integer from a string, and also gives the index at which it stopped. It takes
 /// `:start`, `:end`, `:radix` and `:junk-allowed`.
 #[builtin(name = "parse-integer")]
 fn parse_integer(cx: &mut Runtime, string: Str, options: &[Value]) -> Result<Value> {
+    if options.is_empty()
+        && string.len() < SHORT_NUMERAL
+        && let Chars::Ascii(text) = string.chars(cx)
+        && let Ok(small) = text.parse()
+    {
+        return cx.values(&[cx.integer(small), Value::index(string.len())]);
+    }
     let [start, end, base, junk] =
         keywords(cx, options, [":start", ":end", ":radix", ":junk-allowed"])?;
     let (part, base) = (bounds(cx, string.len(), start, end)?, radix(cx, base)?);
@@ -162,7 +172,7 @@ fn parse_integer(cx: &mut Runtime, string: Str, options: &[Value]) -> Result<Val
     let first = skip(part.start, &char::is_whitespace);
     let has_sign = first < part.end && matches!(string.get(first), Some('+' | '-'));
     let mut stop = skip(first + usize::from(has_sign), &|c| c.is_digit(base));
-    let numeral = if stop - first == string.len() { string } else { string.slice(cx, first..stop) };
+    let numeral = string.slice(cx, first..stop);
     let integer = parse::integer(cx, &numeral.text(cx), Radix::new(base.into())?)?;
     if junk.is_none_or(Value::is_nil_or_false) {
         stop = skip(stop, &char::is_whitespace);

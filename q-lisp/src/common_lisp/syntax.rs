@@ -9,10 +9,16 @@ pub fn named(cx: &Runtime, spelling: &str) -> Result<LispSymbol> {
     argument(cx, &package::symbol(cx, spelling)?)
 }
 
-/// Whether a value is the dialect's own symbol with this spelling.
+/// Whether a value is the dialect's own symbol with this spelling, other than `NIL` and `T`.
 pub fn is_named(cx: &Runtime, value: Value, spelling: &str) -> bool {
-    let symbol = LispSymbol::of(value).filter(|symbol| symbol.spelling(cx) == spelling);
-    symbol.is_some_and(|symbol| symbol.system_spelling(cx).is_some())
+    let Some(symbol) = value.as_symbol().filter(|symbol| symbol.name(cx) == spelling) else {
+        return false;
+    };
+    // The shared table's symbol for a standard name is the standard one. No helper is in it.
+    if symbol.is_interned() {
+        return !spelling.starts_with('%');
+    }
+    LispSymbol::from(symbol).system_spelling(cx).is_some()
 }
 
 /// What follows the head of a form, if the head is the named symbol.

@@ -138,7 +138,7 @@ pub fn divide(cx: &Runtime, first: Value, others: &[Value]) -> Result<Value> {
 
 /// Whether the numbers are all equal.
 #[builtin(name = "=", prim = Prim::NumberEqual)]
-fn number_equal(cx: &Runtime, first: Value, others: &[Value]) -> Result<bool> {
+pub fn number_equal(cx: &Runtime, first: Value, others: &[Value]) -> Result<bool> {
     chain(cx, &first, others, |a: &Cow<Number>, b| a.equals(cx, b))
 }
 

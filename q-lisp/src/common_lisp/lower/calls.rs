@@ -9,7 +9,7 @@ use crate::common_lisp::library::{self, Space};
 use crate::common_lisp::syntax::{after, malformed, named};
 use crate::common_lisp::{functions, types};
 use crate::package::{self, LispSymbol};
-use crate::primitives::pairs;
+use crate::primitives::{arithmetic, pairs};
 
 impl Lowering<'_> {
     pub(super) async fn call(&mut self, form: Kept) -> Result<Expr> {
@@ -68,6 +68,14 @@ impl Lowering<'_> {
         let callee = self.lower(callee).await?;
         let arguments = self.lower_all(&arguments).await?;
         Ok(self.ir.call(callee, arguments))
+    }
+
+    /// Of two numbers, `/=` is the opposite of `=`, which is an instruction.
+    pub(super) async fn not_equal(&mut self, form: Kept) -> Result<Expr> {
+        let Ok(operands) = self.exactly::<2>(form) else { return self.call(form).await };
+        let operands = self.lower_all(&operands).await?;
+        let equal = self.ir.call_builtin(self.cx, &arithmetic::NUMBER_EQUAL, operands)?;
+        Ok(self.ir.prim(Prim::Not, [equal]))
     }
 
     /// A test for a constant type that is a set of kinds is one instruction.

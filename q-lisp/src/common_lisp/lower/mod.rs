@@ -120,8 +120,9 @@ impl<'a> Lowering<'a> {
                 body
             }
             "declare" => Err(Diagnostic::syntax("a declaration must come first in its body")),
-            // These are a macro and two functions, which have better IR than their definitions.
+            // These are a macro and functions, which have better IR than their definitions.
             "multiple-value-bind" => self.multiple_value_bind(form).await,
+            "/=" => self.not_equal(form).await,
             "funcall" => self.funcall(form).await,
             "typep" => self.typep(form).await,
             _ => match self.expand_once(form).await? {

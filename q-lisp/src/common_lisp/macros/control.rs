@@ -1,4 +1,6 @@
 //! Macros for conditionals, sequencing and binding.
+//!
+//! None expands to a bare subform or a `progn`, which would make that a top-level form.
 
 use q_core::raw::*;
 
