@@ -65,7 +65,7 @@ impl Operation {
         loop {
             let operands = [sequence::indexed(cx, next[0])?, sequence::indexed(cx, next[1])?];
             let spread = operands.into_iter().filter(|&operand| self.spreads_over(operand));
-            match spread.clone().map(|operand| Extent::of(operand)).reduce(Extent::shorter) {
+            match spread.clone().map(Extent::of).reduce(Extent::shorter) {
                 None => {
                     let result = self.on_scalars_or_wait(cx, operands[0], operands[1])?;
                     push(cx, &mut results, result)?;

@@ -126,7 +126,7 @@ impl Printer<'_> {
                 cx.list(table.iter().take(self.style.longest).flat_map(<[Value; 2]>::from))?,
                 Form::Table,
             )
-        } else if sequence::is_sequence(value) {
+        } else if sequence::is_sequence(value) && !is_foreign_pair(cx, value) {
             (value, Form::Sequence)
         } else {
             return self.scalar(value, is_readable).map(|()| true);
@@ -183,7 +183,7 @@ impl Printer<'_> {
             unknown => unknown == Unknown::All,
         });
         let end = if !sequence::is_sequence(rest) {
-            // Another dialect's dotted list, or a list whose tail is still unbound.
+            // The tail is still unbound, or is no sequence.
             self.push(" ")?;
             self.scalar(filled(rest)?, level.is_readable)?;
             "@"
@@ -308,10 +308,23 @@ impl Printer<'_> {
     }
 }
 
-/// An object of another dialect, as one that is in use writes it.
+/// A dialect in use that can write the objects that Q does not have.
+fn other_dialect(cx: &Runtime) -> Option<DialectId> {
+    let mut others = ["lisp", "scheme"].into_iter().filter_map(|name| cx.dialect_named(name));
+    others.find(|&id| cx.hooks(id).is_some())
+}
+
+/// Whether this is a dotted list, which is no sequence to the dialect that made it.
+fn is_foreign_pair(cx: &Runtime, value: Value) -> bool {
+    let is_dotted =
+        |(_, end): (usize, Value)| !end.is(Kinds::INDIRECT) && !sequence::is_sequence(end);
+    value.kind() == Kind::Pair
+        && other_dialect(cx).is_some()
+        && value.list_shape().is_some_and(is_dotted)
+}
+
 fn foreign(cx: &Runtime, value: Value) -> String {
-    let mut owners = ["lisp", "scheme"].into_iter().filter_map(|name| cx.dialect_named(name));
-    match owners.find(|&id| cx.hooks(id).is_some()) {
+    match other_dialect(cx) {
         Some(id) => cx.show_in(id, value),
         None => {
             format!("<{}>", value.as_any_object().map_or("object", |object| object.class().name))

@@ -4,7 +4,7 @@ use super::*;
 use crate::q::ast::{Argument, Call, Expr as Syntax, Home, NameId, Sort};
 use crate::q::library::folds;
 use crate::q::read::Operator;
-use crate::q::support::assign;
+use crate::q::support::{arguments, assign};
 
 /// A place to assign to, whose operands have been evaluated.
 #[derive(Clone, Copy)]
@@ -124,8 +124,8 @@ impl Lowerer<'_> {
                 self.ir.call(callee, arguments)
             }
             None => self
-                .planned_call(call, &[old])
-                .and_then(|(builtin, operands)| self.call(builtin, operands))?,
+                .planned_call(call, Some(old))
+                .and_then(|operands| self.call(&arguments::CALL, operands))?,
         };
         if self.ast.builtin(call.function).is_none() {
             new = self.settle(new)?;
@@ -170,7 +170,7 @@ impl Lowerer<'_> {
                 if matches!(ast[name].home, Home::Block(_)) && !self.slot(name)?.is_cell {
                     return Ok(Target::Local(self.slot(name)?.var));
                 }
-                self.cell(name)?
+                self.held_by(name)?
             }
             Syntax::Declare(name) => {
                 let help = format!("declare a variable by `:{} = NEW ...`", ast[name].text);

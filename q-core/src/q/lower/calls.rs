@@ -6,6 +6,9 @@ use crate::q::library::folds;
 use crate::q::read::Operator;
 use crate::q::support::{apply, arguments, control as support, matching};
 
+/// Each argument of a call with splices or keywords: what it is, and its value.
+type Plan = Vec<(Value, Expr)>;
+
 impl Lowerer<'_> {
     pub(super) fn known_call(
         &mut self,
@@ -17,14 +20,15 @@ impl Lowerer<'_> {
             return self.joined(inlined, pending);
         }
         let Some(arguments) = self.positional(call)? else {
-            return self.planned_call(call, &[]).and_then(|(builtin, operands)| {
-                let callee = self.constant(self.cx.builtin(builtin)?)?;
-                self.last_call(callee, operands, pending)
-            });
+            let (callee, operands) = (
+                self.constant(self.cx.builtin(&arguments::CALL)?)?,
+                self.planned_call(call, None)?,
+            );
+            return self.last_call(callee, operands, pending);
         };
         let callee = match self.ast[call.function].expr {
             Syntax::Name(name) if pending.is_none() || self.ast[name].home == Home::Builtin => {
-                let (callee, arguments) = (self.callee(name)?, self.values(arguments)?);
+                let (callee, arguments) = (self.held_by(name)?, self.values(arguments)?);
                 let call = self.ir.call(callee, arguments);
                 return self.joined(call, pending);
             }
@@ -32,7 +36,7 @@ impl Lowerer<'_> {
                 let mut steps = Vec::new();
                 let arguments = self.temporaries(arguments, &mut steps)?;
                 let call = self.joined_twice(pending, |this| {
-                    let (callee, arguments) = (this.callee(name)?, this.locals(&arguments));
+                    let (callee, arguments) = (this.held_by(name)?, this.locals(&arguments));
                     Ok(this.ir.call(callee, arguments))
                 })?;
                 return Ok(self.then(steps, call));
@@ -109,56 +113,47 @@ impl Lowerer<'_> {
         Ok(all.map(Argument::one).collect::<Option<_>>().filter(|_| !is_divided(call)))
     }
 
-    /// The builtin and operands for a call with a plan. `left` replaces its left arguments, if given.
-    pub(super) fn planned_call(
-        &mut self,
-        call: &Call,
-        left: &[Var],
-    ) -> Result<(&'static Builtin, Vec<Expr>)> {
+    /// The operands of `%call`. For `F:=`, `target` holds the left argument.
+    pub(super) fn planned_call(&mut self, call: &Call, target: Option<Var>) -> Result<Vec<Expr>> {
         let function = self.value(call.function)?;
-        let mut operands = self.planned(
-            if left.is_empty() { &call.left } else { &[] },
-            &call.right,
-            is_divided(call),
-        )?;
-        if let [left] = *left {
-            let plan = self.ir.as_constant(self.cx, operands[0]).and_then(Value::as_vector);
-            let plan = Vec::from_iter(
-                [arguments::ONE].into_iter().chain(plan.into_iter().flat_map(Vector::iter)),
-            );
-            operands.splice(..1, [self.constant(self.cx.vector(plan)?)?, self.ir.local(left)]);
+        let mut plan = Plan::default();
+        match target {
+            Some(target) => plan.push((arguments::ONE, self.ir.local(target))),
+            None => self.add_to_plan(&mut plan, &call.left)?,
         }
-        operands.insert(0, function);
-        Ok((&arguments::CALL, operands))
+        if is_divided(call) {
+            plan.push((arguments::ONE, self.constant(arguments::DIVIDE)?));
+        }
+        self.add_to_plan(&mut plan, &call.right)?;
+        Ok([vec![function], self.operands_of(plan)?].concat())
     }
 
     /// A plan, and then a value for each of its entries.
-    pub(super) fn planned(
-        &mut self,
-        left: &[Argument],
-        right: &[Argument],
-        is_divided: bool,
-    ) -> Result<Vec<Expr>> {
-        let (mut plan, mut values) = (Vec::new(), Vec::new());
-        for argument in
-            left.iter().map(Some).chain(is_divided.then_some(None)).chain(right.iter().map(Some))
-        {
-            let (entry, value) = match argument {
-                None => (arguments::ONE, self.constant(arguments::DIVIDE)?),
-                Some(&Argument::One(node)) => (arguments::ONE, self.value(node)?),
-                Some(&Argument::Splice(node)) => (
+    pub(super) fn planned(&mut self, arguments: &[Argument]) -> Result<Vec<Expr>> {
+        let mut plan = Plan::default();
+        self.add_to_plan(&mut plan, arguments)?;
+        self.operands_of(plan)
+    }
+
+    fn add_to_plan(&mut self, plan: &mut Plan, more: &[Argument]) -> Result<()> {
+        for argument in more {
+            plan.push(match *argument {
+                Argument::One(node) => (arguments::ONE, self.value(node)?),
+                Argument::Splice(node) => (
                     arguments::MANY,
                     self.within(node, |this| this.call_with(&arguments::SPLICE, &[node]))?,
                 ),
-                Some(Argument::Keyword(name, node)) => {
-                    (self.cx.intern(name)?.into(), self.value(*node)?)
+                Argument::Keyword(ref name, node) => {
+                    (self.cx.intern(name)?.into(), self.value(node)?)
                 }
-            };
-            plan.push(entry);
-            values.push(value);
+            });
         }
-        values.insert(0, self.constant(self.cx.vector(plan)?)?);
-        Ok(values)
+        Ok(())
+    }
+
+    fn operands_of(&mut self, plan: Plan) -> Result<Vec<Expr>> {
+        let entries = self.constant(self.cx.vector(plan.iter().map(|&(entry, _)| entry))?)?;
+        Ok([entries].into_iter().chain(plan.into_iter().map(|(_, value)| value)).collect())
     }
 
     pub(super) fn temporaries(
@@ -214,7 +209,7 @@ impl Lowerer<'_> {
         let Some(nodes) = values.iter().map(Argument::one).collect::<Option<Vec<_>>>() else {
             let (callee, operands) = (
                 self.constant(self.cx.builtin(&arguments::APPLY_SPLICED)?)?,
-                self.planned(&[], values, false)?,
+                self.planned(values)?,
             );
             return self.last_call(callee, operands, pending);
         };

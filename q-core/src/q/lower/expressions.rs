@@ -68,7 +68,7 @@ impl Lowerer<'_> {
             Syntax::Typed(..) => {
                 Err(Diagnostic::syntax("`:x~T` stands only in a parameter, or on the left of `=`"))
             }
-            Syntax::Ref(name) => self.cell(name),
+            Syntax::Ref(name) => self.held_by(name),
             Syntax::New(None) => self.call(&assign::EMPTY_CELL, []),
             Syntax::New(Some(first)) => {
                 self.settled(first).map(|first| self.ir.prim(Prim::Place, [first]))
@@ -102,10 +102,13 @@ impl Lowerer<'_> {
             Syntax::Index(braces) => self.index_of(braces).map(|index| self.ir.local(index)),
             Syntax::Element(braces, operand) => self.element(braces, operand),
             Syntax::Shared { owner, ref name, user } => self.shared(owner, name, user),
-            Syntax::Block(..) | Syntax::If(..) | Syntax::And(..) | Syntax::Or(..) => {
-                self.value(node)
-            }
-            Syntax::Try(..) | Syntax::Call(_) | Syntax::Apply(_) => self.value(node),
+            Syntax::Block(..)
+            | Syntax::If(..)
+            | Syntax::And(..)
+            | Syntax::Or(..)
+            | Syntax::Try(..)
+            | Syntax::Call(_)
+            | Syntax::Apply(_) => unreachable!("`value_after` lowers these"),
         }
     }
 
@@ -146,10 +149,10 @@ impl Lowerer<'_> {
     pub(super) fn name(&mut self, name: NameId) -> Result<Expr> {
         let is_local = matches!(self.ast[name].home, Home::Block(_));
         if self.ast[name].sort == Sort::Variable && (!is_local || self.slot(name)?.is_cell) {
-            let cell = self.cell(name)?;
+            let cell = self.held_by(name)?;
             return self.call(&assign::READ, [cell]);
         }
-        let contents = self.callee(name)?;
+        let contents = self.held_by(name)?;
         let global = (self.ast[name].home == Home::TopLevel)
             .then(|| state::find(self.cx, &self.ast[name].text));
         match global.flatten().and_then(Global::value).is_some_and(script::is_stub) {
@@ -158,12 +161,8 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn cell(&mut self, name: NameId) -> Result<Expr> {
-        self.callee(name)
-    }
-
-    /// What a name holds. A function of a file may not have been compiled yet.
-    pub(super) fn callee(&mut self, name: NameId) -> Result<Expr> {
+    /// What a name of any home holds: a variable's cell, or the stub of a function not yet compiled.
+    pub(super) fn held_by(&mut self, name: NameId) -> Result<Expr> {
         let text = &*self.ast[name].text;
         let global = match self.ast[name].home {
             Home::Block(_) => return self.contents(name),
@@ -216,7 +215,7 @@ impl Lowerer<'_> {
             };
         }
         if foldhash::HashSet::from_iter(names.iter()).len() < elements.len() {
-            let operands = self.planned(&[], elements, false)?;
+            let operands = self.planned(elements)?;
             return self.call(&arguments::CONSTRUCT, operands);
         }
         let fields = names

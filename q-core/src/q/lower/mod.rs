@@ -14,6 +14,7 @@ mod nulls;
 mod patterns;
 mod pipelines;
 mod statements;
+mod turns;
 
 pub use statements::{Outcome, macro_function, statement};
 

@@ -1,17 +1,17 @@
 //! A pipeline that `do` or a reduction consumes directly, as one loop with no closure or memory.
 //!
-//! Each turn takes one index of the source through the stages, and evaluates its element only when
-//! a stage or the consumer needs it. `where` and `drop` start a new count for the stages after them.
+//! This finds the stages, evaluates their operands once, and sets the loop up around its `turns`.
 
 use super::braces::Feed;
+use super::turns::Turn;
 use super::*;
 use crate::q::ast::{Call, Expr as Syntax, Sort};
 use crate::q::data::lazy::Filter;
 use crate::q::library::{folds, operators};
-use crate::q::support::{loops, matching, text};
+use crate::q::support::{loops, text};
 
 #[derive(Clone, Copy)]
-enum Stage<F> {
+pub enum Stage<F> {
     Map(F),
     Take(F),
     Drop(F),
@@ -19,51 +19,35 @@ enum Stage<F> {
 }
 
 #[derive(Clone, Copy)]
-enum Conditions<F> {
+pub enum Conditions<F> {
     Function(F),
     Braces(BracesId),
 }
 
 /// A stage as it is written, and with its operands evaluated.
 type Written = Stage<NodeId>;
-type Ready = Stage<Operand>;
+pub type Ready = Stage<Operand>;
 
 #[derive(Clone, Copy)]
-enum Operand {
+pub enum Operand {
     /// A known function, which is named afresh where it is called, so that the call is direct.
     Known(NodeId),
     Kept(Var),
 }
 
 #[derive(Clone, Copy)]
-enum Consumer {
+pub enum Consumer {
     /// `do`, which has no text to keep if all elements are null.
     Do { has_text: bool },
     /// The function, or `None` for `sum`.
     Fold(Option<Operand>),
 }
 
+/// Where the elements come from.
 #[derive(Clone, Copy)]
-enum Source {
+pub enum Start {
     Braces(BracesId),
     Feed(Feed),
-}
-
-/// The state of one turn.
-struct Turn {
-    again: Label,
-    done: Label,
-    counters: Vec<Var>,
-    /// The position among the counters of the stage at hand.
-    level: usize,
-    /// Whether an `until` has ended the loop, if there is one.
-    stopped: Option<Var>,
-    total: Option<Var>,
-    source: Source,
-    /// The element so far, once it is evaluated, and the functions that it has yet to go through.
-    element: Option<Var>,
-    maps: Vec<Operand>,
-    steps: Vec<Expr>,
 }
 
 impl Lowerer<'_> {
@@ -197,7 +181,7 @@ impl Lowerer<'_> {
             .filter(|&braces| is_shared_here || self.ast[braces].users.is_empty())
         {
             Some(braces) => {
-                Source::Braces(self.open_braces(braces, counters[0], &mut feeds, steps)?)
+                Start::Braces(self.open_braces(braces, counters[0], &mut feeds, steps)?)
             }
             None => {
                 let is_range =
@@ -207,7 +191,7 @@ impl Lowerer<'_> {
                 } else {
                     self.feed(source, steps)?
                 });
-                Source::Feed(feeds[0])
+                Start::Feed(feeds[0])
             }
         };
         let source_feeds = feeds.clone();
@@ -319,223 +303,18 @@ impl Lowerer<'_> {
         })
     }
 
-    fn operand(&mut self, operand: Operand) -> Result<Expr> {
+    pub(super) fn operand(&mut self, operand: Operand) -> Result<Expr> {
         match operand {
             Operand::Known(node) => self.value(node),
             Operand::Kept(var) => Ok(self.ir.local(var)),
         }
     }
 
-    fn call_operand(&mut self, function: Operand, arguments: &[Var]) -> Result<Expr> {
-        let (function, arguments) = (self.operand(function)?, self.locals(arguments));
-        Ok(self.ir.call(function, arguments))
-    }
-
-    fn is_below(&mut self, counter: Var, count: Operand) -> Result<Expr> {
-        let operands = [self.ir.local(counter), self.operand(count)?];
-        self.call(&operators::LESS, operands)
-    }
-
-    fn turn(
-        &mut self,
-        mut turn: Turn,
-        feeds: &[Feed],
-        stages: &[(usize, Ready)],
-        consumer: Consumer,
-    ) -> Result<Expr> {
-        let outer_frames = self.frames.len();
-        self.open(None);
-        if let Some(stopped) = turn.stopped {
-            let (is_stopped, leave, stay) =
-                (self.ir.local(stopped), self.leave(&turn)?, self.null()?);
-            turn.steps.push(self.ir.branch(is_stopped, leave, stay));
-        }
-        for &(level, stage) in stages {
-            if let Stage::Take(count) = stage {
-                let (wants_more, stay, leave) =
-                    (self.is_below(turn.counters[level], count)?, self.null()?, self.leave(&turn)?);
-                turn.steps.push(self.ir.branch(wants_more, stay, leave));
-            }
-        }
-        self.leave_at_end(&mut turn, feeds)?;
-        for &(level, stage) in stages {
-            turn.level = level;
-            match stage {
-                Stage::Map(function) => turn.maps.push(function),
-                Stage::Take(_) => {}
-                Stage::Drop(count) => {
-                    let (is_dropped, skip, stay) = (
-                        self.is_below(turn.counters[level], count)?,
-                        self.next_turn(&turn)?,
-                        self.null()?,
-                    );
-                    turn.steps.push(self.ir.branch(is_dropped, skip, stay));
-                }
-                Stage::Filter(filter, conditions) => self.filter(&mut turn, filter, conditions)?,
-            }
-        }
-        turn.level = turn.counters.len() - 1;
-        let element = self.force(&mut turn)?;
-        if let Some(total) = turn.total {
-            let next = self.consume(consumer, total, element)?;
-            turn.total = Some(self.temporary(next, &mut turn.steps));
-        }
-        let next = self.next_turn(&turn)?;
-        let body = self.then(turn.steps, next);
-        Ok((outer_frames..self.frames.len()).fold(body, |body, _| self.close(body)))
-    }
-
-    fn leave(&mut self, turn: &Turn) -> Result<Expr> {
-        let total = self.null_after(turn.total)?;
-        Ok(self.ir.exit(turn.done, total))
-    }
-
-    fn leave_at_end(&mut self, turn: &mut Turn, feeds: &[Feed]) -> Result<()> {
-        for &feed in feeds {
-            let (stay, leave) = (self.null()?, self.leave(turn)?);
-            turn.steps.push(self.if_reaches(feed, turn.counters[turn.level], stay, leave)?);
-        }
-        Ok(())
-    }
-
-    /// Starts the next turn, with one more counted by the stages that this turn has reached.
-    fn next_turn(&mut self, turn: &Turn) -> Result<Expr> {
-        let mut values = Vec::new();
-        for (level, &counter) in turn.counters.iter().enumerate() {
-            values.push(if level <= turn.level {
-                self.successor(counter)?
-            } else {
-                self.ir.local(counter)
-            });
-        }
-        values
-            .extend([turn.stopped, turn.total].into_iter().flatten().map(|var| self.ir.local(var)));
-        Ok(self.ir.continue_(turn.again, values))
-    }
-
-    /// The statements of braces. Their block stays open for the rest of the turn.
-    fn inline(&mut self, braces: BracesId) -> Result<(Expr, bool)> {
-        let (block, body) = self.body_of(braces)?;
-        self.open(Some(block));
-        Ok((self.body(block, body, None)?, body.iter().all(|statement| self.is_null[statement.0])))
-    }
-
-    /// Runs a step whose bindings last, as those of a lazy element do.
-    fn commit(&mut self, steps: Vec<Expr>, otherwise: Expr) -> Result<Expr> {
-        let (condition, null) = (self.effects(steps)?, self.null()?);
-        Ok(self.ir.test(condition, null, otherwise, Success::Commit))
-    }
-
-    /// Evaluates the element as far as the stage at hand.
-    fn force(&mut self, turn: &mut Turn) -> Result<Var> {
-        let mut steps = Vec::new();
-        let mut element = match (turn.element, turn.source) {
-            (Some(element), _) => element,
-            (None, Source::Feed(feed)) => self
-                .read(feed, turn.counters[0])
-                .map(|item| self.temporary(item, &mut turn.steps))?,
-            (None, Source::Braces(braces)) => {
-                self.inline(braces).map(|(item, _)| self.temporary(item, &mut steps))?
-            }
-        };
-        for function in std::mem::take(&mut turn.maps) {
-            let result = self.call_operand(function, &[element])?;
-            element = self.temporary(result, &mut steps);
-        }
-        if !steps.is_empty() {
-            let fail = self.ir.fail();
-            turn.steps.push(self.commit(steps, fail)?);
-        }
-        turn.element = Some(element);
-        Ok(element)
-    }
-
-    fn filter(
-        &mut self,
-        turn: &mut Turn,
-        filter: Filter,
-        conditions: Conditions<Operand>,
-    ) -> Result<()> {
-        if let Conditions::Braces(braces) = conditions {
-            self.leave_at_end(turn, &self.braces[&braces].1.clone())?;
-        }
-        if filter == Filter::Until {
-            self.force(turn)?;
-        }
-        let mut steps = Vec::new();
-        match conditions {
-            Conditions::Function(function) => {
-                let element = self.force(turn)?;
-                let result = self.call_operand(function, &[element])?;
-                steps.push(self.call(&matching::HOLDS, [result])?);
-            }
-            Conditions::Braces(braces) => match self.inline(braces)? {
-                (test, true) => steps.push(test),
-                (value, false) => {
-                    // Only now is it known whether the condition is a function, which needs the element.
-                    let condition = self.temporary(value, &mut steps);
-                    steps.push(self.call_on(&matching::HOLDS, [condition])?);
-                    if filter != Filter::Until {
-                        self.reject_unless(turn, filter, std::mem::take(&mut steps))?;
-                    }
-                    let element = self.force(turn)?;
-                    let (may_be_function, null) = (
-                        self.is_of(condition, Kinds::INDIRECT.with(Kind::Procedure)),
-                        self.null()?,
-                    );
-                    let result = self.call_on(&loops::CONDITION_ON, [condition, element])?;
-                    let holds = self.call(&matching::HOLDS, [result])?;
-                    steps.push(self.ir.branch(may_be_function, holds, null));
-                }
-            },
-        }
-        self.reject_unless(turn, filter, steps)
-    }
-
-    /// Adds a condition, and what a filter does about its outcome.
-    fn reject_unless(
-        &mut self,
-        turn: &mut Turn,
-        filter: Filter,
-        condition: Vec<Expr>,
-    ) -> Result<()> {
-        if let (Filter::Until, Some(stopped)) = (filter, turn.stopped) {
-            let (condition, yes, unchanged) =
-                (self.effects(condition)?, self.constant(Value::TRUE)?, self.ir.local(stopped));
-            let stopped = self.ir.test(condition, yes, unchanged, Success::Commit);
-            turn.stopped = Some(self.temporary(stopped, &mut turn.steps));
-            return Ok(());
-        }
-        let otherwise =
-            if filter == Filter::Where { self.next_turn(turn)? } else { self.leave(turn)? };
-        turn.steps.push(self.commit(condition, otherwise)?);
-        Ok(())
-    }
-
-    fn function_of(&mut self, function: Option<Operand>) -> Result<Expr> {
+    pub(super) fn function_of(&mut self, function: Option<Operand>) -> Result<Expr> {
         match function {
             Some(function) => self.operand(function),
             None => self.constant(self.cx.builtin(&operators::ADD)?),
         }
-    }
-
-    /// The total with one more element.
-    fn consume(&mut self, consumer: Consumer, total: Var, element: Var) -> Result<Expr> {
-        let (is_trivial, same, combined) = match consumer {
-            Consumer::Do { .. } => (
-                self.is(element, Value::NIL)?,
-                total,
-                self.call_on(&text::EXTEND, [total, element])?,
-            ),
-            Consumer::Fold(function) => {
-                let (function, operands) =
-                    (self.function_of(function)?, self.locals(&[total, element]));
-                let result = self.ir.call(function, operands);
-                (self.is(total, Value::MISSING)?, element, self.ir.bounded(result))
-            }
-        };
-        let same = self.ir.local(same);
-        Ok(self.ir.branch(is_trivial, same, combined))
     }
 
     fn finish(&mut self, total: Expr, consumer: Consumer, steps: &mut Vec<Expr>) -> Result<Expr> {

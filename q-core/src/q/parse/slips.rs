@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
         Err(self.error(span, format!("`{text}` is used in its own declaration")).with_help(help))
     }
 
-    /// Refuses `v = E` for a variable, and a loop that nothing runs.
+    /// Refuses `v = E` for a variable, and a loop or function that nothing runs.
     pub(super) fn check_statement(&self, statement: NodeId, is_last: bool) -> Result<()> {
         let mut branches = vec![statement];
         while let Some(branch) = branches.pop() {
@@ -123,6 +123,13 @@ impl<'a> Parser<'a> {
             if is_loop && !is_last {
                 let error = self.error(*span, "this makes a sequence, and nothing runs it");
                 return Err(error.with_help("put `do` after it"));
+            }
+            if matches!(expr, Expr::Lambda(_)) && !is_last {
+                let error = self
+                    .error(*span, "this function ends with its statement, and nothing calls it");
+                return Err(
+                    error.with_help("put a longer body in parentheses, as in `(:x => (A; B))`")
+                );
             }
             match *expr {
                 Expr::Binary(Operator::Unify, left, _) => self.check_not_variable(left, *span)?,
