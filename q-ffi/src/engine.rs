@@ -1,0 +1,194 @@
+//! Making, limiting and freeing engines, and the one way in for every call.
+
+use std::cell::{Cell, RefCell, UnsafeCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::NonNull;
+use std::time::Duration;
+
+use q_lang::{Allow, Context, Engine, Error, Interrupter, Limits, Result};
+
+use crate::errors::*;
+use crate::handles::Handles;
+
+/// The version of this interface. It changes only if a program must be rebuilt.
+pub const Q_ABI_VERSION: u32 = 1;
+
+/// For `q_new`: scripts may read files and standard input.
+pub const Q_ALLOW_READ: u32 = 1;
+/// Scripts may write files.
+pub const Q_ALLOW_WRITE: u32 = 2;
+/// Scripts may run programs.
+pub const Q_ALLOW_RUN: u32 = 4;
+/// Scripts may use the environment.
+pub const Q_ALLOW_ENV: u32 = 8;
+/// Scripts may load shared libraries.
+pub const Q_ALLOW_NATIVE: u32 = 16;
+/// Run on the virtual machine alone.
+pub const Q_NO_JIT: u32 = 256;
+
+/// For `q_limit`: the steps of each outermost call.
+pub const Q_LIMIT_STEPS: i32 = 0;
+/// The milliseconds of each outermost call.
+pub const Q_LIMIT_MILLIS: i32 = 1;
+/// The bytes of live data.
+pub const Q_LIMIT_BYTES: i32 = 2;
+/// The calls under way at once.
+pub const Q_LIMIT_DEPTH: i32 = 3;
+
+/// For `q_stat`: the bytes in use, with garbage that has not been collected.
+pub const Q_STAT_BYTES: i32 = 0;
+/// The handles that are alive.
+pub const Q_STAT_HANDLES: i32 = 1;
+/// The steps of the last call.
+pub const Q_STAT_STEPS: i32 = 2;
+
+/// An engine. It may move between threads, and is used by one at a time.
+pub struct q_engine {
+    /// `None` only while it is being freed.
+    engine: UnsafeCell<Option<Engine>>,
+    pub(crate) access: Cell<Access>,
+    pub(crate) handles: RefCell<Handles>,
+    pub(crate) last_error: RefCell<Option<LastError>>,
+    interrupter: Interrupter,
+}
+
+/// How a call may reach the engine just now.
+#[derive(Clone, Copy)]
+pub(crate) enum Access {
+    Idle,
+    /// Through the context of the callback that is running.
+    Callback(NonNull<Context>),
+    /// Not at all: the engine is at work, and this is a `drop` function.
+    Busy,
+}
+
+/// Runs one call of the interface, and keeps its error.
+///
+/// # Safety
+/// See the crate's contract.
+#[inline]
+pub(crate) unsafe fn enter<T>(
+    e: *mut q_engine,
+    action: impl FnOnce(&q_engine, &mut Context) -> Result<T>,
+) -> Result<T, q_status> {
+    // SAFETY: the pointer is NULL or a live engine, which is only ever shared.
+    let e = unsafe { e.as_ref() }.ok_or(Q_ERR_MISUSE)?;
+    let access = e.access.replace(Access::Busy);
+    let cx = match access {
+        // SAFETY: no other call is under way, so nothing else refers to the engine.
+        Access::Idle => unsafe { &mut *e.engine.get() }.as_deref_mut(),
+        // SAFETY: the callback lent its context, and `Busy` keeps it from being taken twice.
+        Access::Callback(mut cx) => Some(unsafe { cx.as_mut() }),
+        Access::Busy => None,
+    };
+    let outcome = catch_unwind(AssertUnwindSafe(|| match cx {
+        Some(cx) => action(e, cx),
+        None => Err(Error::misuse("a drop function may call only q_release")),
+    }));
+    e.access.set(access);
+    outcome.map_err(|_| Q_ERR_INTERNAL)?.map_err(|error| e.fail(error))
+}
+
+/// [`enter`], for a call that gives a status.
+///
+/// # Safety
+/// See the crate's contract.
+#[inline]
+pub(crate) unsafe fn status(
+    e: *mut q_engine,
+    action: impl FnOnce(&q_engine, &mut Context) -> Result<()>,
+) -> q_status {
+    // SAFETY: the caller says so.
+    unsafe { enter(e, action) }.err().unwrap_or(Q_OK)
+}
+
+/// The `Q_ABI_VERSION` of the library.
+#[unsafe(no_mangle)]
+pub extern "C" fn q_abi_version() -> u32 {
+    Q_ABI_VERSION
+}
+
+/// A new engine, with the permissions that `allow` names. NULL if a flag is unknown, or there is
+/// no memory.
+#[unsafe(no_mangle)]
+pub extern "C" fn q_new(allow: u32) -> *mut q_engine {
+    let engine = Allow::from_bits(allow & !Q_NO_JIT)
+        .and_then(|allow| Engine::builder().allow(allow).build().ok());
+    engine.map_or(std::ptr::null_mut(), |engine| {
+        Box::into_raw(Box::new(q_engine {
+            interrupter: engine.interrupter(),
+            engine: UnsafeCell::new(Some(engine)),
+            access: Cell::new(Access::Idle),
+            handles: RefCell::new(Handles::new()),
+            last_error: RefCell::new(None),
+        }))
+    })
+}
+
+/// Frees an engine and all its handles. NULL is fine. It is misuse in a callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_free(e: *mut q_engine) -> q_status {
+    // SAFETY: see the crate's contract.
+    let Some(shared) = (unsafe { e.as_ref() }) else { return Q_OK };
+    if !matches!(shared.access.get(), Access::Idle) {
+        return shared.fail(Error::misuse("an engine cannot be freed while it is running"));
+    }
+    // The engine goes first, since its `drop` functions may release handles.
+    shared.access.set(Access::Busy);
+    // SAFETY: no call is under way, and `Busy` keeps any new one from the engine.
+    drop(unsafe { &mut *shared.engine.get() }.take());
+    // SAFETY: `q_new` made this box, and nothing uses it any more.
+    drop(unsafe { Box::from_raw(e) });
+    Q_OK
+}
+
+/// Sets a limit. 0 is the default: ten million for depth, and none for the others.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_limit(e: *mut q_engine, which: i32, max: u64) -> q_status {
+    let max = (max > 0).then_some(max);
+    let size = max.map(|max| usize::try_from(max).unwrap_or(usize::MAX));
+    let action = |_: &q_engine, cx: &mut Context| {
+        let mut limits = cx.limits();
+        match which {
+            Q_LIMIT_STEPS => limits.steps = max,
+            Q_LIMIT_MILLIS => limits.time = max.map(Duration::from_millis),
+            Q_LIMIT_BYTES => limits.bytes = size,
+            Q_LIMIT_DEPTH => limits.depth = size.unwrap_or(Limits::new().depth),
+            _ => return Err(Error::misuse(format!("there is no limit {which}"))),
+        }
+        cx.set_limits(limits);
+        Ok(())
+    };
+    // SAFETY: see the crate's contract.
+    unsafe { status(e, action) }
+}
+
+/// One of the `Q_STAT_` figures, or 0 after misuse.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_stat(e: *mut q_engine, which: i32) -> u64 {
+    let action = |e: &q_engine, cx: &mut Context| match which {
+        Q_STAT_BYTES => Ok(cx.usage().bytes as u64),
+        Q_STAT_HANDLES => Ok(e.handles.borrow().len() as u64),
+        Q_STAT_STEPS => Ok(cx.usage().steps),
+        _ => Err(Error::misuse(format!("there is no statistic {which}"))),
+    };
+    // SAFETY: see the crate's contract.
+    unsafe { enter(e, action) }.unwrap_or(0)
+}
+
+/// Frees all garbage now.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_collect(e: *mut q_engine) -> q_status {
+    // SAFETY: see the crate's contract.
+    unsafe { status(e, |_, cx| cx.collect()) }
+}
+
+/// Makes the current call end with `Q_ERR_INTERRUPT`. Another thread or a signal handler may call
+/// it. An idle engine ignores it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_interrupt(e: *mut q_engine) {
+    if !e.is_null() {
+        // SAFETY: this refers to the one field that threads may share, which never changes.
+        unsafe { &(*e).interrupter }.interrupt();
+    }
+}

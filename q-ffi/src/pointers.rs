@@ -1,0 +1,59 @@
+//! Checks of the pointers that C passes.
+
+use std::ffi::{CStr, c_char};
+
+use q_lang::{Dialect, Error, Result};
+
+/// # Safety
+/// `start` must be NULL, or valid for `len` items for as long as the result is used.
+pub unsafe fn items<'a, T>(start: *const T, len: usize, what: &str) -> Result<&'a [T]> {
+    if len == 0 {
+        return Ok(&[]);
+    }
+    if start.is_null() || len > isize::MAX as usize / size_of::<T>() {
+        return Err(Error::misuse(format!("{what} is NULL, or its length is impossible")));
+    }
+    // SAFETY: the caller says so.
+    Ok(unsafe { std::slice::from_raw_parts(start, len) })
+}
+
+/// # Safety
+/// As for [`items`].
+pub unsafe fn text<'a>(start: *const c_char, len: usize, what: &str) -> Result<&'a str> {
+    // SAFETY: the caller says so.
+    utf8(unsafe { items(start.cast(), len, what)? }, what)
+}
+
+/// # Safety
+/// `start` must be NULL, or end in NUL and last as long as the result is used.
+pub unsafe fn name<'a>(start: *const c_char, what: &str) -> Result<&'a str> {
+    if start.is_null() {
+        return Err(Error::misuse(format!("{what} is NULL")));
+    }
+    // SAFETY: the caller says so.
+    utf8(unsafe { CStr::from_ptr(start) }.to_bytes(), what)
+}
+
+/// # Safety
+/// As for [`name`].
+pub unsafe fn dialect(start: *const c_char) -> Result<Dialect> {
+    // SAFETY: the caller says so.
+    let name = unsafe { name(start, "the dialect")? };
+    q_lang::dialect(name)
+        .ok_or_else(|| Error::misuse(format!("there is no dialect called {name:?}")))
+}
+
+/// # Safety
+/// `out` must be NULL or valid for a write.
+pub unsafe fn write<T>(out: *mut T, value: T) {
+    if !out.is_null() {
+        // SAFETY: the caller says so.
+        unsafe { out.write(value) };
+    }
+}
+
+fn utf8<'a>(bytes: &'a [u8], what: &str) -> Result<&'a str> {
+    str::from_utf8(bytes).map_err(|error| {
+        Error::misuse(format!("{what} is not UTF-8, from byte {}", error.valid_up_to()))
+    })
+}

@@ -1,0 +1,159 @@
+//! Making values from C's types, and taking them apart.
+
+use std::ffi::{c_char, c_int};
+
+use q_lang::{Context, FromValue, IntoValue, Kind, Result};
+
+use crate::engine::{enter, q_engine, status};
+use crate::errors::q_status;
+use crate::handles::q_value;
+use crate::pointers;
+
+/// For `q_kind`: the handle is not one.
+pub const Q_KIND_INVALID: i32 = 0;
+pub const Q_KIND_BOOL: i32 = 1;
+/// An integer of any size.
+pub const Q_KIND_INT: i32 = 2;
+pub const Q_KIND_FLOAT: i32 = 3;
+pub const Q_KIND_STRING: i32 = 4;
+/// A vector, a list or a lazy sequence.
+pub const Q_KIND_SEQUENCE: i32 = 5;
+pub const Q_KIND_RECORD: i32 = 6;
+pub const Q_KIND_FUNCTION: i32 = 7;
+/// An object of the host.
+pub const Q_KIND_OBJECT: i32 = 8;
+pub const Q_KIND_OTHER: i32 = 9;
+
+/// # Safety
+/// See the crate's contract.
+#[inline]
+unsafe fn make<T: IntoValue>(
+    e: *mut q_engine,
+    contents: impl FnOnce(&q_engine) -> Result<T>,
+) -> q_value {
+    // SAFETY: the caller says so.
+    unsafe { enter(e, |e, cx| e.handle(contents(e)?.into_value(cx)?)) }.unwrap_or(0)
+}
+
+/// # Safety
+/// See the crate's contract.
+#[inline]
+unsafe fn take<T: FromValue, U: From<T>>(
+    e: *mut q_engine,
+    value: q_value,
+    out: *mut U,
+) -> q_status {
+    // SAFETY: the caller says so.
+    unsafe {
+        status(e, |e, cx| {
+            T::from_value(e.value(value)?, cx).map(|taken| pointers::write(out, taken.into()))
+        })
+    }
+}
+
+/// False for 0, and otherwise true.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_bool(e: *mut q_engine, truth: c_int) -> q_value {
+    // SAFETY: see the crate's contract.
+    unsafe { make(e, |_| Ok(truth != 0)) }
+}
+
+/// An integer.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_int(e: *mut q_engine, n: i64) -> q_value {
+    // SAFETY: see the crate's contract.
+    unsafe { make(e, |_| Ok(n)) }
+}
+
+/// A double.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_float(e: *mut q_engine, x: f64) -> q_value {
+    // SAFETY: see the crate's contract.
+    unsafe { make(e, |_| Ok(x)) }
+}
+
+/// A string, copied from `len` bytes of UTF-8.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_string(e: *mut q_engine, text: *const c_char, len: usize) -> q_value {
+    // SAFETY: see the crate's contract.
+    unsafe { make(e, |_| pointers::text(text, len, "the text")) }
+}
+
+/// A vector of `n` values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_vector(e: *mut q_engine, items: *const q_value, n: usize) -> q_value {
+    // SAFETY: see the crate's contract.
+    unsafe { make(e, |e| e.values(pointers::items(items, n, "the items")?)) }
+}
+
+/// One of the `Q_KIND_` constants.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_kind(e: *mut q_engine, value: q_value) -> i32 {
+    // SAFETY: see the crate's contract.
+    match unsafe { enter(e, |e, cx| e.value(value)?.kind(cx)) } {
+        Ok(Kind::Bool) => Q_KIND_BOOL,
+        Ok(Kind::Int) => Q_KIND_INT,
+        Ok(Kind::Float) => Q_KIND_FLOAT,
+        Ok(Kind::String) => Q_KIND_STRING,
+        Ok(Kind::Sequence) => Q_KIND_SEQUENCE,
+        Ok(Kind::Record) => Q_KIND_RECORD,
+        Ok(Kind::Function) => Q_KIND_FUNCTION,
+        Ok(_) => Q_KIND_OTHER,
+        Err(_) => Q_KIND_INVALID,
+    }
+}
+
+/// A boolean as 1 or 0. `NIL` is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_to_bool(e: *mut q_engine, value: q_value, out: *mut c_int) -> q_status {
+    // SAFETY: see the crate's contract.
+    unsafe { take::<bool, _>(e, value, out) }
+}
+
+/// An integer. One that does not fit is `Q_ERR_TYPE`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_to_int(e: *mut q_engine, value: q_value, out: *mut i64) -> q_status {
+    // SAFETY: see the crate's contract.
+    unsafe { take::<i64, _>(e, value, out) }
+}
+
+/// Any real number, as the nearest double.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_to_float(e: *mut q_engine, value: q_value, out: *mut f64) -> q_status {
+    // SAFETY: see the crate's contract.
+    unsafe { take::<f64, _>(e, value, out) }
+}
+
+/// A string's text, which ends in NUL too, and stays valid while the handle lives.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_to_string(
+    e: *mut q_engine,
+    value: q_value,
+    out: *mut *const c_char,
+    len: *mut usize,
+) -> q_status {
+    let action = |e: &q_engine, cx: &mut Context| {
+        let text = String::from_value(e.value(value)?, cx)? + "\0";
+        let handles = &mut *e.handles.borrow_mut();
+        let texts = &mut handles.slot(value)?.texts;
+        if texts.last().is_none_or(|last| **last != text) {
+            texts.push(text.into_boxed_str());
+        }
+        let lent = &texts[texts.len() - 1];
+        // SAFETY: see the crate's contract.
+        unsafe {
+            pointers::write(out, lent.as_ptr().cast());
+            pointers::write(len, lent.len() - 1);
+        }
+        Ok(())
+    };
+    // SAFETY: see the crate's contract.
+    unsafe { status(e, action) }
+}
+
+/// The number of elements of a string, a vector or a list.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn q_length(e: *mut q_engine, value: q_value, out: *mut usize) -> q_status {
+    // SAFETY: see the crate's contract.
+    unsafe { status(e, |e, cx| e.value(value)?.length(cx).map(|len| pointers::write(out, len))) }
+}

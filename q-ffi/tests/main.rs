@@ -1,0 +1,63 @@
+//! Checks the header, and builds and runs C programs against it.
+
+#![allow(clippy::disallowed_methods, reason = "tests run programs and read files")]
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+
+const HERE: &str = env!("CARGO_MANIFEST_DIR");
+
+fn succeed(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let [out, errors] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert!(output.status.success(), "{command:?}: {}\n{out}{errors}", output.status);
+    out
+}
+
+/// Builds the static library as the docs tell users to.
+fn library() -> &'static Path {
+    static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
+    LIBRARY.get_or_init(|| {
+        let build = ["rustc", "--quiet", "-p", "q-ffi", "--lib", "--crate-type", "staticlib"];
+        succeed(Command::new(env!("CARGO")).args(build));
+        Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("debug/libq.a")
+    })
+}
+
+fn run_c(source: &str) -> String {
+    let source = Path::new(HERE).join(source);
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(source.file_stem().unwrap());
+    let mut compile = Command::new("cc");
+    compile.args(["-std=c11", "-Wall", "-Wextra", "-Werror", "-I", &format!("{HERE}/include")]);
+    succeed(compile.arg(source).arg(library()).args(["-lm", "-pthread", "-o"]).arg(&program));
+    succeed(&mut Command::new(program))
+}
+
+#[test]
+fn the_header_is_up_to_date() {
+    let config = cbindgen::Config::from_file(format!("{HERE}/cbindgen.toml")).unwrap();
+    let builder =
+        cbindgen::Builder::new().with_config(config).with_src(format!("{HERE}/src/lib.rs"));
+    let mut generated = Vec::new();
+    builder.generate().unwrap().write(&mut generated);
+    let path = format!("{HERE}/include/q.h");
+    if std::env::var("SNAPSHOTS").as_deref() == Ok("overwrite") {
+        std::fs::write(&path, &generated).unwrap();
+    }
+    assert!(
+        std::fs::read(path).unwrap() == generated,
+        "q.h is stale: run with SNAPSHOTS=overwrite"
+    );
+}
+
+#[test]
+fn the_example_host_runs() {
+    assert_eq!(run_c("../examples/host.c"), include_str!("../../examples/host.out"));
+}
+
+#[test]
+fn misuse_and_errors_give_statuses() {
+    assert_eq!(run_c("tests/statuses.c"), "ok\n");
+}
