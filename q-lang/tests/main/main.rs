@@ -1,0 +1,5 @@
+//! The Rust interface, and the VM's control features in combination.
+
+mod api;
+mod control;
+mod limits;

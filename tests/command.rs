@@ -1,0 +1,104 @@
+//! The options and statuses of the command.
+
+use crate::support::run::{Expected, Run};
+
+#[track_caller]
+fn expect(run: &Run, status: i32, stdout: &str, errors: &[&str]) {
+    let errors = errors.iter().map(|&words| words.into()).collect();
+    let expected = Expected { status, stdout: Some(stdout.into()), errors };
+    if let Err(difference) = expected.check(&run.outcome().unwrap()) {
+        panic!("{:?}: {difference}", run.arguments);
+    }
+}
+
+fn script(options: &[&str], dialect: &str, source: &str) -> Run {
+    let mut run = Run::new(options);
+    run.add_script(dialect, source.into());
+    run
+}
+
+pub fn the_tour_runs() {
+    for options in [&[][..], &["--gc-stress"]] {
+        let run = script(options, "q", include_str!("../examples/tour.Q"));
+        expect(&run, 0, include_str!("../examples/tour.out"), &[]);
+    }
+}
+
+pub fn options_act_from_left_to_right() {
+    let options = [
+        "--no-jit",
+        "-e",
+        ":x = 2",
+        "--Scheme",
+        "-e",
+        "(* x 3)",
+        "--dialect",
+        "LISP",
+        "-f",
+        "a",
+        "-i",
+    ];
+    let files = vec![("a".into(), "(princ (+ x 5))".into())];
+    expect(&Run { files, stdin: "'done".into(), ..Run::new(&options) }, 0, "6\n7\nDONE", &[]);
+    expect(&Run::new(&["-e", "1/0", "-e", "2"]), 1, "", &["zero"]);
+    expect(&Run::new(&["--Scheme", "-e", "(exit 7)"]), 7, "", &[]);
+}
+
+pub fn wrong_usage_is_status_2() {
+    expect(&Run::new(&["--no-such-option"]), 2, "", &["--help"]);
+    expect(&Run::new(&["missing.Q"]), 2, "", &["missing.Q"]);
+    expect(&script(&[], "kdb", "1"), 2, "", &["kdb", "--dialect"]);
+}
+
+pub fn each_limit_names_itself() {
+    let spin = "(let loop () (loop))";
+    expect(
+        &script(&["--max-steps", "1000"], "scheme", spin),
+        1,
+        "",
+        &["step limit", "main.scm:1:"],
+    );
+    expect(&script(&["--timeout", "0.05"], "scheme", spin), 1, "", &["time limit"]);
+    let hoard = "(let loop ((all '())) (loop (cons 0 all)))";
+    expect(&script(&["--max-memory", "4M"], "scheme", hoard), 1, "", &["memory limit"]);
+    let dive = "(define (dive) (+ 1 (dive))) (dive)";
+    expect(&script(&["--max-depth", "100"], "scheme", dive), 1, "", &["depth limit", "more calls"]);
+}
+
+pub fn each_piped_statement_has_a_fresh_budget() {
+    let stdin = "(define (count n) (if (= n 0) 'done (count (- n 1))))\n(count 7000)\n(count -1)\n(count 7000)\n";
+    let run = Run { stdin: stdin.into(), ..Run::new(&["--Scheme", "--max-steps", "10000"]) };
+    expect(&run, 1, "done\ndone", &["step limit"]);
+}
+
+pub fn check_runs_nothing() {
+    for (dialect, sound) in
+        [("q", "print 1\n"), ("scheme", "(display 1)\n"), ("lisp", "(princ 1)\n")]
+    {
+        expect(&script(&["--check"], dialect, sound), 0, "", &[]);
+        expect(&script(&["--check"], dialect, &format!("{sound}(1 2\n")), 1, "", &[":2:"]);
+    }
+}
+
+pub fn an_error_gives_its_place_in_every_dialect() {
+    for (dialect, source, place) in [
+        ("q", ":(half :n) =\n  1 + n/0\nhalf 1\n", "main.Q:2:"),
+        ("scheme", "(define (half n)\n  (+ 1 (/ n 0)))\n(half 1)\n", "main.scm:2:8"),
+        ("lisp", "(defun half (n)\n  (+ 1 (/ n 0)))\n(half 1)\n", "main.lisp:2:8"),
+    ] {
+        let line = source.lines().nth(1).unwrap();
+        expect(
+            &script(&[], dialect, source),
+            1,
+            "",
+            &["zero", place, line, "^", "in half", ":3:1"],
+        );
+    }
+}
+
+pub fn the_example_host_runs() {
+    let mut cargo = std::process::Command::new(env!("CARGO"));
+    let output = cargo.args(["run", "--quiet", "--example", "host"]).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), include_str!("../examples/host.out"));
+}
