@@ -5,6 +5,7 @@
 
 #![allow(clippy::disallowed_methods, reason = "tests run programs and read files")]
 
+mod command;
 mod support;
 
 use std::path::Path;
@@ -26,6 +27,14 @@ macro_rules! functions {
 fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut tests = functions![
+        command::the_tour_runs,
+        command::the_example_host_runs,
+        command::options_act_from_left_to_right,
+        command::wrong_usage_is_status_2,
+        command::each_limit_names_itself,
+        command::each_piped_statement_has_a_fresh_budget,
+        command::check_runs_nothing,
+        command::an_error_gives_its_place_in_every_dialect,
         case_file::sections_are_read,
         case_file::a_malformed_file_is_refused,
         case_file::rewriting_changes_only_the_output,

@@ -191,6 +191,7 @@ impl Generator<'_> {
                 self.test(*condition, *success, *then, *otherwise, to)
             }
             Node::Bounded(body) => self.bounded(*body, to),
+            Node::Waiting(body) => self.holding(to, |this, to| this.expression(*body, to)),
             Node::Choose(first, second) => self.choose(*first, *second, to),
             Node::Fail => self.fail(),
         }

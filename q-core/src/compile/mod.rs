@@ -13,13 +13,17 @@ mod simplify;
 mod support;
 
 use crate::diagnostic::Result;
-use crate::ir::{Clause, Expr, Ir, Lambda, Parameters};
+use crate::ir::{Clause, Expr, Ir, Lambda, Node, Parameters};
 use crate::runtime::Runtime;
 use crate::value::Procedure;
 
 impl Runtime {
-    /// A procedure of no arguments that evaluates the expression.
-    pub fn compile(&mut self, ir: Ir, body: Expr) -> Result<Procedure> {
+    /// A procedure of no arguments that evaluates the expression. If the IR has a source, this is
+    /// a statement of it, and makes no tail call, so that every trace ends with its place.
+    pub fn compile(&mut self, mut ir: Ir, mut body: Expr) -> Result<Procedure> {
+        if ir.value(self, ir.origin(body).source).as_source().is_some() {
+            body = ir.add(Node::Waiting(body));
+        }
         let clause = Clause { parameters: Parameters::default(), body };
         self.compile_lambda(ir, Lambda { clauses: vec![clause], ..Lambda::default() })
     }

@@ -49,10 +49,18 @@ impl Diagnostic {
 
     /// A line for each of the innermost and outermost calls, and one that counts the rest.
     fn calls(&self) -> impl Iterator<Item = String> {
-        let total = self.trace.len();
+        let repeats_place = |only: &TraceEntry| {
+            only.function.is_none() && Some(&only.location) == self.location.as_ref()
+        };
+        let trace = if matches!(&self.trace[..], [only] if repeats_place(only)) {
+            &[]
+        } else {
+            &self.trace[..]
+        };
+        let total = trace.len();
         // Calls that are already left out were in the middle, so neither end may cross it.
         let middle = if self.omitted_calls > 0 { total.div_ceil(2) } else { total };
-        let (inner, rest) = self.trace.split_at(middle.min(INNER_CALLS));
+        let (inner, rest) = trace.split_at(middle.min(INNER_CALLS));
         let (hidden, outer) = rest.split_at(rest.len().saturating_sub(OUTER_CALLS));
         let gap = match hidden.len().saturating_add(self.omitted_calls) {
             0 => None,

@@ -108,12 +108,24 @@ pub(crate) enum Node {
     Loop(Label, Vec<(Var, Expr)>, Expr),
     Continue(Label, Vec<Expr>),
     Values(Vec<Expr>),
-    Receive { parameters: Box<Parameters>, strict: bool, producer: Expr, body: Expr },
+    Receive {
+        parameters: Box<Parameters>,
+        strict: bool,
+        producer: Expr,
+        body: Expr,
+    },
     Block(Label, Expr),
     Exit(Label, Expr),
     Dynamic(Extent, Expr),
-    Test { condition: Expr, then: Expr, otherwise: Expr, success: Success },
+    Test {
+        condition: Expr,
+        then: Expr,
+        otherwise: Expr,
+        success: Success,
+    },
     Bounded(Expr),
+    /// The values of an expression that is not in tail position.
+    Waiting(Expr),
     Choose(Expr, Expr),
     Fail,
 }
@@ -240,7 +252,9 @@ impl Node {
             SetLocal(_, only) | Bind(_, only) | SetGlobal(_, only) | Define(_, only) => {
                 visit(*only)
             }
-            Scope(_, only) | Block(_, only) | Exit(_, only) | Bounded(only) => visit(*only),
+            Scope(_, only) | Block(_, only) | Exit(_, only) | Bounded(only) | Waiting(only) => {
+                visit(*only)
+            }
             If(a, b, c) | Test { condition: a, then: b, otherwise: c, .. } => {
                 [*a, *b, *c].into_iter().for_each(visit)
             }

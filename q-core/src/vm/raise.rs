@@ -7,8 +7,8 @@ use crate::heap::frame::PROCEDURE;
 use crate::raw::*;
 
 /// How many of the innermost and of the outermost calls a trace keeps.
-const INNER_CALLS: usize = 12;
-const OUTER_CALLS: usize = 6;
+const INNER_CALLS: usize = 10;
+const OUTER_CALLS: usize = 10;
 
 impl Runtime {
     /// What a builtin returns, at once, to raise any value. If it is `continuable`, a handler's

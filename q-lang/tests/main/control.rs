@@ -41,12 +41,12 @@ fn check(program: &[(Dialect, &str)], expected: &str) {
 fn a_deep_continuation_is_reentered_through_winds_and_specials() {
     let lisp =
         "(defun within (f) (let ((*where* 'inside)) (unwind-protect (funcall f) (note (where)))))";
-    let scheme = "(define k #f)
+    let scheme = "(let ((k #f))
         (down 3000 (lambda () (wound 'in 'out (lambda () (within (lambda ()
           (down 3000 (lambda () (note (call/cc (lambda (c) (set! k c) 0))) (note (where))))))))))
         (note (where))
         (when (< (length notes) 10) (k 1))
-        (noted)";
+        (noted))";
     check(
         &[(Lisp, lisp), (Scheme, scheme)],
         "(in 0 inside inside out top in 1 inside inside out top)",
@@ -55,7 +55,7 @@ fn a_deep_continuation_is_reentered_through_winds_and_specials() {
 
 #[test]
 fn an_escape_passes_host_calls_q_tests_and_async_builtins() {
-    let q = ":(search :f) = if (:x = 1|2|3; [x] map f; x > 5) => 0 || 1";
+    let q = ":(search :f) = if (:x = 1|2|3; _ = [x] map f; x > 5) => 0 || 1";
     let scheme = "(note (call/cc (lambda (k) (wound 'a 'b (lambda () (host search (lambda (x)
                     (wound 'c 'd (lambda () (if (= x 2) (host k 'escaped) x)))))))))) (noted)";
     check(&[(Q, q), (Scheme, scheme)], "(a c d c d b escaped)");

@@ -1,0 +1,262 @@
+/* The C interface of the Q engine. It is generated from q-ffi's source: do not edit it.
+ *
+ * No call unwinds or jumps through the host. One that fails gives a status, or the handle 0, and
+ * sets the engine's last error. A stale, foreign or 0 handle, a NULL pointer, bad UTF-8 and an
+ * unknown constant are Q_ERR_MISUSE. NULL is fine for `file`, `data`, `drop`, `out` and empty
+ * buffers. Arguments are borrowed. Each handle that is returned is new, and dies at q_release,
+ * at the close of its scope, or at q_free. */
+
+#ifndef Q_H
+#define Q_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// The version of this interface. It changes only if a program must be rebuilt.
+#define Q_ABI_VERSION 1
+
+// For `q_new`: scripts may read files and standard input.
+#define Q_ALLOW_READ 1
+
+// Scripts may write files.
+#define Q_ALLOW_WRITE 2
+
+// Scripts may run programs.
+#define Q_ALLOW_RUN 4
+
+// Scripts may use the environment.
+#define Q_ALLOW_ENV 8
+
+// Scripts may load shared libraries.
+#define Q_ALLOW_NATIVE 16
+
+// Run on the virtual machine alone.
+#define Q_NO_JIT 256
+
+// For `q_limit`: the steps of each outermost call.
+#define Q_LIMIT_STEPS 0
+
+// The milliseconds of each outermost call.
+#define Q_LIMIT_MILLIS 1
+
+// The bytes of live data.
+#define Q_LIMIT_BYTES 2
+
+// The calls under way at once.
+#define Q_LIMIT_DEPTH 3
+
+// For `q_stat`: the bytes in use, with garbage that has not been collected.
+#define Q_STAT_BYTES 0
+
+// The handles that are alive.
+#define Q_STAT_HANDLES 1
+
+// The steps of the last call.
+#define Q_STAT_STEPS 2
+
+// For `q_kind`: the handle is not one.
+#define Q_KIND_INVALID 0
+
+#define Q_KIND_BOOL 1
+
+// An integer of any size.
+#define Q_KIND_INT 2
+
+#define Q_KIND_FLOAT 3
+
+#define Q_KIND_STRING 4
+
+// A vector, a list or a lazy sequence.
+#define Q_KIND_SEQUENCE 5
+
+#define Q_KIND_RECORD 6
+
+#define Q_KIND_FUNCTION 7
+
+// An object of the host.
+#define Q_KIND_OBJECT 8
+
+#define Q_KIND_OTHER 9
+
+// An engine. It may move between threads, and is used by one at a time.
+typedef struct q_engine q_engine;
+
+// How a call ended.
+typedef int32_t q_status;
+
+// A handle to a value. 0 is never one.
+typedef uint64_t q_value;
+
+// A host function. It runs in a scope of its own, and may call back into the engine. It returns
+// `Q_OK` (if `*out` stays 0, with no value), `Q_NO_RESULT`, or the status of `q_raise` or of a
+// call that failed, whose error or jump then carries on in the script.
+typedef q_status (*q_fn)(struct q_engine *e, void *data, const q_value *args, size_t n, q_value *out);
+
+// Frees a host's data. It runs exactly once: on collection, at `q_free`, or at once if the call
+// that was given it fails. It may call only `q_release`.
+typedef void (*q_drop)(void *data);
+
+// What went wrong. Lines and columns count from 1, and are 0 if unknown. No text is NULL.
+typedef struct q_error {
+  q_status status;
+  uint32_t line;
+  uint32_t column;
+  uint32_t end_line;
+  uint32_t end_column;
+  const char *file;
+  const char *message;
+  // A line for each call, innermost first, that starts with `file:line`.
+  const char *trace;
+} q_error;
+
+#define Q_OK 0
+
+// Q failed, or a name has no value. It is no error.
+#define Q_NO_RESULT 1
+
+// A task is waiting.
+#define Q_PENDING 2
+
+// Source text could not be read or compiled.
+#define Q_ERR_SYNTAX 3
+
+// An error was raised, and no handler took it.
+#define Q_ERR_RUNTIME 4
+
+// A value could not be converted for the host.
+#define Q_ERR_TYPE 5
+
+// A script lacked a permission.
+#define Q_ERR_DENIED 6
+
+#define Q_ERR_STEPS 7
+
+#define Q_ERR_TIME 8
+
+#define Q_ERR_MEMORY 9
+
+#define Q_ERR_DEPTH 10
+
+#define Q_ERR_INTERRUPT 11
+
+// The script asked to end. `q_error_value` is its status.
+#define Q_ERR_EXIT 12
+
+// The host broke a rule of this interface.
+#define Q_ERR_MISUSE 13
+
+// The engine itself is at fault, and can only be freed.
+#define Q_ERR_INTERNAL 14
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Runs source text in a dialect ("q", "scheme" or "lisp"), and gives the first result of its
+// last statement. `file` is the name for errors.
+q_status q_eval(struct q_engine *e,
+                const char *dialect,
+                const char *file,
+                const char *src,
+                size_t len,
+                q_value *out);
+
+// Calls a function of any dialect, and gives its first result.
+q_status q_call(struct q_engine *e, q_value fn, const q_value *args, size_t n, q_value *out);
+
+// The value of a name at a dialect's top level, or `Q_NO_RESULT`. In Lisp a function comes first.
+q_status q_get(struct q_engine *e, const char *dialect, const char *name, q_value *out);
+
+// Sets a host global, which every dialect sees.
+q_status q_set(struct q_engine *e, const char *name, q_value value);
+
+// A function that scripts can call with `arity` arguments, or with any number if that is -1.
+q_value q_function(struct q_engine *e,
+                   const char *name,
+                   int32_t arity,
+                   q_fn fn,
+                   void *data,
+                   q_drop drop);
+
+// The `Q_ABI_VERSION` of the library.
+uint32_t q_abi_version(void);
+
+// A new engine, with the permissions that `allow` names. NULL if a flag is unknown, or there is
+// no memory.
+struct q_engine *q_new(uint32_t allow);
+
+// Frees an engine and all its handles. NULL is fine. It is misuse in a callback.
+q_status q_free(struct q_engine *e);
+
+// Sets a limit. 0 is the default: ten million for depth, and none for the others.
+q_status q_limit(struct q_engine *e, int32_t which, uint64_t max);
+
+// One of the `Q_STAT_` figures, or 0 after misuse.
+uint64_t q_stat(struct q_engine *e, int32_t which);
+
+// Frees all garbage now.
+q_status q_collect(struct q_engine *e);
+
+// Makes the current call end with `Q_ERR_INTERRUPT`. Another thread or a signal handler may call
+// it. An idle engine ignores it.
+void q_interrupt(struct q_engine *e);
+
+// The latest error, which is valid until the next; or NULL if there has been none.
+const struct q_error *q_last_error(struct q_engine *e);
+
+// What the script raised in the latest error, or the status that it gave to `exit`; or 0.
+q_value q_error_value(struct q_engine *e);
+
+// Sets the last error and gives `Q_ERR_RUNTIME`, for a callback to return.
+q_status q_raise(struct q_engine *e, const char *message, size_t len);
+
+// A copy of a handle that is outside all scopes.
+q_value q_keep(struct q_engine *e, q_value value);
+
+// Ends a handle. 0 is fine.
+q_status q_release(struct q_engine *e, q_value value);
+
+// Opens a scope, to which the handles made from now on belong.
+q_status q_scope_open(struct q_engine *e);
+
+// Closes the innermost scope, and ends its handles. A callback can close only those it opened.
+q_status q_scope_close(struct q_engine *e);
+
+// False for 0, and otherwise true.
+q_value q_bool(struct q_engine *e, int truth);
+
+// An integer.
+q_value q_int(struct q_engine *e, int64_t n);
+
+// A double.
+q_value q_float(struct q_engine *e, double x);
+
+// A string, copied from `len` bytes of UTF-8.
+q_value q_string(struct q_engine *e, const char *text, size_t len);
+
+// A vector of `n` values.
+q_value q_vector(struct q_engine *e, const q_value *items, size_t n);
+
+// One of the `Q_KIND_` constants.
+int32_t q_kind(struct q_engine *e, q_value value);
+
+// A boolean as 1 or 0. `NIL` is 0.
+q_status q_to_bool(struct q_engine *e, q_value value, int *out);
+
+// An integer. One that does not fit is `Q_ERR_TYPE`.
+q_status q_to_int(struct q_engine *e, q_value value, int64_t *out);
+
+// Any real number, as the nearest double.
+q_status q_to_float(struct q_engine *e, q_value value, double *out);
+
+// A string's text, which ends in NUL too, and stays valid while the handle lives.
+q_status q_to_string(struct q_engine *e, q_value value, const char **out, size_t *len);
+
+// The number of elements of a string, a vector or a list.
+q_status q_length(struct q_engine *e, q_value value, size_t *out);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* Q_H */
