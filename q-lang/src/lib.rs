@@ -27,6 +27,11 @@ pub use q_lisp::Lisp;
 #[cfg(feature = "scheme")]
 pub use q_lisp::Scheme;
 
+/// Makes a test of the README's host.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
 /// The dialects that this build's features enable.
 pub const DIALECTS: &[Dialect] = &[
     Q,

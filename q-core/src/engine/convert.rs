@@ -62,9 +62,11 @@ into_values! {
     () => |runtime, ()| raw::Value::UNSPECIFIED;
     bool => |runtime, truth| raw::Value::bool(truth);
     char => |runtime, c| raw::Value::char(c);
-    i8, i16, i32, i64, u8, u16, u32 => |runtime, n| runtime.integer(i64::from(n));
+    i64 => |runtime, n| runtime.integer(n);
+    i8, i16, i32, u8, u16, u32 => |runtime, n| runtime.integer(i64::from(n));
     isize, usize, u64, i128, u128 => |runtime, n| runtime.number(Integer::from(num_bigint::BigInt::from(n)));
-    f32, f64 => |runtime, x| runtime.double(f64::from(x));
+    f64 => |runtime, x| runtime.double(x);
+    f32 => |runtime, x| runtime.double(f64::from(x));
     &str, String, &String => |runtime, text| runtime.string(text.as_ref())?.into();
 }
 

@@ -3,7 +3,7 @@
 //! Removing an entry leaves a gap, so that positions hold while a script walks a table and
 //! removes from it. An insertion closes the gaps once they outnumber the entries.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 use indexmap::IndexMap;
@@ -55,11 +55,7 @@ impl Value {
     #[inline]
     pub fn eqv_hash(self) -> u64 {
         match self.is_pointer().then(|| self.as_number()).flatten() {
-            Some(number) => {
-                let mut hasher = FixedState::default().build_hasher();
-                number.hash(&mut hasher);
-                hasher.finish()
-            }
+            Some(number) => FixedState::default().hash_one(number),
             None => self.identity_hash(),
         }
     }

@@ -55,8 +55,8 @@ fn a_deep_continuation_is_reentered_through_winds_and_specials() {
 
 #[test]
 fn an_escape_passes_host_calls_q_tests_and_async_builtins() {
-    let q = ":(search :f) = if (:x = 1|2|3; _ = [x] map f; x > 5) => 0 || 1";
-    let scheme = "(note (call/cc (lambda (k) (wound 'a 'b (lambda () (host search (lambda (x)
+    let q = ":(hunt :f) = if (:x = 1|2|3; _ = [x] map f; x > 5) => 0 || 1";
+    let scheme = "(note (call/cc (lambda (k) (wound 'a 'b (lambda () (host hunt (lambda (x)
                     (wound 'c 'd (lambda () (if (= x 2) (host k 'escaped) x)))))))))) (noted)";
     check(&[(Q, q), (Scheme, scheme)], "(a c d c d b escaped)");
 }
