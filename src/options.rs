@@ -36,7 +36,7 @@ Permissions and limits, for the whole run:
   --max-memory SIZE   Limit live data, as in 500K, 64M or 2G
   --max-steps N       Limit the steps of a script, or of a statement at the prompt
   --timeout SECONDS   Limit their time, as in 0.5
-  --max-depth N       Limit how deep calls nest
+  --max-depth N       Limit how deep calls nest, to within a few thousand
   --no-jit            Run on the virtual machine alone
 
   -h, --help          Show this text

@@ -114,7 +114,7 @@ impl Generator<'_> {
     }
 
     fn is_true(&self, value: Value) -> bool {
-        value != Value::FALSE && value != self.manners.no
+        self.manners.is_true(value)
     }
 
     /// Recognises `(let ((t first)) (if t t second))`, where `second` does not need `t`.

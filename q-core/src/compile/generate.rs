@@ -349,13 +349,17 @@ impl Generator<'_> {
             .map(|(_, value)| value)
             .chain([&body])
             .find(|e| self.facts.may(**e, ASSIGNS));
+        let mut registers = Vec::with_capacity(bindings.len());
         for (var, value) in bindings {
-            let register = if self.facts.variable(*var).assigned {
+            registers.push(if self.facts.variable(*var).assigned {
                 self.evaluate(*value)?
             } else {
                 let operand = self.operand(*value, assigns.copied().as_slice())?;
                 self.in_register(operand)?
-            };
+            });
+        }
+        // Boxes come last, so that a continuation into a later value gets new ones.
+        for ((var, _), register) in bindings.iter().zip(registers) {
             self.declare(*var, register);
         }
         Ok(())

@@ -111,7 +111,7 @@ impl Generator<'_> {
                 Yields::Target => self.deliver(Operand::Register(target), to)?,
             }
         } else {
-            self.produce(to, |this, result| this.compute(&used, result))?;
+            self.produce(to, |this, result| this.compute_all(&used, result))?;
         }
         self.next = next;
         self.slow_path(used.slow, end, |this| this.call_fallback(fallback, &used.operands, to))?;
@@ -272,6 +272,20 @@ impl Generator<'_> {
             }
             _ => self.with_constant(test(Op::IfInstance), used.constant(0).unwrap_or(Value::NIL)),
         })
+    }
+
+    /// The links of a chain share one slow path, which starts again from all the operands.
+    fn compute_all(&mut self, used: &Use, result: Register) -> Result<()> {
+        let (true, [first, middle @ .., last]) = (used.prim.chains(), &used.operands[..]) else {
+            return self.compute(used, result);
+        };
+        let mut total = *first;
+        for &operand in middle {
+            let next = self.fresh()?;
+            self.compute(&Use { operands: vec![total, operand], ..*used }, next)?;
+            total = Operand::Register(next);
+        }
+        self.compute(&Use { operands: vec![total, *last], ..*used }, result)
     }
 
     fn compute(&mut self, used: &Use, result: Register) -> Result<()> {

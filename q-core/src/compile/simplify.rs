@@ -187,7 +187,7 @@ impl Simplifier<'_> {
             Some(at) => self.ir.as_constant(cx, arguments[at]),
             None => Some(captured[at]),
         };
-        let is_chain = count > 2 && !prim.takes(0) && prim.takes(2) && !prim.is_total();
+        let is_chain = count > 2 && prim.chains();
         let (ours, theirs) =
             (cx.dialects.manners(self.ir.dialect), cx.dialects.manners(procedure.dialect()));
         let agrees =
@@ -210,10 +210,6 @@ impl Simplifier<'_> {
             .map(|value| self.ir.constant(cx, *value))
             .collect::<Result<Vec<_>>>()?;
         operands.extend(arguments);
-        while is_chain && operands.len() > 2 {
-            let second = operands.remove(1);
-            operands[0] = self.ir.add(Node::Prim(prim, vec![operands[0], second], fallback));
-        }
         Ok(Some(Node::Prim(prim, operands, fallback)))
     }
 

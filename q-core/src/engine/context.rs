@@ -129,7 +129,11 @@ impl Context {
 
     /// Frees all garbage now. It is an error if what is left is over the memory limit.
     pub fn collect(&mut self) -> Result<()> {
-        // SAFETY: a host holds no raw value, and a host function's are in its frame.
+        if self.runtime().budget.exempt {
+            return Ok(());
+        }
+        // SAFETY: a host holds no raw value, and a host function's are in its frame. The loader
+        // of a library does hold some, but it is exempt.
         self.guarded(|runtime| unsafe { runtime.collect(Extent::Full) })
     }
 
@@ -202,8 +206,13 @@ impl Context {
 /// As for [`Runtime::run`].
 #[inline]
 unsafe fn finish_run(runtime: &mut Runtime, callee: raw::Value) -> diagnostic::Result<Value> {
+    let can_fail =
+        callee.as_procedure().is_some_and(|f| runtime.dialects.manners(f.dialect()).can_fail());
     // SAFETY: the caller says so.
-    let outcome = unsafe { runtime.run(callee) }.map(|result| Value::new(runtime, result));
+    let outcome = unsafe { runtime.run(callee) }.map(|result| match result {
+        raw::Value::NIL if can_fail => Value::SUCCESS,
+        _ => Value::new(runtime, result),
+    });
     let flushed = runtime.system_mut().flush();
     outcome.and_then(|result| flushed.map(|()| result))
 }

@@ -95,11 +95,23 @@ from_integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 from_values! {
     (): "any value" => |_, _| Some(());
-    bool: "a boolean" => |_, value| (value == raw::Value::TRUE || value.is_nil_or_false()).then_some(value == raw::Value::TRUE);
     char: "a character" => |_, value| value.as_char();
     f64: "a real number" => |runtime, value| <f64 as raw::FromArgument>::from_argument(runtime, &value);
     f32: "a real number" => |runtime, value| <f64 as raw::FromArgument>::from_argument(runtime, &value).map(|x| x as f32);
     String: "a string" => |runtime, value| value.as_string().map(|text| text.text(runtime).into_owned());
+}
+
+impl FromValue for bool {
+    fn from_value(value: Value, cx: &mut Context) -> Result<bool> {
+        if value.is_success() || value.is_no_result() {
+            return Ok(value.is_success());
+        }
+        match value.get(cx)? {
+            raw::Value::TRUE => Ok(true),
+            found if found.is_nil_or_false() => Ok(false),
+            found => Err(Error::mismatch(cx, "a boolean", found)),
+        }
+    }
 }
 
 #[inline]

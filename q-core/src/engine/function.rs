@@ -162,7 +162,8 @@ impl Context {
     }
 
     /// Makes a function from a closure that takes its arguments as they come: `count` of them,
-    /// or with `None` any number. The name is for messages.
+    /// or with `None` any number. The name is only for messages: unlike
+    /// [`Context::register`], this sets no global.
     pub fn function<R: IntoValue>(
         &mut self,
         name: &str,
@@ -224,6 +225,9 @@ fn call_host(
     };
     if diagnostic.cause == Cause::NoResult {
         return Ok(raw::Value::FAIL);
+    }
+    if matches!(diagnostic.cause, Cause::Exit(_)) {
+        return cx.stop_after_cleanups(diagnostic);
     }
     if let (Cause::Conversion, None, Some((about, _))) =
         (diagnostic.cause, &diagnostic.location, cx.described(described))

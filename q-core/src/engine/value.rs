@@ -18,6 +18,8 @@ pub struct Value(Handle);
 enum Handle {
     /// The bits of a value that is in no heap.
     Immediate(u64),
+    /// `[]` as a whole result of Q, where a test that holds gives it.
+    Success,
     Rooted(Arc<Rooted>),
 }
 
@@ -60,6 +62,8 @@ impl Value {
     /// its own implementation of `FromValue`.
     pub(super) const NO_RESULT: Value = Value(Handle::Immediate(raw::Value::FAIL.bits()));
 
+    pub(super) const SUCCESS: Value = Value(Handle::Success);
+
     /// What it is.
     pub fn kind(&self, cx: &Context) -> Result<Kind> {
         let value = self.get(cx)?;
@@ -95,6 +99,10 @@ impl Value {
         })))
     }
 
+    pub(super) fn is_success(&self) -> bool {
+        matches!(self.0, Handle::Success)
+    }
+
     #[inline]
     pub(super) fn is_no_result(&self) -> bool {
         matches!(self.0, Handle::Immediate(bits) if bits == raw::Value::FAIL.bits())
@@ -106,6 +114,7 @@ impl Value {
         match &self.0 {
             // SAFETY: `new` took these bits from a value that is no pointer.
             Handle::Immediate(bits) => Ok(unsafe { raw::Value::from_bits(*bits) }),
+            Handle::Success => Ok(raw::Value::NIL),
             Handle::Rooted(rooted) if runtime.is_own(&rooted.engine) => {
                 Ok(runtime.get(rooted.root))
             }

@@ -160,8 +160,7 @@ impl Table {
     /// Removes the entry at a position that `find` gave.
     pub fn remove_at(self, _: &mut Heap, position: usize) {
         self.with(|entries| {
-            let last = entries.map.len();
-            let hash = Value::index(last + entries.gaps + position).identity_hash().rotate_left(17);
+            let hash = Value::index(position).identity_hash().rotate_left(17);
             // A new gap is appended and then swapped in, which takes the old hash out of the index.
             if let RawEntryMut::Vacant(slot) =
                 entries.map.raw_entry_mut_v1().from_hash(hash, |_| false)

@@ -8,7 +8,7 @@ use std::os::fd::AsFd;
 
 use nix::poll::{PollFd, PollFlags, poll};
 
-use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
+use crate::diagnostic::{Meter, Result};
 
 /// The most that one system call reads.
 pub(super) const CHUNK: usize = 8 << 10;
@@ -37,9 +37,7 @@ pub(super) fn append(bytes: &mut Vec<u8>, more: &[u8], meter: &dyn Meter) -> Res
     let length = bytes.len() + more.len();
     meter.charge(length / BYTES_PER_STEP - bytes.len() / BYTES_PER_STEP)?;
     meter.reserve(length)?;
-    bytes
-        .try_reserve(more.len())
-        .map_err(|_| Diagnostic::new(Cause::Memory, "the system has no more memory"))?;
+    bytes.try_reserve(more.len()).map_err(|_| crate::heap::out_of_memory())?;
     bytes.extend_from_slice(more);
     Ok(())
 }

@@ -153,6 +153,12 @@ impl Prim {
             || matches!(self, CharEqual | Same | Different | Not | Is(..) | HasLength | IsInstance)
     }
 
+    /// Whether it combines any number of operands, two at a time from the left.
+    pub(crate) fn chains(self) -> bool {
+        use Prim::*;
+        matches!(self, Add | Subtract | Multiply | BitAnd | BitOr | BitXor)
+    }
+
     pub(crate) fn yields(self) -> Option<Yields> {
         use Prim::*;
         match self {

@@ -72,6 +72,11 @@ impl Manners {
         self.no == Value::FAIL
     }
 
+    #[inline]
+    pub(crate) fn is_true(&self, value: Value) -> bool {
+        value != Value::FALSE && value != self.no
+    }
+
     /// The whole result of a callee, or its failure, as a caller with these manners takes it.
     pub(crate) fn import(&self, callee: &Manners, result: Value) -> Value {
         if result == callee.no || result == Value::FALSE || result == Value::FAIL {
@@ -202,7 +207,7 @@ impl Runtime {
     /// Whether a conditional of the running dialect would take this as true.
     #[inline]
     pub fn is_true(&self, value: Value) -> bool {
-        value != Value::FALSE && value != self.manners().no
+        self.manners().is_true(value)
     }
 
     /// A dialect of this engine, by its name in any letter case.

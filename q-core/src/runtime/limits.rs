@@ -145,7 +145,6 @@ impl Budget {
         if let Some(deadline) =
             self.deadline.filter(|_| now || steps - self.clocked.get() >= FUEL_STEPS / 8)
         {
-            self.clocked.set(steps);
             if Instant::now() >= deadline {
                 let limit = self.limits.time.unwrap_or_default();
                 return Err(Diagnostic::new(
@@ -153,6 +152,8 @@ impl Budget {
                     format!("the time limit of {limit:?} was reached"),
                 ));
             }
+            // Not before: if a builtin drops the error, the next check must find it again.
+            self.clocked.set(steps);
         }
         Ok(())
     }
@@ -193,7 +194,7 @@ struct Account<'a> {
 impl Account<'_> {
     #[cold]
     fn settle(&self, now: bool) -> Result<()> {
-        self.budget.check(self.heap, now)?;
+        self.budget.check(self.heap, now).inspect_err(|_| self.heap.fuel.stop())?;
         self.budget.refuel(self.heap, self.heap.fuel.steps());
         self.heap.admit(0)
     }

@@ -67,6 +67,8 @@ impl Value {
     pub const UNBOUND: Value = Value::immediate(Kind::Constant, 3);
     /// What a handler returns to pass an error on to the next.
     pub const DECLINED: Value = Value::immediate(Kind::Constant, 4);
+    /// Parts two groups of arguments in one call.
+    pub const DIVIDER: Value = Value::immediate(Kind::Constant, 5);
     /// What a builtin returns to fail. It must never be stored or passed.
     pub const FAIL: Value = Value::immediate(Kind::Signal, 0);
     /// What a builtin returns after it has left the VM a request.

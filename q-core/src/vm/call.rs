@@ -125,6 +125,13 @@ impl Runtime {
             .with_help("is there a recursion that never ends?"))
     }
 
+    /// After a jump, lets a depth error be handled again if the stack is back within the limit.
+    #[inline]
+    pub(super) fn renew_headroom(&mut self) {
+        let machine = &mut self.control.machine;
+        machine.is_too_deep &= machine.link.calls > self.budget.limits.depth;
+    }
+
     fn enter_code(
         &mut self,
         mut frame: Frame,

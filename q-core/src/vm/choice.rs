@@ -76,10 +76,11 @@ impl Runtime {
         if self.control.dynamic != choice.dynamic {
             self.switch_bindings(choice.dynamic);
         }
-        let machine = &mut self.control.machine;
         if choice.link.segment.is_nil() {
-            return Step::Resume(choice.pc, machine.frame_at(choice.link.slots));
+            return Step::Resume(choice.pc, self.control.machine.frame_at(choice.link.slots));
         }
+        self.charge_regained(self.control.failure_depth, choice.link.slots);
+        let machine = &mut self.control.machine;
         machine.restart(choice.link);
         Step::Return(machine.underflow(), Value::FALSE)
     }
@@ -201,6 +202,7 @@ impl Runtime {
     #[inline(always)]
     pub(super) fn note_failure(&mut self, frame: Frame, pc: Pc) {
         let procedure = frame.get(PROCEDURE);
+        self.control.failure_depth = self.control.machine.depth(frame);
         if procedure.as_procedure().is_some_and(|procedure| !procedure.code().is_nil()) {
             self.control.last_failure = (procedure, pc);
         }

@@ -119,6 +119,7 @@ impl Runtime {
     fn path(&self, ancestor: Value, mut state: Value) -> Value {
         let mut path = Value::NIL;
         while state != ancestor {
+            self.heap.fuel.burn(1);
             (path, state) = (self.cons(state, path), parent(state));
         }
         path
@@ -228,10 +229,13 @@ impl Runtime {
         if !point.has_flag(CONTINUATION) {
             self.control.reply = value;
             let frame = self.control.machine.frame_at(point.get_index(POSITION));
+            self.renew_headroom();
             return Step::Resume(Pc::from_value(point.get(POSITION + 1)), frame);
         }
         let link = Link::from_values(std::array::from_fn(|slot| point.get(POSITION + slot)));
+        self.charge_regained(self.control.machine.depth(frame), link.slots);
         let frame = self.control.machine.restart(link);
+        self.renew_headroom();
         frame.fill(
             DialectId::CORE.to_value(),
             [self.path(ancestor, parent(target)), value, Value::NIL, Value::NIL],

@@ -56,6 +56,7 @@ pub(crate) struct Control {
     fatal: Option<Diagnostic>,
     /// The procedure and the return address at which the latest failure arose.
     last_failure: (Value, Pc),
+    failure_depth: usize,
     /// The procedure that walks the handler stack, once it has been compiled.
     raiser: Option<Value>,
     /// How the current run ended.
@@ -126,6 +127,7 @@ impl Control {
             escape: None,
             fatal: None,
             last_failure: (Value::NIL, System::Stop.pc()),
+            failure_depth: 0,
             raiser: None,
             outcome: Ok(Value::NIL),
         })
@@ -171,7 +173,8 @@ impl Runtime {
         let step = match system {
             System::Underflow => {
                 let value = frame.get(frames::RESULT);
-                Step::Return(self.control.machine.underflow(), value)
+                let top = self.control.machine.underflow();
+                self.return_checked(top, value)
             }
             System::Halt | System::Stop => self.stop(Ok(frame.get(frames::RESULT))),
             System::Boundary => self.leave_boundary(frame, frame.get(frames::RESULT), false),

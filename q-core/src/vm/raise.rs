@@ -71,6 +71,7 @@ impl Runtime {
         let mut inner = Vec::new();
         let mut outer = std::collections::VecDeque::new();
         for (procedure, pc) in self.control.machine.callers(top) {
+            self.heap.fuel.burn(1);
             let Some(procedure) = procedure.as_procedure() else { continue };
             let Some((source, span)) = procedure.place(self, pc) else { continue };
             if error.trace.len() + inner.len() < INNER_CALLS {
@@ -146,9 +147,21 @@ fn compile_raiser(cx: &mut Runtime) -> Result<Value> {
         .map(Value::from)
 }
 
+/// The innermost handler, as the dialect that installed it would call it.
 #[builtin(name = "%top-handler")]
-fn top_handler(stack: Pair) -> Option<Value> {
-    stack.car().as_pair().map(Pair::cdr)
+fn top_handler(cx: &Runtime, stack: Pair) -> Result<Value> {
+    let entry: Pair = argument(cx, &stack.car())?;
+    let (installer, handler) = (DialectId(argument::<usize>(cx, &entry.car())? as u8), entry.cdr());
+    let family = |dialect| cx.dialects.family(dialect);
+    if handler.as_procedure().is_some_and(|own| family(own.dialect()) == family(installer)) {
+        return Ok(handler);
+    }
+    cx.builtin_of(installer, &CALL_HANDLER, &[handler]).map(Value::from)
+}
+
+#[builtin(name = "%handler")]
+fn call_handler(cx: &mut Runtime, handler: Value, raised: Value) -> Result<Value> {
+    cx.tail_call(handler, [raised])
 }
 
 #[builtin(name = "%outer-handlers")]

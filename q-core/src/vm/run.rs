@@ -3,12 +3,16 @@
 use super::frames::{Frame, System};
 use super::stack::{Machine, Window};
 use super::{Control, Step, Style};
+use crate::heap::frame::{ARGUMENTS, PROCEDURE};
 use crate::heap::{Extent, Roots, Tracer};
 use crate::raw::*;
 use crate::runtime::Budget;
 
 /// How many runs may wait for host callbacks, each on the native stack.
 const MAX_NESTED_RUNS: usize = 200;
+
+/// The room for arguments that is kept from one run to the next.
+const USUAL_ARGUMENTS: usize = 1024;
 
 /// Under stress, one collection in so many is a full one.
 const STRESS_FULL_PERIOD: u64 = 5;
@@ -58,6 +62,7 @@ impl Runtime {
         (self.control.escape, self.control.fatal) = (None, None);
         let outcome = self.execute(callee);
         self.control.machine.clear();
+        self.control.arguments.shrink_to(USUAL_ARGUMENTS);
         outcome
     }
 
@@ -123,6 +128,27 @@ impl Runtime {
         }
         self.budget.refuel(&self.heap, steps);
         Ok(())
+    }
+
+    /// Returns into sealed frames. They may allocate and call nothing, so this is a safepoint.
+    #[inline]
+    pub(super) fn return_checked(&mut self, top: Frame, value: Value) -> Step {
+        if self.heap.wants_collection() {
+            top.set(PROCEDURE, Value::NIL);
+            top.set(ARGUMENTS, value);
+            if let Err(error) = self.safepoint(top, 1) {
+                return Step::Raise(top, error);
+            }
+        }
+        Step::Return(top, value)
+    }
+
+    /// Counts the returns that a jump from one depth to a greater one makes possible again.
+    #[inline]
+    pub(super) fn charge_regained(&self, from: usize, to: usize) {
+        const SLOTS_PER_STEP: usize = 16;
+        let steps = to.saturating_sub(from) / SLOTS_PER_STEP;
+        self.heap.fuel.burn(u32::try_from(steps).unwrap_or(u32::MAX));
     }
 
     /// # Safety

@@ -34,6 +34,11 @@ impl Window {
         Ok(Window { memory: Window::allocate(slots + MAX_REGISTERS + MARGIN_SLOTS)?, slots })
     }
 
+    /// Its size, unless a call with very many arguments has enlarged it.
+    fn usual_capacity(&self) -> usize {
+        self.slots + MAX_REGISTERS + MARGIN_SLOTS
+    }
+
     fn allocate(slots: usize) -> Result<Vec<Value>> {
         let mut memory = Vec::new();
         memory.try_reserve_exact(slots).map_err(|_| out_of_memory())?;
@@ -151,6 +156,12 @@ impl Machine {
     /// Forgets a run that has ended.
     #[inline]
     pub fn clear(&mut self) {
+        let usual = self.window.usual_capacity();
+        if self.window.memory.capacity() > usual {
+            self.window.memory.shrink_to(usual);
+            self.base = Frame(self.window.memory.as_mut_ptr());
+            self.limit = self.base.above(self.window.slots);
+        }
         self.top = (self.restart(Link { segment: Value::NIL, top: 0, slots: 0, calls: 0 }), 0);
         self.choices.clear();
         self.choices.shrink_to(MARGIN_SLOTS);
@@ -284,6 +295,8 @@ impl Machine {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.choices[..]) + size_of_val(&self.trail[..])
+        let usual = self.window.usual_capacity();
+        let growth = self.window.memory.capacity().saturating_sub(usual) * size_of::<Value>();
+        size_of_val(&self.choices[..]) + size_of_val(&self.trail[..]) + growth
     }
 }

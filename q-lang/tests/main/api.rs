@@ -153,3 +153,14 @@ fn output_reaches_the_sink_before_the_call_returns() {
     q.eval::<()>(Lisp, "(princ 2) (error \"late\")").unwrap_err();
     assert_eq!(*log.0.lock().unwrap(), b"12");
 }
+
+#[test]
+fn a_q_test_is_a_boolean() {
+    let mut q = Engine::new();
+    assert!(q.eval::<bool>(Q, "1 < 2").unwrap());
+    assert!(!q.eval::<bool>(Q, "1 > 2").unwrap());
+    assert!(!q.eval::<bool>(Lisp, "(> 1 2)").unwrap());
+    q.eval::<()>(Q, ":(big :x) = x > 5").unwrap();
+    let big: Func<(i64,), bool> = q.get(Q, "big").unwrap();
+    assert_eq!([9, 1].map(|n| big.call(&mut q, (n,)).unwrap()), [true, false]);
+}

@@ -170,3 +170,26 @@ fn wide_frames_and_long_calls_survive_collection() {
     );
     check(&[(Scheme, &scheme)], "(44850 300 60000)");
 }
+
+#[test]
+fn a_q_handler_is_bounded() {
+    let q = (Q, ":(refuse :e) = 1 > 2\n:(either :e) = 1|2");
+    let scheme = "(note (with-exception-handler refuse (lambda () (raise-continuable 0))))
+                  (note (with-exception-handler either (lambda () (raise-continuable 0))))
+                  (refuse 0) (noted)";
+    check(&[q, (Scheme, scheme)], "(#f 1)");
+}
+
+#[test]
+fn a_continuation_into_an_initialiser_makes_new_variables() {
+    let scheme = "(let ((k #f))
+        (let ((x 0) (y (call/cc (lambda (c) (set! k c) 0))))
+          (set! x (+ x 1)) (note x) (if (< (length notes) 3) (k 0))))
+        (noted)";
+    check(&[(Scheme, scheme)], "(1 1 1)");
+}
+
+#[test]
+fn a_redefined_primitive_gets_all_its_operands() {
+    check(&[(Scheme, "(define (f x) (+ x 2 3)) (define (+ . all) all) (shown (f 1))")], "(1 2 3)");
+}

@@ -4,7 +4,13 @@ use std::time::Duration;
 
 use q_lang::{Context, Dialect, Engine, ErrorKind, Func, Limits, Lisp, Q, Scheme};
 
-const SPINNERS: [(Dialect, &str); 9] = [
+const SPINNERS: [(Dialect, &str); 12] = [
+    (Scheme, "(let ((long (make-list 10000 0))) (let loop () (length long) (loop)))"),
+    (
+        Scheme,
+        "(let ((k (let down ((n 9000)) (if (= n 0) (call/cc values) (car (list (down (- n 1)))))))) (k k))",
+    ),
+    (Q, "(:(down :n) = if n = 0 => 1 by 1 @| || 1 + down n-1; down 9000 < 0)"),
     (Scheme, "(let retry () (guard (e (#t #f)) (let loop () (loop))) (retry))"),
     (Scheme, "(let ((spin (lambda () (let loop () (loop))))) (dynamic-wind list spin spin))"),
     (Scheme, "(let ((k (call/cc values))) (k k))"),
@@ -95,6 +101,9 @@ fn depth_is_an_error_that_scripts_can_handle_again_and_again() {
     q.eval::<()>(Scheme, "(define (dive) (+ 1 (dive)))").unwrap();
     let survive = "(define (survive) (guard (e (#t 1)) (dive))) (+ (survive) (survive) (survive))";
     assert_eq!(q.eval::<i64>(Scheme, survive).unwrap(), 3);
+    q.set_limits(Limits::new().depth(100));
+    let thrice = "(loop repeat 3 sum (handler-case (dive) (serious-condition () 1)))";
+    assert_eq!(q.eval::<i64>(Lisp, thrice).unwrap(), 3);
     let divers = [
         (Scheme, "(dive)"),
         (Scheme, "(let again () (with-exception-handler (lambda (e) (again)) dive))"),
@@ -108,4 +117,17 @@ fn a_limit_restores_special_variables() {
     let mut q = engine(Limits::new().steps(10_000));
     q.eval::<()>(Lisp, "(defvar *level* 1) (let ((*level* 2)) (loop))").unwrap_err();
     assert_eq!(q.eval::<i64>(Lisp, "*level*").unwrap(), 1);
+}
+
+#[test]
+fn returns_cannot_outrun_the_memory_limit() {
+    let mut q = engine(Limits::new().bytes(8 << 20));
+    let fields = "below ".repeat(250);
+    let source = format!(
+        "(define levels 0)
+         (let build ((n 50000))
+           (if (= n 0) 0 (let ((below (build (- n 1)))) (set! levels n) (vector {fields}))))"
+    );
+    assert_eq!(q.eval::<()>(Scheme, &source).unwrap_err().kind(), ErrorKind::Memory);
+    assert!(q.get::<i64>(Scheme, "levels").unwrap() < 10_000);
 }

@@ -183,7 +183,13 @@ impl<'a> Parser<'a> {
     pub(super) fn missing_operand(&self, cursor: &Cursor) -> Diagnostic {
         let text = self.tree().text(cursor.here());
         let side = if cursor.peek().is_some() { "before" } else { "after" };
-        self.error(cursor.here(), format!("an operand is missing {side} `{text}`"))
+        let error = self.error(cursor.here(), format!("an operand is missing {side} `{text}`"));
+        match cursor.peek() {
+            Some(_) => error,
+            None => {
+                error.with_help("to go on in the next line, indent it or end this one with `\\`")
+            }
+        }
     }
 
     fn print(&mut self, cursor: &mut Cursor<'a>) -> Result<Expr> {

@@ -16,7 +16,7 @@ static SHAPE: Class = Class::new("shape");
 pub const ONE: Value = Value::NIL;
 pub const MANY: Value = Value::TRUE;
 /// The argument that divides left from right, for a function with a tuple on both sides.
-pub const DIVIDE: Value = Value::DECLINED;
+pub const DIVIDE: Value = Value::DIVIDER;
 
 pub struct Keywords;
 

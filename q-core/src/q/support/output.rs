@@ -83,8 +83,10 @@ pub async fn write_value(cx: &mut Caller, value: Kept) -> Result<()> {
 
 #[builtin(name = "%statement")]
 pub fn failed(cx: &Runtime) -> Result<()> {
-    let mut error = Diagnostic::other("the statement failed")
-        .with_help("`if`, `or` or `not` can take a failure");
+    let mut error = Diagnostic::other("the statement failed").with_help(
+        "a false test, a call that no clause matches, a missing key, and Scheme's `#f` or Lisp's \
+         `NIL` all fail; `if`, `or` or `not` can take a failure",
+    );
     error.location = cx.last_failure();
     Err(error)
 }
