@@ -78,6 +78,15 @@
 
 #define Q_KIND_OTHER 9
 
+// For `q_to_array`: elements of the type `uint8_t`.
+#define Q_ELEM_U8 0
+
+// Elements of the type `int64_t`.
+#define Q_ELEM_I64 1
+
+// Elements of the type `double`.
+#define Q_ELEM_F64 2
+
 // An engine. It may move between threads, and is used by one at a time.
 typedef struct q_engine q_engine;
 
@@ -89,7 +98,7 @@ typedef uint64_t q_value;
 
 // A host function. It runs in a scope of its own, and may call back into the engine. It returns
 // `Q_OK` (if `*out` stays 0, with no value), `Q_NO_RESULT`, or the status of `q_raise` or of a
-// call that failed, whose error or jump then carries on in the script.
+// call that failed, whose error or jump then carries on in the script. Any other status is misuse.
 typedef q_status (*q_fn)(struct q_engine *e, void *data, const q_value *args, size_t n, q_value *out);
 
 // Frees a host's data. It runs exactly once: on collection, at `q_free`, or at once if the call
@@ -251,6 +260,16 @@ q_status q_to_float(struct q_engine *e, q_value value, double *out);
 
 // A string's text, which ends in NUL too, and stays valid while the handle lives.
 q_status q_to_string(struct q_engine *e, q_value value, const char **out, size_t *len);
+
+// Copies up to `cap` elements of a finite sequence to `buf`, as the `Q_ELEM_` type `elem`, and
+// gives the number copied in `n`. If one does not fit the type, that is `Q_ERR_TYPE` and nothing
+// is written.
+q_status q_to_array(struct q_engine *e,
+                    q_value seq,
+                    int32_t elem,
+                    void *buf,
+                    size_t cap,
+                    size_t *n);
 
 // The number of elements of a string, a vector or a list.
 q_status q_length(struct q_engine *e, q_value value, size_t *out);

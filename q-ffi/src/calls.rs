@@ -16,7 +16,7 @@ pub type q_drop = Option<unsafe extern "C" fn(data: *mut c_void)>;
 
 /// A host function. It runs in a scope of its own, and may call back into the engine. It returns
 /// `Q_OK` (if `*out` stays 0, with no value), `Q_NO_RESULT`, or the status of `q_raise` or of a
-/// call that failed, whose error or jump then carries on in the script.
+/// call that failed, whose error or jump then carries on in the script. Any other status is misuse.
 pub type q_fn = Option<
     unsafe extern "C" fn(
         e: *mut q_engine,
@@ -129,8 +129,9 @@ pub unsafe extern "C" fn q_function(
         }
         // SAFETY: see the crate's contract.
         let name = unsafe { pointers::name(name, "the name")? };
+        let own_name = name.to_owned();
         e.handle(cx.function(name, usize::try_from(arity).ok(), move |cx, arguments| {
-            callback.call(cx, arguments)
+            callback.call(&own_name, cx, arguments)
         })?)
     };
     // SAFETY: see the crate's contract.
@@ -148,17 +149,18 @@ struct Callback {
 unsafe impl Send for Callback {}
 
 impl Callback {
-    fn call(&self, cx: &mut Context, arguments: &[Value]) -> Result<Option<Value>> {
+    fn call(&self, name: &str, cx: &mut Context, arguments: &[Value]) -> Result<Option<Value>> {
         // SAFETY: the engine that is running this callback is alive.
         let e = unsafe { &*self.engine };
         let outer_scopes = e.handles.borrow_mut().open(true);
-        let outcome = self.call_in_scope(e, cx, arguments);
+        let outcome = self.call_in_scope(name, e, cx, arguments);
         e.handles.borrow_mut().close(outer_scopes);
         outcome
     }
 
     fn call_in_scope(
         &self,
+        name: &str,
         e: &q_engine,
         cx: &mut Context,
         arguments: &[Value],
@@ -173,16 +175,19 @@ impl Callback {
         let call = |function: unsafe extern "C" fn(_, _, _, _, _) -> _| unsafe {
             function(self.engine, self.data, handles.as_ptr(), handles.len(), &raw mut out)
         };
+        let outer_failure = e.own_failure.take();
         let returned = self.function.map_or(Q_NO_RESULT, call);
+        let failure = e.own_failure.replace(outer_failure);
         e.access.set(access);
         match returned {
             Q_OK if out == 0 => q_lang::IntoValue::into_value((), cx).map(Some),
             Q_OK => e.value(out).map(Some),
             Q_NO_RESULT => Ok(None),
-            _ => Err(match &*e.last_error.borrow() {
-                Some(last) if last.view.status == returned => last.error.clone(),
+            _ => Err(match failure {
+                Some((status, error)) if status == returned => error,
                 _ => Error::misuse(format!(
-                    "a callback returned the status {returned}, which no failed call gave it"
+                    "the callback {name} returned the status {returned}, which is not that of \
+                     its own latest q_raise or failed call"
                 )),
             }),
         }

@@ -49,6 +49,8 @@ pub struct q_engine {
     pub(crate) access: Cell<Access>,
     pub(crate) handles: RefCell<Handles>,
     pub(crate) last_error: RefCell<Option<LastError>>,
+    /// The latest failure among the calls that the running callback made itself.
+    pub(crate) own_failure: Cell<Option<(q_status, Error)>>,
     interrupter: Interrupter,
 }
 
@@ -121,6 +123,7 @@ pub extern "C" fn q_new(allow: u32) -> *mut q_engine {
             access: Cell::new(Access::Idle),
             handles: RefCell::new(Handles::new()),
             last_error: RefCell::new(None),
+            own_failure: Cell::new(None),
         }))
     })
 }

@@ -28,6 +28,14 @@ CALLBACK(call) { UNUSED; return q_call(e, args[0], args + 1, n - 1, out); }
 CALLBACK(refuse) { UNUSED; return q_raise(e, "declined", 8); }
 CALLBACK(nothing) { UNUSED; return Q_NO_RESULT; }
 CALLBACK(invent) { UNUSED; return 99; }
+CALLBACK(bluff) { UNUSED; return Q_ERR_RUNTIME; }
+CALLBACK(bluff_after) { UNUSED; CHECK(q_call(e, args[0], NULL, 0, NULL) == Q_OK); return Q_ERR_RUNTIME; }
+CALLBACK(tidy) {
+    UNUSED;
+    q_status status = q_raise(e, "mine", 4);
+    CHECK(q_call(e, args[0], NULL, 0, NULL) == Q_OK);
+    return status;
+}
 CALLBACK(stop) { UNUSED; q_interrupt(e); return Q_OK; }
 CALLBACK(trespass) {
     UNUSED;
@@ -103,13 +111,43 @@ static void callbacks(q_engine *e) {
     CHECK(q_function(e, "g", 0, nothing, e, count_drop) != 0);
 }
 
+static void own_errors(q_engine *e) {
+    define(e, "bluff", 0, bluff);
+    define(e, "bluff-after", 1, bluff_after);
+    define(e, "tidy", 1, tidy);
+    CHECK(scheme(e, "(car 1)", NULL) == Q_ERR_RUNTIME && gives(e, "1", 1));
+    CHECK(scheme(e, "(bluff)", NULL) == Q_ERR_MISUSE && strstr(q_last_error(e)->message, "bluff"));
+    CHECK(scheme(e, "(define (quiet) (guard (c (#t 0)) (refuse)))", NULL) == Q_OK);
+    CHECK(scheme(e, "(bluff-after quiet)", NULL) == Q_ERR_MISUSE);
+    CHECK(scheme(e, "(tidy quiet)", NULL) == Q_ERR_RUNTIME && strstr(q_last_error(e)->message, "mine"));
+}
+
+static void arrays(q_engine *e) {
+    q_value list = 0, items[] = {q_int(e, 7), q_int(e, 300)}, vector = q_vector(e, items, 2);
+    double reals[4] = {0};
+    int64_t integers[2] = {0};
+    uint8_t bytes[2] = {0};
+    size_t n = 0;
+    CHECK(scheme(e, "(list 1.5 2 1/4)", &list) == Q_OK);
+    CHECK(q_to_array(e, list, Q_ELEM_F64, reals, 4, &n) == Q_OK && n == 3 && reals[2] == 0.25);
+    CHECK(q_to_array(e, vector, Q_ELEM_I64, integers, 2, &n) == Q_OK && integers[1] == 300);
+    CHECK(q_to_array(e, vector, Q_ELEM_U8, bytes, 2, &n) == Q_ERR_TYPE && bytes[0] == 0);
+    CHECK(q_to_array(e, vector, Q_ELEM_U8, bytes, 1, &n) == Q_OK && n == 1 && bytes[0] == 7);
+    CHECK(q_to_array(e, vector, Q_ELEM_U8, NULL, 0, &n) == Q_OK && n == 0);
+    CHECK(q_to_array(e, items[0], Q_ELEM_U8, bytes, 2, &n) == Q_ERR_TYPE);
+    CHECK(q_to_array(e, vector, Q_ELEM_U8, NULL, 1, &n) == Q_ERR_MISUSE);
+    CHECK(q_to_array(e, vector, 9, bytes, 2, &n) == Q_ERR_MISUSE);
+}
+
 int main(void) {
     q_engine *e = q_new(0);
     CHECK(q_abi_version() == Q_ABI_VERSION);
     errors(e);
     misuse(e);
     scopes(e);
+    arrays(e);
     callbacks(e);
+    own_errors(e);
     CHECK(q_free(e) == Q_OK && drops == 3);
     puts("ok");
 }
