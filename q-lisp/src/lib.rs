@@ -6,6 +6,7 @@ pub mod common_lisp;
 #[doc(hidden)]
 pub mod package;
 
+mod load;
 mod port;
 mod primitives;
 mod printer;

@@ -226,23 +226,6 @@ pub fn look_up(cx: &mut Runtime, cell: Global) -> Result<Option<Global>> {
     }
 }
 
-/// Gives a better error than "undefined function", if there is one for this empty cell.
-pub fn explain_absence(cx: &mut Runtime, cell: Global) -> Result<()> {
-    let name = LispSymbol::of(cell.name()).filter(|_| cell.role() == Role::Function);
-    let Some(symbol) = name else { return Ok(()) };
-    let help = if lower::is_special_operator(cx, symbol) {
-        "it is a special operator"
-    } else if Meaning::Macro.find(cx, symbol)?.is_some() {
-        "it is a macro, which must be defined before the code that uses it"
-    } else if symbol.home(cx)? == Some(Package::known(cx, Known::CommonLisp)) {
-        "some of standard Common Lisp is not built yet; docs/lisp.md lists those parts"
-    } else {
-        return Ok(());
-    };
-    let message = format!("undefined function {}", cx.show(symbol.into()));
-    Err(cx.blame(Diagnostic::new(Cause::UndefinedFunction, message).with_help(help), symbol.into()))
-}
-
 /// The definition that another dialect gets for a name: the function, or else the value.
 pub fn offer(cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
     let found = Package::known(cx, Known::User).find_spelling(cx, &name.name(cx))?;

@@ -4,6 +4,7 @@
 //! commonest in Rust, the rest in `lib/lisp`. Each is made or loaded when it is first needed.
 //! Scripts cannot redefine standard names, so the library and the lowering may rely on them.
 
+mod absence;
 mod arrays;
 mod bits;
 mod characters;
@@ -107,7 +108,7 @@ impl Dialect for CommonLisp {
 
     fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>> {
         match definitions::look_up(cx, global)? {
-            None => definitions::explain_absence(cx, global).map(|()| None),
+            None => absence::explain(cx, global).map(|()| None),
             found => Ok(found),
         }
     }

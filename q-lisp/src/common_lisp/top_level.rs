@@ -5,6 +5,7 @@ use q_core::raw::*;
 use super::lower::{self, Origin};
 use super::options::keywords;
 use super::{print, readtable};
+use crate::load::run_file;
 use crate::package::{Known, Package, setting, special};
 use crate::port::{self, Standard};
 
@@ -78,20 +79,14 @@ fn remember(cx: &mut Runtime, variables: &[&str], latest: impl Held) -> Result<(
 }
 
 /// Evaluates the forms of a source file, whose changes to `*package*` and `*readtable*` end with it.
+/// A file whose extension names another dialect is run by that dialect.
 /// Gives `T`, or `NIL` for a missing file if `:if-does-not-exist` is false.
 #[builtin(name = "load")]
 async fn load(cx: &mut Caller, path: String, options: Vec<Kept>) -> Result<bool> {
     if may_be_missing(cx, &options)? && !cx.system().exists(&path)? {
         return Ok(false);
     }
-    let text = cx.system().read_source(&path, cx)?;
-    for spelling in ["*package*", "*readtable*"] {
-        let (cell, value) = (special(cx, spelling)?, setting(cx, spelling)?);
-        cx.bind(cell, value)?;
-    }
-    let (dialect, input) = (cx.dialect(), cx.keep(cx.source(&path, text)?.input(cx, Mode::Load)));
-    let evaluator = cx.evaluator(dialect)?;
-    cx.call(evaluator, [cx.get(input)]).await.map(|_| true)
+    run_file(cx, path).await.map(|()| true)
 }
 
 fn may_be_missing(cx: &Runtime, options: &[Kept]) -> Result<bool> {

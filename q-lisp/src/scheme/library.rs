@@ -1,5 +1,8 @@
 //! The standard definitions, each of which is made when it is first needed.
 
+use std::sync::LazyLock;
+
+use foldhash::{HashMap, HashSet};
 use q_core::raw::*;
 
 use super::builtins::{self, CATALOG};
@@ -8,6 +11,9 @@ use super::expand::Keyword;
 
 /// Each paragraph is the name of a library, a line end, and the names that it exports.
 const EXPORTS: &str = include_str!("../../lib/scheme/exports.txt");
+
+/// Each paragraph is an SRFI that is not built, a line end, and the names that it adds to R7RS.
+const UNBUILT: &str = include_str!("../../lib/scheme/unbuilt.txt");
 
 /// The part of the library that is written in Scheme. The first line of a file lists what it defines.
 const FILES: [(&str, &str); 5] = [
@@ -25,8 +31,28 @@ pub fn install(cx: &mut Runtime) {
     cx.set_state(Loaded([false; FILES.len()]));
 }
 
+fn paragraphs(text: &'static str) -> impl Iterator<Item = (&'static str, &'static str)> {
+    text.split("\n\n").filter_map(|paragraph| paragraph.split_once('\n'))
+}
+
 fn libraries() -> impl Iterator<Item = (&'static str, &'static str)> {
-    EXPORTS.split("\n\n").filter_map(|paragraph| paragraph.split_once('\n'))
+    paragraphs(EXPORTS)
+}
+
+/// The first standard library that exports a name.
+pub fn exporter(name: &str) -> Option<&'static str> {
+    let exports = |names: &str| names.split_ascii_whitespace().any(|export| export == name);
+    libraries().find(|(_, names)| exports(names)).map(|(library, _)| library)
+}
+
+/// The SRFI that a name belongs to, if that is not built.
+pub fn unbuilt_srfi(name: &str) -> Option<&'static str> {
+    static INDEX: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
+        paragraphs(UNBUILT)
+            .flat_map(|(srfi, names)| names.split_ascii_whitespace().map(move |name| (name, srfi)))
+            .collect()
+    });
+    INDEX.get(name).copied()
 }
 
 /// The exports of a library whose name is written as in `(scheme base)`.
@@ -46,8 +72,7 @@ pub fn public_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn is_public(name: &str) -> bool {
-    static INDEX: std::sync::LazyLock<foldhash::HashSet<&str>> =
-        std::sync::LazyLock::new(|| public_names().collect());
+    static INDEX: LazyLock<HashSet<&str>> = LazyLock::new(|| public_names().collect());
     INDEX.contains(name)
 }
 
@@ -91,6 +116,11 @@ fn unsupported(cx: &Runtime, name: Symbol, _arguments: &[Value]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_exported_name_is_listed_as_unbuilt() {
+        assert_eq!(public_names().find(|name| unbuilt_srfi(name).is_some()), None);
+    }
 
     #[test]
     fn each_builtin_is_exported_or_is_a_helper() {

@@ -60,14 +60,20 @@ impl Dialect for Scheme {
         else {
             return Ok(None);
         };
-        let of_host = cx.host_global(name);
-        if of_host.is_some() || top.sight(cx) != Sight::Standard {
-            return Ok(of_host);
+        if let Some(of_host) = cx.host_global(name) {
+            return Ok(Some(of_host));
         }
-        match cx.find_in("lisp", name, Search::All)? {
-            None => cx.find_in("q", name, Search::User),
-            of_lisp => Ok(of_lisp),
+        if top.sight(cx) == Sight::Standard {
+            // Lisp's builtins of an SRFI's names take other arguments, and their false is true here.
+            let is_reserved = library::unbuilt_srfi(&name.name(cx)).is_some();
+            let in_lisp = if is_reserved { Search::User } else { Search::All };
+            for (dialect, search) in [("lisp", in_lisp), ("q", Search::User)] {
+                if let Some(found) = cx.find_in(dialect, name, search)? {
+                    return Ok(Some(found));
+                }
+            }
         }
+        explain_absence(cx, name).map_or(Ok(None), Err)
     }
 
     fn names(&self, cx: &Runtime, global: Global) -> Vec<String> {
@@ -90,6 +96,18 @@ impl Dialect for Scheme {
                 .at(input.source().locate(cx, Span::new(start, start)))),
         }
     }
+}
+
+/// A better error than the engine's, if an unbound name is one that a library has or will have.
+fn explain_absence(cx: &Runtime, name: Symbol) -> Option<Diagnostic> {
+    let text = name.name(cx);
+    let unbound = |message: String| Diagnostic::new(Cause::UnboundVariable, message);
+    let error = match library::unbuilt_srfi(&text) {
+        Some(srfi) => unbound(format!("unbound variable {text}: {srfi} is not built yet")),
+        None => unbound(format!("unbound variable {text}"))
+            .with_help(format!("import it from {}", library::exporter(&text)?)),
+    };
+    Some(cx.blame(error, name.into()))
 }
 
 /// Reads a statement, and gives a procedure that runs it.

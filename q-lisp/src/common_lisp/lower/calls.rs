@@ -7,7 +7,7 @@ use super::scope::{Binding, Namespace};
 use crate::common_lisp::definitions::{FunctionName, is_locked, look_up};
 use crate::common_lisp::library::{self, Space};
 use crate::common_lisp::syntax::{after, malformed, named};
-use crate::common_lisp::{functions, types};
+use crate::common_lisp::{absence, functions, types};
 use crate::package::{self, LispSymbol};
 use crate::primitives::{arithmetic, pairs};
 
@@ -21,7 +21,35 @@ impl Lowering<'_> {
             return Ok(callee);
         }
         let arguments = self.lower_all(&arguments).await?;
-        Ok(self.ir.call(callee, arguments))
+        let callee = match self.undefined_operator(head)? {
+            Some(cell) if self.is_only_a_variable(head) => {
+                let cell = self.constant(Value::from(cell))?;
+                self.ir.call_builtin(self.cx, &absence::FUNCTION_BESIDE_VARIABLE, [cell])?
+            }
+            Some(_) if self.is_outermost() => callee,
+            _ => return Ok(self.ir.call(callee, arguments)),
+        };
+        // The operator is read first, so that an unknown one is blamed and not its operands.
+        let operator = self.ir.var();
+        let function = self.ir.local(operator);
+        let call = self.ir.call(function, arguments);
+        Ok(self.ir.let_([(operator, callee)], call))
+    }
+
+    /// The cell of an operator that is a script's own name, and names no function so far.
+    fn undefined_operator(&self, head: Kept) -> Result<Option<Global>> {
+        let symbol = LispSymbol::of(self.cx.get(head)).filter(|symbol| {
+            symbol.system_spelling(self.cx).is_none()
+                && self.binding(Namespace::Function, head).is_none()
+        });
+        let cell = symbol.map(|symbol| symbol.function_cell(self.cx)).transpose()?;
+        Ok(cell.filter(|cell| cell.value().is_none()))
+    }
+
+    /// Whether a name is that of a local variable, and not of the function being defined.
+    fn is_only_a_variable(&self, name: Kept) -> bool {
+        self.binding(Namespace::Variable, name).is_some()
+            && self.binding(Namespace::Block, name).is_none()
     }
 
     /// Whether the operator of a form is a standard name that has no definition.

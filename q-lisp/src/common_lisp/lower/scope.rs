@@ -63,6 +63,11 @@ impl Lowering<'_> {
         self.environment = mark.1;
     }
 
+    /// Whether no local name is in scope.
+    pub(super) fn is_outermost(&self) -> bool {
+        self.scope.hidden.is_empty()
+    }
+
     pub(super) fn binding(&self, space: Namespace, name: impl Held) -> Option<Binding> {
         self.scope.bindings.get(&(space, self.cx.get(name).bits())).copied()
     }

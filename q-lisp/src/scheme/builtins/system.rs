@@ -5,6 +5,7 @@ use std::time::{Instant, SystemTime};
 
 use q_core::raw::*;
 
+use crate::load::{RUN_FILE, dialect_of};
 use crate::scheme::environment::Environment;
 use crate::scheme::expand;
 use crate::scheme::state_of;
@@ -22,9 +23,14 @@ pub static BUILTINS: &[Builtin] = &[
     FEATURES,
 ];
 
-/// Runs a file in an environment, by default that of the prompt.
+/// Runs a file in an environment, by default that of the prompt. A file whose extension names
+/// another dialect is run by that dialect.
 #[builtin(name = "load")]
 fn load(cx: &mut Runtime, path: String, top: Option<Environment>) -> Result<Value> {
+    if dialect_of(cx, &path)? != cx.dialect() {
+        let (run, path) = (cx.builtin(&RUN_FILE)?, cx.string(&path)?);
+        return cx.tail_call(run, [path.into()]);
+    }
     let text = cx.system().read_source(&path, cx)?;
     let input = cx.source(&path, text)?.input(cx, Mode::Load);
     state_of(cx, input).set_cdr(cx, top.unwrap_or_else(|| Environment::interaction(cx)).into());

@@ -26,6 +26,7 @@ pub use scope::base_symbol;
 use scope::{Meaning, Scope, Site, is_identifier};
 
 use super::environment::{Binding, Environment};
+use super::library;
 
 /// A datum, with its place or else that of the nearest form around it that has one.
 #[derive(Clone, Copy)]
@@ -198,8 +199,27 @@ impl Expander<'_> {
         if !tail.datum.is_nil() {
             return Err(self.error(form.spot, "a call cannot have a dot"));
         }
+        let is_doubtful = self.is_doubtful(callee.datum)?;
         let (callee, arguments) = (self.expression(*callee)?, self.expressions(arguments)?);
-        Ok(self.ir.call(callee, arguments))
+        if !is_doubtful {
+            return Ok(self.ir.call(callee, arguments));
+        }
+        // The operator is read first, so that an unknown one is blamed and not its operands.
+        let operator = self.ir.var();
+        let procedure = self.ir.local(operator);
+        let call = self.ir.call(procedure, arguments);
+        Ok(self.ir.let_([(operator, callee)], call))
+    }
+
+    /// Whether an operator is undefined and likely to stay so. Inside a procedure most are
+    /// forward references, which keep the faster kind of call.
+    fn is_doubtful(&mut self, operator: Value) -> Result<bool> {
+        let Some(name) = operator.as_symbol() else { return Ok(false) };
+        if self.site.scope.is_some() && library::unbuilt_srfi(&name.name(self.cx)).is_none() {
+            return Ok(false);
+        }
+        let meaning = self.meaning(operator)?;
+        Ok(matches!(meaning, Meaning::Other(Binding::Variable(global)) if global.value().is_none()))
     }
 
     fn not_a_variable(&self, name: Form) -> Diagnostic {
