@@ -249,7 +249,7 @@ q_value q_vector(struct q_engine *e, const q_value *items, size_t n);
 // One of the `Q_KIND_` constants.
 int32_t q_kind(struct q_engine *e, q_value value);
 
-// A boolean as 1 or 0. `NIL` is 0.
+// A boolean as 1 or 0. `NIL` is 0, but the result of a Q test that holds is 1.
 q_status q_to_bool(struct q_engine *e, q_value value, int *out);
 
 // An integer. One that does not fit is `Q_ERR_TYPE`.

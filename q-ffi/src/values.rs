@@ -110,7 +110,7 @@ pub unsafe extern "C" fn q_kind(e: *mut q_engine, value: q_value) -> i32 {
     }
 }
 
-/// A boolean as 1 or 0. `NIL` is 0.
+/// A boolean as 1 or 0. `NIL` is 0, but the result of a Q test that holds is 1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_to_bool(e: *mut q_engine, value: q_value, out: *mut c_int) -> q_status {
     // SAFETY: see the crate's contract.
