@@ -3,13 +3,14 @@
 #![allow(clippy::disallowed_methods, reason = "the command reads its script and reports errors")]
 
 mod options;
+mod prompt;
 
 use std::io::{IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use options::{Action, Options, Request, Settings};
-use q_core::raw::command::{self, Prompt};
+use q_core::raw::command;
 use q_core::raw::{Cause, Diagnostic, Mode};
 use q_lang::{Allow, Dialect, Engine, Limits};
 
@@ -43,13 +44,16 @@ fn refuse(message: impl std::fmt::Display) -> Stop {
     Stop(WRONG_USAGE)
 }
 
+fn wants_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
 fn report(error: Diagnostic) -> Stop {
     match error.cause {
         Cause::Exit(status) => Stop(status as u8),
         Cause::ClosedOutput => Stop(0),
         _ => {
-            let wants_colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-            complain(error.render(wants_colour && std::io::stderr().is_terminal()));
+            complain(error.render(wants_colour() && std::io::stderr().is_terminal()));
             Stop(FAILED)
         }
     }
@@ -68,6 +72,7 @@ fn run(options: Options) -> Result<(), Stop> {
     let mode = |usual| if checks { Mode::Check } else { usual };
     // The process is about to end, so freeing the heap would only take time.
     let engine = &mut *std::mem::ManuallyDrop::new(engine(&options.settings).map_err(fail)?);
+    command::system(engine).owns_process = true;
     let script = options.actions.iter().rev().find_map(|action| match action {
         Action::Script { path, .. } => Some(path.display().to_string()),
         _ => None,
@@ -94,7 +99,7 @@ fn run(options: Options) -> Result<(), Stop> {
                 .ok_or_else(|| refuse(format_args!("{}{hint}", not_built(name))))?;
             script_file(engine, dialect, &path, mode(Mode::Script))
         }
-        Action::Prompt { dialect: name } => prompt(engine, dialect(name)?, mode(Mode::Prompt)),
+        Action::Prompt { dialect: name } => prompt::run(engine, dialect(name)?, mode(Mode::Prompt)),
     })
 }
 
@@ -121,26 +126,4 @@ fn script_file(engine: &mut Engine, dialect: Dialect, path: &Path, mode: Mode) -
         std::fs::read(path).map_err(|error| refuse(format_args!("cannot read {name}: {error}")))?;
     let text = q_core::text::decode_source(&name, bytes).map_err(report)?;
     command::run(engine, dialect, &name, text, mode).map_err(fail)
-}
-
-/// After an error the next statement still runs. Piped input then ends with a failure.
-fn prompt(engine: &mut Engine, dialect: Dialect, mode: Mode) -> Result<(), Stop> {
-    let prompt = Prompt::new(engine, dialect, mode).map_err(fail)?;
-    let mut outcome = Ok(());
-    loop {
-        match prompt.step(engine).map_err(command::diagnostic) {
-            Ok(true) => {}
-            Ok(false) if command::system(engine).input_is_terminal() => return say(""),
-            Ok(false) => return outcome,
-            Err(error)
-                if matches!(
-                    error.cause,
-                    Cause::Exit(_) | Cause::ClosedOutput | Cause::Internal
-                ) =>
-            {
-                return Err(report(error));
-            }
-            Err(error) => outcome = Err(report(error)),
-        }
-    }
 }

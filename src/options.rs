@@ -4,11 +4,12 @@
 //! before any script code runs.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use lexopt::Arg::{Long, Short, Value};
 use lexopt::{Parser, ValueExt};
+use q_core::text::{DIALECT_EXTENSIONS, dialect_of};
 use q_lang::Allow;
 
 pub const VERSION: &str = concat!("Q ", env!("CARGO_PKG_VERSION"));
@@ -46,17 +47,6 @@ The exit status is 0, 1 after an error or a limit, 2 for wrong usage or an
 unreadable script, or what the script gave to exit.";
 
 const DEFAULT_DIALECT: &str = "q";
-
-/// Each dialect with the extensions that select it. Case matters: `.Q` is Q and `.q` is kdb.
-const DIALECTS: [(&str, &[&str]); 7] = [
-    ("q", &["Q"]),
-    ("scheme", &["scm", "sld", "sls", "ss"]),
-    ("lisp", &["lisp", "lsp", "cl"]),
-    ("kdb", &["q"]),
-    ("equational", &[]),
-    ("qbal", &["qbl"]),
-    ("sq", &["sq"]),
-];
 
 const PERMISSIONS: [(&str, Allow); 5] = [
     ("read", Allow::READ),
@@ -256,13 +246,8 @@ fn script(chosen: Option<&'static str>, path: OsString) -> Action {
     Action::Script { dialect, path, guessed: chosen.is_none() }
 }
 
-fn dialect_of(path: &Path) -> Option<&'static str> {
-    let extension = path.extension()?.to_str()?;
-    DIALECTS.iter().find(|(_, extensions)| extensions.contains(&extension)).map(|&(name, _)| name)
-}
-
 fn dialect_named(text: &str) -> Option<&'static str> {
-    DIALECTS.iter().map(|&(name, _)| name).find(|name| name.eq_ignore_ascii_case(text))
+    DIALECT_EXTENSIONS.iter().map(|&(name, _)| name).find(|name| name.eq_ignore_ascii_case(text))
 }
 
 fn permissions(list: &str) -> Option<Allow> {

@@ -102,3 +102,38 @@ pub fn the_example_host_runs() {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     assert_eq!(String::from_utf8(output.stdout).unwrap(), include_str!("../examples/host.out"));
 }
+
+pub fn exec_replaces_the_process() {
+    let source = r#"./parent := sh -c "echo \$PPID"
+exec sh -c "test \$\$ = \$(cat parent) && exit 5""#;
+    expect(&script(&[], "q", source), 5, "", &[]);
+    expect(
+        &script(&["--timeout", "30"], "q", "exec sh -c \"echo ran; exit 6\"\nprint 1"),
+        6,
+        "ran",
+        &[],
+    );
+}
+
+/// The run ends only when all that hold its output have.
+pub fn a_limit_ends_a_program_and_its_children() {
+    let run = script(&["--timeout", "0.3"], "q", "sh -c \"sleep 600; echo late\"");
+    expect(&run, 1, "", &["time limit"]);
+}
+
+pub fn pipelines_run_in_constant_space() {
+    let source = "./big := seq 400000
+:(large :line) = line number > 399998
+print ./big lines length
+print ./big lines where (match *7) length
+print ./big lines map number sum
+{print (./big lines where large)?} do
+print (~|@ (:line = ./big lines drop 1 @|; large line; line)) join \"+\" length
+{_ = (1 by 1 map (* 2) take 400000)?} do";
+    expect(
+        &script(&["--max-memory", "2M"], "q", source),
+        0,
+        "400000\n40000\n80000200000\n399999\n400000\n13",
+        &[],
+    );
+}

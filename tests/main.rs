@@ -6,7 +6,9 @@
 #![allow(clippy::disallowed_methods, reason = "tests run programs and read files")]
 
 mod command;
+mod reference;
 mod support;
+mod terminal;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -35,6 +37,19 @@ fn main() -> ExitCode {
         command::each_piped_statement_has_a_fresh_budget,
         command::check_runs_nothing,
         command::an_error_gives_its_place_in_every_dialect,
+        command::exec_replaces_the_process,
+        command::a_limit_ends_a_program_and_its_children,
+        command::pipelines_run_in_constant_space,
+        reference::the_page_is_current,
+        terminal::entries_are_edited_and_recalled,
+        terminal::an_entry_may_have_several_lines,
+        terminal::names_programs_and_paths_are_completed,
+        terminal::source_is_coloured,
+        terminal::an_interrupt_keeps_the_definitions,
+        terminal::every_dialect_has_the_editor,
+        terminal::a_job_is_stopped_and_resumed,
+        terminal::a_job_has_the_terminal,
+        terminal::a_plain_terminal_has_job_control_too,
         case_file::sections_are_read,
         case_file::a_malformed_file_is_refused,
         case_file::rewriting_changes_only_the_output,

@@ -41,6 +41,8 @@ mod heap;
 pub mod host;
 mod ir;
 #[doc(hidden)]
+pub mod kernel;
+#[doc(hidden)]
 pub mod number;
 #[doc(hidden)]
 pub mod q;

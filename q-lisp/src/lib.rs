@@ -10,6 +10,7 @@ mod load;
 mod port;
 mod primitives;
 mod printer;
+mod prompt;
 mod reader;
 #[doc(hidden)]
 pub mod scheme;

@@ -1,22 +1,12 @@
 //! What `load` does in both dialects: a file is run by the dialect that its extension names.
 
-use std::path::Path;
-
 use q_core::raw::*;
 
 use crate::package::{setting, special};
 
 /// The dialect that a file's extension names, or else the running one.
 pub fn dialect_of(cx: &Runtime, path: &str) -> Result<DialectId> {
-    let name = match Path::new(path).extension().and_then(|extension| extension.to_str()) {
-        Some("scm" | "sld" | "sls" | "ss") => "scheme",
-        Some("lisp" | "lsp" | "cl") => "lisp",
-        Some("Q") => "q",
-        Some("q") => "kdb",
-        Some("qbl") => "qbal",
-        Some("sq") => "sq",
-        _ => return Ok(cx.dialect()),
-    };
+    let Some(name) = q_core::text::dialect_of(path) else { return Ok(cx.dialect()) };
     cx.dialect_named(name).ok_or_else(|| {
         Diagnostic::other(format!("{path} is in the dialect {name}, which this engine lacks"))
     })

@@ -11,8 +11,8 @@ use syn::{Attribute, Error, Expr, FnArg, GenericArgument, ItemFn, LitInt, LitStr
 /// runtime (for an async function, the caller). Then come required parameters, `Option`s, and
 /// last perhaps the rest, as `&[Value]` or a `Vec`.
 ///
-/// Options: `name = "text"`; `infix`, `postfix` or `left = N`, and `optional_left`, for Q's
-/// shapes; `prim = EXPRESSION` for an instruction that does the common case.
+/// Options: `name = "text"`; `infix`, `postfix` or `left = N`, `optional_left` and `keywords`,
+/// for Q's shapes; `prim = EXPRESSION` for an instruction that does the common case.
 #[proc_macro_attribute]
 pub fn builtin(
     options: proc_macro::TokenStream,
@@ -31,6 +31,7 @@ struct Settings {
     name: Option<LitStr>,
     left: u8,
     optional_left: bool,
+    has_keywords: bool,
     prim: Option<Expr>,
 }
 
@@ -41,6 +42,7 @@ impl Settings {
             "infix" | "postfix" => self.left = 1,
             "left" => self.left = option.value()?.parse::<LitInt>()?.base10_parse()?,
             "optional_left" => self.optional_left = true,
+            "keywords" => self.has_keywords = true,
             "prim" => self.prim = Some(option.value()?.parse()?),
             _ => return Err(option.error("unknown option")),
         }
@@ -129,10 +131,10 @@ fn documentation(attributes: &[Attribute]) -> String {
 
 fn record(settings: &Settings, function: &ItemFn) -> syn::Result<TokenStream> {
     let ident = &function.sig.ident;
-    let Settings { name, left, optional_left, prim } = settings;
+    let Settings { name, left, optional_left, has_keywords, prim } = settings;
     let name = name.as_ref().ok_or_else(|| Error::new_spanned(ident, "a builtin needs a name"))?;
     let mut parameters = Parameters::default();
-    let mut context = None;
+    let (mut context, mut names) = (None, Vec::new());
     for (position, input) in function.sig.inputs.iter().enumerate() {
         let FnArg::Typed(input) = input else {
             return Err(Error::new_spanned(input, "a builtin cannot be a method"));
@@ -141,6 +143,10 @@ fn record(settings: &Settings, function: &ItemFn) -> syn::Result<TokenStream> {
             context = Some(quote!(cx,));
         } else {
             parameters.add(&input.ty)?;
+            names.push(match &*input.pat {
+                Pat::Ident(named) => named.ident.to_string(),
+                _ => "value".to_owned(),
+            });
         }
     }
 
@@ -162,7 +168,7 @@ fn record(settings: &Settings, function: &ItemFn) -> syn::Result<TokenStream> {
     let max = if rest_need.is_some() { quote!(None) } else { quote!(Some(#count)) };
     let rest_need = rest_need.unwrap_or(quote!(::q_core::raw::Need::Nothing));
     let prim = prim.as_ref().map_or(quote!(None), |prim| quote!(Some(#prim)));
-    let doc = documentation(&function.attrs);
+    let (doc, names) = (documentation(&function.attrs), names.join(" "));
     let visibility = &function.vis;
     let constant = format_ident!("{}", format_ident!("{}", ident).to_string().to_uppercase());
     let summary = format!("The record of the builtin `{}`.", name.value());
@@ -175,6 +181,8 @@ fn record(settings: &Settings, function: &ItemFn) -> syn::Result<TokenStream> {
                 arity: ::q_core::raw::Arity { min: #min, max: #max },
                 left: #left,
                 optional_left: #optional_left,
+                has_keywords: #has_keywords,
+                parameters: #names,
                 prim: #prim,
                 needs: &[#(#needs),*],
                 rest_need: #rest_need,

@@ -23,6 +23,16 @@ pub fn system(cx: &mut Context) -> &mut System {
     cx.runtime_mut().system_mut()
 }
 
+/// Has a terminal's prompt read through an editor.
+pub fn set_editor(cx: &mut Context, editor: Box<dyn raw::Editor>) {
+    cx.runtime_mut().editor = Some(editor);
+}
+
+/// The flag that interrupts the engine, for a signal handler to set.
+pub fn interrupt_flag(cx: &Context) -> std::sync::Arc<std::sync::atomic::AtomicBool> {
+    cx.runtime().budget.interrupt.clone()
+}
+
 /// All that is known of an error.
 pub fn diagnostic(error: Error) -> Diagnostic {
     error.diagnostic

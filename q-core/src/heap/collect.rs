@@ -37,7 +37,11 @@ impl Heap {
                 return Ok(());
             }
         }
+        self.pool.clear();
         self.collect_once(true, roots);
+        if extent == Extent::Full {
+            self.pool.clear();
+        }
         self.full_threshold = FIRST_FULL_BYTES.max(self.footprint().saturating_mul(2));
         let spare = if starved { 0 } else { NURSERY_BYTES + self.full_threshold / 2 };
         self.space.get_mut().shrink(spare);

@@ -67,6 +67,7 @@ pub struct Heap {
     symbols: RefCell<SymbolTable>,
     /// The marker's stack, kept for its capacity.
     pending: Vec<Value>,
+    pub(crate) pool: crate::value::Pool,
 }
 
 /// The objects that own Rust data, oldest first.
@@ -96,6 +97,7 @@ impl Heap {
             owners: RefCell::default(),
             symbols: RefCell::default(),
             pending: Vec::new(),
+            pool: Default::default(),
         }
     }
 

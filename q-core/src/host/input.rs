@@ -1,158 +1,124 @@
-//! Standard input, a line at a time.
+//! Standard input, for scripts and for the prompt.
 //!
 //! Once the prompt has read from it, nothing is taken beyond the end of a line,
 //! so that a child program can have the rest. Until then a script reads ahead.
 
-use std::collections::VecDeque;
+use std::cell::{RefCell, RefMut};
 use std::fs::File;
-use std::io::{self, BufRead, IsTerminal, Read, Seek};
+use std::io::{self, IsTerminal, Seek};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
 
-use super::{Allow, Stream, System, failed, wait};
-use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
-use crate::text::normalize_source;
+use super::{Allow, OpenFile, Stream, System, failed};
+use crate::diagnostic::{Meter, Result};
 
+const NAME: &str = "standard input";
 const ACTION: &str = "read standard input";
 
 #[derive(Default)]
 pub(super) struct Input {
-    /// Opened on first need.
-    source: Option<Source>,
-    /// Bytes that were read but not yet given to a line.
-    ahead: VecDeque<u8>,
-    lines_read: usize,
+    /// A copy of the descriptor, since the standard library's handle reads ahead. It is made on
+    /// first need.
+    file: RefCell<Option<OpenFile>>,
     serves_prompt: bool,
 }
 
-/// A copy of the descriptor, since the standard library's handle reads ahead.
-struct Source {
-    file: File,
-    is_terminal: bool,
-    /// A pipe of our own, into which the bytes waiting in a piped input are copied.
-    #[cfg(target_os = "linux")]
-    mirror: Option<(io::PipeReader, io::PipeWriter)>,
-}
-
 impl System {
+    /// Standard input, if scripts may read it.
+    pub fn input(&self) -> Result<RefMut<'_, OpenFile>> {
+        self.require(Allow::READ, ACTION)?;
+        self.opened_input()
+    }
+
     /// A script's next line of input without its line end, or `None` at the end.
-    /// Output is flushed before any wait.
-    pub fn read_line(&mut self, meter: &dyn Meter) -> Result<Option<String>> {
+    pub fn read_line(&self, meter: &dyn Meter) -> Result<Option<String>> {
         self.require(Allow::READ, ACTION)?;
         self.next_line(meter)
     }
 
     /// The next line of source for the prompt, which needs no permission. `prompt` is shown
-    /// only on a terminal. After a [`Cause::Read`] error the next line can still be read.
+    /// only on a terminal. After a line that is not UTF-8 the next can still be read.
     pub fn read_prompt_line(&mut self, prompt: &str, meter: &dyn Meter) -> Result<Option<String>> {
-        self.input.serves_prompt = true;
+        if !std::mem::replace(&mut self.input.serves_prompt, true) {
+            let mut peeker = Peeker::default();
+            self.opened_input()?.ration = Some(Box::new(move |file| peeker.line_length(file)));
+        }
         if self.input_is_terminal() {
             self.write(Stream::Output, prompt)?;
         }
-        let line = self.next_line(meter)?;
-        Ok(line.map(|line| match self.input.lines_read {
-            1 => normalize_source(&line).into_owned(),
-            _ => line.replace('\r', "\n"),
-        }))
+        Ok(self.next_line(meter)?.map(|line| line.replace('\r', "\n")))
     }
 
     pub fn input_is_terminal(&self) -> bool {
-        self.input.source.as_ref().map_or_else(|| io::stdin().is_terminal(), |s| s.is_terminal)
+        let file = self.input.file.borrow();
+        file.as_ref().map_or_else(|| io::stdin().is_terminal(), |open| open.file.is_terminal())
     }
 
-    fn next_line(&mut self, meter: &dyn Meter) -> Result<Option<String>> {
-        let mut line = Vec::new();
-        while !line.ends_with(b"\n") {
-            if self.input.ahead.is_empty() {
-                self.flush()?;
-                if self.input.fill(meter)? == 0 {
-                    break;
-                }
-            }
-            let ahead = self.input.ahead.make_contiguous();
-            let count = first_line_length(ahead);
-            wait::append(&mut line, &ahead[..count], meter)?;
-            self.input.ahead.consume(count);
+    /// Whether a program that is given no input may have the engine's.
+    pub(super) fn lend_input(&self) -> Result<bool> {
+        if let Some(open) = &mut *self.input.file.borrow_mut() {
+            open.give_back()?;
         }
-        if line.is_empty() {
-            return Ok(None);
-        }
-        if line.pop_if(|byte| *byte == b'\n').is_some() && self.input_is_terminal() {
-            self.outputs.line_was_echoed();
-        }
-        line.pop_if(|byte| *byte == b'\r');
-        self.input.lines_read += 1;
-        String::from_utf8(line).map(Some).map_err(|_| {
-            let number = self.input.lines_read;
-            Diagnostic::new(Cause::Read, format!("line {number} of standard input is not UTF-8"))
-        })
+        let holds_statements = self.input.serves_prompt && !self.input_is_terminal();
+        Ok(self.allow.contains(Allow::READ) && !holds_statements)
     }
-}
 
-impl Input {
-    /// Waits for more bytes, and counts them. At the end of the input there are none.
-    fn fill(&mut self, meter: &dyn Meter) -> Result<usize> {
-        let source = match &mut self.source {
-            Some(source) => source,
-            unopened => {
-                let copy = io::stdin().as_fd().try_clone_to_owned();
-                unopened.insert(Source::new(copy.map_err(|error| failed(ACTION, &error))?.into()))
-            }
-        };
-        let mut chunk = [0; wait::CHUNK];
-        loop {
-            wait::until_readable(&source.file, meter)?;
-            let wanted =
-                if self.serves_prompt { source.safe_length(&mut chunk) } else { chunk.len() };
-            match source.file.read(&mut chunk[..wanted]) {
-                Ok(count) => {
-                    self.ahead.extend(&chunk[..count]);
-                    return Ok(count);
-                }
-                Err(error) if wait::is_transient(&error) => meter.charge(0)?,
-                Err(error) => return Err(failed(ACTION, &error)),
-            }
+    /// Whether bytes were taken from standard input that no script has had yet.
+    pub fn input_is_read_ahead(&self) -> bool {
+        self.input.file.borrow().as_ref().is_some_and(OpenFile::is_read_ahead)
+    }
+
+    fn opened_input(&self) -> Result<RefMut<'_, OpenFile>> {
+        let mut file = self.input.file.borrow_mut();
+        if file.is_none() {
+            let copy = io::stdin().as_fd().try_clone_to_owned();
+            *file = Some(OpenFile::new(copy.map_err(|error| failed(ACTION, &error))?.into(), NAME));
         }
+        Ok(RefMut::map(file, |file| file.as_mut().expect("it has been opened")))
+    }
+
+    fn next_line(&self, meter: &dyn Meter) -> Result<Option<String>> {
+        let line = self.opened_input()?.line(self, meter)?.map(str::to_owned);
+        if line.is_some() && self.column(Stream::Output) > 0 && self.input_is_terminal() {
+            self.line_was_echoed();
+        }
+        Ok(line)
     }
 }
 
-impl Source {
-    fn new(file: File) -> Self {
-        Self {
-            is_terminal: file.is_terminal(),
-            file,
-            #[cfg(target_os = "linux")]
-            mirror: None,
-        }
-    }
+/// Looks at the next bytes of a file or pipe, and leaves them there.
+#[derive(Default)]
+struct Peeker {
+    /// A pipe of our own, into which the bytes waiting in a piped input are copied.
+    #[cfg(target_os = "linux")]
+    mirror: Option<(io::PipeReader, io::PipeWriter)>,
+}
 
+impl Peeker {
     /// How many bytes can be read without passing a line end: one, if there is no telling.
-    fn safe_length(&mut self, scratch: &mut [u8]) -> usize {
-        self.peek(scratch).map_or(1, |count| first_line_length(&scratch[..count]).max(1))
+    fn line_length(&mut self, file: &File) -> usize {
+        let mut bytes = [0; 4 << 10];
+        let count = self.peek(file, &mut bytes).unwrap_or(0);
+        memchr::memchr(b'\n', &bytes[..count]).map_or(count.max(1), |end| end + 1)
     }
 
-    /// Copies the next bytes and leaves them in the input.
-    fn peek(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        match self.file.stream_position() {
-            Ok(position) => self.file.read_at(bytes, position),
+    fn peek(&mut self, mut file: &File, bytes: &mut [u8]) -> io::Result<usize> {
+        match file.stream_position() {
+            Ok(position) => file.read_at(bytes, position),
             #[cfg(target_os = "linux")]
-            Err(_) if !self.is_terminal => {
+            Err(_) => {
                 use nix::fcntl::{SpliceFFlags, tee};
                 let (reader, writer) = match &mut self.mirror {
                     Some(mirror) => mirror,
                     unopened => unopened.insert(io::pipe()?),
                 };
-                let count = tee(&self.file, writer, bytes.len(), SpliceFFlags::SPLICE_F_NONBLOCK)?;
-                reader.read_exact(&mut bytes[..count]).map(|()| count)
+                let count = tee(file, writer, bytes.len(), SpliceFFlags::SPLICE_F_NONBLOCK)?;
+                io::Read::read_exact(reader, &mut bytes[..count]).map(|()| count)
             }
+            #[cfg(not(target_os = "linux"))]
             Err(error) => Err(error),
         }
     }
-}
-
-/// The length of the first line with its `\n`, or of all the bytes if there is none.
-fn first_line_length(bytes: &[u8]) -> usize {
-    bytes.iter().position(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1)
 }
 
 #[cfg(test)]
@@ -161,11 +127,12 @@ mod tests {
     use std::os::fd::OwnedFd;
 
     use super::*;
+    use crate::diagnostic::Cause;
     use crate::host::tests::Budget;
 
     fn reading(input: impl Into<OwnedFd>, allow: Allow) -> System {
         let mut system = System::new(allow);
-        system.input.source = Some(Source::new(input.into().into()));
+        system.input.file.get_mut().replace(OpenFile::new(input.into().into(), NAME));
         system
     }
 
@@ -194,8 +161,8 @@ mod tests {
 
     #[test]
     fn reading_goes_on_after_a_bad_line() {
-        let mut system = reading(piped(b"\n\xff\nlast"), Allow::READ);
-        let mut next = || system.read_line(&Budget::ample());
+        let system = reading(piped(b"\n\xff\nlast"), Allow::READ);
+        let next = || system.read_line(&Budget::ample());
         assert_eq!(next().unwrap().unwrap(), "");
         assert_eq!(next().unwrap_err().message, "line 2 of standard input is not UTF-8");
         assert_eq!(next().unwrap().unwrap(), "last");
@@ -205,7 +172,7 @@ mod tests {
     #[test]
     fn the_deadline_ends_a_wait() {
         let (reader, _writer) = io::pipe().unwrap();
-        let budget = Budget { bytes: 0, charges: 2.into() };
+        let budget = Budget { bytes: 1, charges: 2.into() };
         let error = reading(reader, Allow::READ).read_line(&budget).unwrap_err();
         assert_eq!(error.cause, Cause::Time);
     }

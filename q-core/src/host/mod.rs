@@ -1,22 +1,39 @@
 //! The one door to the operating system.
 //!
 //! Every permission is checked here, before the system is asked anything. An
-//! engine has its own directory and streams, and changes nothing in the host's
+//! engine has its own directory, environment and streams, and changes nothing in the host's
 //! process. Reads wait in short turns, so that the engine's limits hold.
 
 #![allow(clippy::disallowed_methods, reason = "this is where I/O belongs")]
 
 mod allow;
+mod directory;
+mod environment;
 mod files;
 mod input;
+mod job;
+mod jobs;
+mod open;
 mod output;
+mod pipeline;
+mod store;
+mod terminal;
 mod wait;
 
+use std::cell::{Cell, RefCell};
 use std::io;
 use std::path::PathBuf;
+use std::time::SystemTime;
 
 pub use allow::Allow;
+pub use directory::Links;
+pub use files::{Entry, Version};
+pub use job::Ending;
+pub use open::{OpenFile, decode};
 pub use output::Stream;
+pub use pipeline::{Action, Destination, Feed, Pipeline, Redirection, Stage};
+pub use store::{Contents, Storing};
+pub use wait::CHUNK;
 
 use crate::diagnostic::{Cause, Diagnostic, Result};
 
@@ -26,11 +43,21 @@ pub struct System {
     pub arguments: Vec<String>,
     /// The directories in which modules are looked for, in order.
     pub search_path: Vec<PathBuf>,
+    /// Whether the engine is all that the process does, so that a script may replace the process.
+    pub owns_process: bool,
     allow: Allow,
     /// Relative paths start here. While it is empty, that is the process's directory.
     directory: PathBuf,
+    former_directory: Option<PathBuf>,
+    environment: environment::Environment,
     input: input::Input,
-    outputs: output::Outputs,
+    outputs: RefCell<output::Outputs>,
+    unwritten: RefCell<Option<open::Unwritten>>,
+    /// How often the engine has done what may change a file.
+    changes: Cell<u64>,
+    jobs: RefCell<jobs::Jobs>,
+    /// The terminal whose jobs the engine controls.
+    terminal: Option<terminal::Terminal>,
 }
 
 impl System {
@@ -39,10 +66,17 @@ impl System {
         Self {
             arguments: Vec::new(),
             search_path: Vec::new(),
+            owns_process: false,
             allow,
             directory: PathBuf::new(),
+            former_directory: None,
+            environment: environment::Environment::default(),
             input: input::Input::default(),
-            outputs: output::Outputs::default(),
+            outputs: RefCell::default(),
+            unwritten: RefCell::default(),
+            changes: Cell::new(0),
+            jobs: RefCell::default(),
+            terminal: None,
         }
     }
 
@@ -62,14 +96,9 @@ impl System {
         }
     }
 
-    /// The value of an environment variable. Bytes that are not UTF-8 become U+FFFD.
-    pub fn variable(&self, name: &str) -> Result<Option<String>> {
-        self.require(Allow::ENV, format_args!("read the environment variable {name}"))?;
-        if name.contains('=') {
-            // The C library would match such a name against the start of a value.
-            return Ok(None);
-        }
-        Ok(std::env::var_os(name).map(|value| value.to_string_lossy().into_owned()))
+    /// The time of day, which needs no permission.
+    pub fn now(&self) -> SystemTime {
+        SystemTime::now()
     }
 }
 
@@ -82,9 +111,6 @@ fn failed(action: impl std::fmt::Display, error: &io::Error) -> Diagnostic {
 
 #[cfg(test)]
 mod tests {
-    use std::cell::Cell;
-    use std::path::Path;
-
     use super::*;
     use crate::diagnostic::Meter;
 
@@ -118,7 +144,7 @@ mod tests {
         let refusals = [
             (system.variable("PATH").unwrap_err(), "env"),
             (system.exists("a").unwrap_err(), "read"),
-            (system.set_directory(Path::new("a")).unwrap_err(), "read"),
+            (system.enter("a", Links::Followed).unwrap_err(), "read"),
             (system.read_source("a", &Budget::ample()).unwrap_err(), "read"),
             (system.read_line(&Budget::ample()).unwrap_err(), "read"),
         ];

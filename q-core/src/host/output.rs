@@ -37,25 +37,51 @@ struct Channel {
 
 impl System {
     /// Text waits in a buffer. Errors, and output to a terminal, wait only until a line ends.
-    pub fn write(&mut self, stream: Stream, text: &str) -> Result<()> {
-        self.outputs.write(stream, text)
+    pub fn write(&self, stream: Stream, text: &str) -> Result<()> {
+        self.outputs.borrow_mut().write(stream, text)
+    }
+
+    /// Passes on a program's output, which need not be text. An unfinished character at the end
+    /// is left in `bytes`, unless this `is_last`.
+    pub(super) fn relay(&self, stream: Stream, bytes: &mut Vec<u8>, is_last: bool) -> Result<()> {
+        let outputs = &mut *self.outputs.borrow_mut();
+        outputs.flush()?;
+        let unfinished = bytes.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
+        let whole = bytes.len() - if is_last { 0 } else { unfinished.len() };
+        let channel = &mut outputs.channels[stream as usize];
+        channel.advance(&String::from_utf8_lossy(&bytes[..whole]));
+        channel.send(stream, bytes.drain(..whole).as_slice())
+    }
+
+    /// Whether a stream goes to the host, and not to the process's own.
+    pub(super) fn has_sink(&self, stream: Stream) -> bool {
+        self.outputs.borrow().channels[stream as usize].sink.is_some()
+    }
+
+    /// Notes that a terminal's cursor is at the start of a line.
+    pub fn line_was_echoed(&self) {
+        let outputs = &mut *self.outputs.borrow_mut();
+        for channel in outputs.channels.iter_mut().filter(|channel| channel.sink.is_none()) {
+            channel.column = 0;
+        }
     }
 
     /// How many characters were written since the last line end.
     pub fn column(&self, stream: Stream) -> usize {
-        self.outputs.channels[stream as usize].column
+        self.outputs.borrow().channels[stream as usize].column
     }
 
     /// Sends all text that waits. Text that cannot be sent is dropped, so it fails only once.
-    pub fn flush(&mut self) -> Result<()> {
-        self.outputs.flush()
+    pub fn flush(&self) -> Result<()> {
+        let to_file = self.flush_file();
+        self.outputs.borrow_mut().flush().and(to_file)
     }
 
     /// Sends what is written to `stream` from now on to `sink`, not to the process's stream.
     pub fn set_sink(&mut self, stream: Stream, sink: Box<dyn Write + Send>) {
         // A failure of the old destination says nothing about the new one.
-        let _ = self.outputs.flush();
-        self.outputs.channels[stream as usize] =
+        let _ = self.flush();
+        self.outputs.get_mut().channels[stream as usize] =
             Channel { sink: Some(sink), by_line: Some(stream == Stream::Error), column: 0 };
     }
 }
@@ -67,32 +93,21 @@ impl Outputs {
             self.current = stream;
         }
         let channel = &mut self.channels[stream as usize];
-        let last_line = text.rsplit_once('\n').map(|(_, line)| line);
-        channel.column = match last_line {
-            Some(line) => line.chars().count(),
-            None => channel.column + text.chars().count(),
-        };
+        let ends_line = channel.advance(text);
         if text.len() > BUFFER_BYTES {
-            return channel.send(stream, text);
+            return channel.send(stream, text.as_bytes());
         }
         self.waiting.push_str(text);
-        if last_line.is_some() && channel.is_by_line(stream) { self.flush() } else { Ok(()) }
+        if ends_line && channel.is_by_line(stream) { self.flush() } else { Ok(()) }
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
         if self.waiting.is_empty() {
             return Ok(());
         }
-        let sent = self.channels[self.current as usize].send(self.current, &self.waiting);
+        let sent = self.channels[self.current as usize].send(self.current, self.waiting.as_bytes());
         self.waiting.clear();
         sent
-    }
-
-    /// Notes that the terminal has echoed the user's line end.
-    pub(super) fn line_was_echoed(&mut self) {
-        for channel in self.channels.iter_mut().filter(|channel| channel.sink.is_none()) {
-            channel.column = 0;
-        }
     }
 }
 
@@ -110,8 +125,18 @@ impl Channel {
         *self.by_line.get_or_insert_with(|| stream == Stream::Error || io::stdout().is_terminal())
     }
 
-    fn send(&mut self, stream: Stream, text: &str) -> Result<()> {
-        let send = |to: &mut dyn Write| to.write_all(text.as_bytes()).and_then(|()| to.flush());
+    /// Moves the column over some text, and tells whether a line ends in it.
+    fn advance(&mut self, text: &str) -> bool {
+        let last_line = text.rsplit_once('\n').map(|(_, line)| line);
+        self.column = match last_line {
+            Some(line) => line.chars().count(),
+            None => self.column + text.chars().count(),
+        };
+        last_line.is_some()
+    }
+
+    fn send(&mut self, stream: Stream, bytes: &[u8]) -> Result<()> {
+        let send = |to: &mut dyn Write| to.write_all(bytes).and_then(|()| to.flush());
         let sent = match (&mut self.sink, stream) {
             (Some(sink), _) => send(sink),
             (None, Stream::Output) => send(&mut io::stdout().lock()),

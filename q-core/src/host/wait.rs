@@ -1,43 +1,84 @@
-//! Reading from a source that may be slow or endless, within the engine's limits.
+//! Reading and writing what may be slow or endless, within the engine's limits.
 //!
-//! The steps charged depend only on how many bytes arrive, never on when or in
+//! The steps charged depend only on how many bytes pass, never on when or in
 //! what pieces, so step counts repeat.
 
+use std::fmt::Display;
 use std::fs::File;
+use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 
 use nix::poll::{PollFd, PollFlags, poll};
 
+use super::failed;
 use crate::diagnostic::{Meter, Result};
 
 /// The most that one system call reads.
-pub(super) const CHUNK: usize = 8 << 10;
-const TURN_MILLISECONDS: u8 = 10;
+pub const CHUNK: usize = 64 << 10;
+pub(super) const TURN_MILLISECONDS: u8 = 10;
 const BYTES_PER_STEP: usize = 16;
 
-/// Returns when a read of `file` will not block.
-pub(super) fn until_readable(file: &File, meter: &dyn Meter) -> Result<()> {
+/// Returns when `file` can be read or written, as `readiness` asks.
+pub(super) fn until_ready(file: &File, readiness: PollFlags, meter: &dyn Meter) -> Result<()> {
     loop {
-        match poll(&mut [PollFd::new(file.as_fd(), PollFlags::POLLIN)], TURN_MILLISECONDS) {
+        match poll(&mut [PollFd::new(file.as_fd(), readiness)], TURN_MILLISECONDS) {
             Ok(0) | Err(nix::Error::EINTR) => meter.charge(0)?,
-            // If the file is at fault, the read will say how.
+            // If the file is at fault, the next call on it will say how.
             _ => return Ok(()),
         }
     }
 }
 
-/// Whether a read that failed so should be tried again.
-pub(super) fn is_transient(error: &std::io::Error) -> bool {
-    use std::io::ErrorKind::{Interrupted, WouldBlock};
-    matches!(error.kind(), Interrupted | WouldBlock)
+/// Whether a call that failed so should be tried again.
+pub(super) fn is_transient(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock)
 }
 
-/// Adds `more` to `bytes`, having paid for the time and the memory.
-pub(super) fn append(bytes: &mut Vec<u8>, more: &[u8], meter: &dyn Meter) -> Result<()> {
-    let length = bytes.len() + more.len();
-    meter.charge(length / BYTES_PER_STEP - bytes.len() / BYTES_PER_STEP)?;
-    meter.reserve(length)?;
-    bytes.try_reserve(more.len()).map_err(|_| crate::heap::out_of_memory())?;
-    bytes.extend_from_slice(more);
+/// Pays for `count` bytes that follow `before` others.
+pub(super) fn charge(before: usize, count: usize, meter: &dyn Meter) -> Result<()> {
+    meter.charge((before + count) / BYTES_PER_STEP - before / BYTES_PER_STEP)
+}
+
+/// Waits for up to `most` bytes, adds them to `bytes`, and counts them. At the end there are none.
+pub(super) fn read(
+    mut file: &File,
+    bytes: &mut Vec<u8>,
+    most: usize,
+    action: impl Display,
+    meter: &dyn Meter,
+) -> Result<usize> {
+    let start = bytes.len();
+    meter.reserve(start)?;
+    bytes.try_reserve(most).map_err(|_| crate::heap::out_of_memory())?;
+    loop {
+        until_ready(file, PollFlags::POLLIN, meter)?;
+        bytes.resize(start + most, 0);
+        let outcome = file.read(&mut bytes[start..]);
+        bytes.truncate(start + *outcome.as_ref().unwrap_or(&0));
+        match outcome {
+            Ok(count) => return Ok(count),
+            Err(error) if is_transient(&error) => meter.charge(0)?,
+            Err(error) => return Err(failed(action, &error)),
+        }
+    }
+}
+
+/// Writes all of `bytes`.
+pub(super) fn write(
+    mut file: &File,
+    mut bytes: &[u8],
+    action: impl Display,
+    meter: &dyn Meter,
+) -> Result<()> {
+    charge(0, bytes.len(), meter)?;
+    while !bytes.is_empty() {
+        match file.write(&bytes[..bytes.len().min(16 * CHUNK)]) {
+            Ok(0) => return Err(failed(action, &io::ErrorKind::WriteZero.into())),
+            Ok(count) => bytes = &bytes[count..],
+            Err(error) if is_transient(&error) => until_ready(file, PollFlags::POLLOUT, meter)?,
+            Err(error) => return Err(failed(action, &error)),
+        }
+        meter.charge(0)?;
+    }
     Ok(())
 }

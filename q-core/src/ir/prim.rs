@@ -87,7 +87,7 @@ pub enum Prim {
     VectorSet(Yields),
     /// A whole string and a valid index.
     StringRef,
-    /// A whole vector or string and a valid index.
+    /// A whole vector or string, or a column, and a valid index.
     Element,
     /// The length of a whole vector or string, if it is of these kinds.
     Length(Kinds),

@@ -4,6 +4,7 @@
 
 use super::read::{Language, Operator};
 use crate::diagnostic::Span;
+use crate::host::{Storing, Stream};
 
 macro_rules! arenas {
     ($($field:ident: $item:ident by $id:ident),*) => {
@@ -74,13 +75,43 @@ pub enum Expr {
     /// `_`
     Fresh,
     Number(Box<str>),
+    Quantity(Box<str>),
     String(Box<str>),
     Symbol(Box<str>),
     /// A string with insertions.
     Interpolate(Vec<NodeId>),
     /// The symbol that a string names.
     Intern(NodeId),
-
+    /// A file, from written text and insertions in turn.
+    File(Vec<NodeId>),
+    /// `$NAME` from the environment, and the remedy if it is not there.
+    Variable {
+        name: Box<str>,
+        help: Box<str>,
+    },
+    /// `$(command)`
+    Trimmed(NodeId),
+    /// An inserted value as pattern text.
+    Escaped(NodeId),
+    /// Quoted words, as a vector of their pattern texts.
+    Words(Vec<Piece>),
+    Command(Command),
+    /// `cd` and its words.
+    ChangeDirectory(NodeId),
+    Match {
+        subject: NodeId,
+        pattern: NodeId,
+        replacement: Option<Vec<Replacement>>,
+    },
+    /// `load` and its word. It `declares` only if it also turns out to be a top-level statement.
+    Load {
+        name: NodeId,
+        declares: bool,
+    },
+    /// The host's function of this name.
+    External(Box<str>),
+    /// Makes a function the host global of this name.
+    Export(NodeId, Box<str>),
     /// A datum of another language, and its place in the source unless a macro made it.
     Foreign(Language, Box<str>, Option<Span>),
     Name(NameId),
@@ -138,6 +169,66 @@ pub enum Expr {
         name: Box<str>,
         user: BracesId,
     },
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Piece {
+    /// Pattern text.
+    Text(NodeId),
+    /// An insertion outside quotes, which multiplies its word if it is a sequence.
+    Each(NodeId),
+    /// The parentheses of a group with blanks.
+    Open,
+    Close,
+    Blank,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Replacement {
+    Text(NodeId),
+    Group(usize),
+}
+
+#[derive(Debug, Clone)]
+pub struct Command {
+    pub form: CommandForm,
+    /// The input if there is one, and then for each stage its words and the files that it redirects.
+    pub operands: Vec<NodeId>,
+}
+
+#[derive(Debug, Clone)]
+pub struct CommandForm {
+    pub has_input: bool,
+    pub stages: Vec<StageForm>,
+    pub manner: Manner,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Manner {
+    Wait,
+    Background,
+    Exec,
+}
+
+#[derive(Debug, Clone)]
+pub struct StageForm {
+    /// With none, the first word names a program.
+    pub echo: Option<Echo>,
+    pub redirections: Vec<Redirect>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Echo {
+    pub quotes: bool,
+    pub ends_line: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Redirect {
+    Input,
+    Output(Stream, Storing),
+    /// The stream goes where the other one does, and no file is named.
+    Join(Stream),
 }
 
 /// A call of a known function.
@@ -214,6 +305,8 @@ pub enum Home {
     Block(BlockId),
     /// An earlier statement at the prompt, or any other statement of a file.
     TopLevel,
+    /// The module, by its number, that a statement of an enclosing block has loaded.
+    Module(usize),
     Builtin,
     /// The host, or another dialect.
     Foreign,
@@ -312,6 +405,8 @@ pub struct Braces {
     pub body: Option<(BlockId, Vec<NodeId>)>,
     /// The X of each `X?`.
     pub operands: Vec<NodeId>,
+    /// Whether an `X?` is inside a function, which may read its element at any later time.
+    pub is_read_late: bool,
     /// The names that other braces use.
     pub shared: Vec<Box<str>>,
     pub users: Vec<BracesId>,

@@ -1,23 +1,40 @@
 //! The Q dialect.
 //!
 //! `read` cuts text into words, `parse` resolves them into an `ast`, and `lower` turns that into IR
-//! that calls `support` and `library`. Those two stand on `data`. `session` drives it all.
+//! that calls `support`, `library` and `shell`. Those stand on `data`. `session` drives it all.
 
 mod ast;
 mod data;
 mod library;
 mod lower;
+mod module;
 mod parse;
 mod read;
 mod session;
+mod shell;
 mod state;
 mod support;
 
+pub use library::help::reference;
+
 use crate::raw::*;
+use module::Module;
 
 pub static DIALECT: &dyn Dialect = &Q;
 
 struct Q;
+
+static LEXICON: Lexicon = Lexicon {
+    line_comment: '#',
+    block_comment: ["#(", "#)"],
+    comments_start_words: true,
+    brackets: &[['(', ')'], ['[', ']'], ['{', '}']],
+    is_in_name: read::is_in_name,
+    keywords: &[
+        "if", "and", "or", "not", "print", "try", "catch", "macro", "external", "Scheme", "Lisp",
+    ],
+    block_openers: &["=", "=>", "||", "try"],
+};
 
 impl Dialect for Q {
     fn name(&self) -> &'static str {
@@ -50,8 +67,8 @@ impl Dialect for Q {
 
     fn find(&self, cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
         let text = name.name(cx).into_owned();
-        if let Some(global) = state::find(cx, &text) {
-            return Ok((!matches!(state::sort_of(cx, global), Some(ast::Sort::Macro(_))))
+        if let Some(global) = Module::main(cx).find(cx, &text) {
+            return Ok((!matches!(module::sort_of(cx, global), Some(ast::Sort::Macro(_))))
                 .then_some(global));
         }
         let Some(builtin) = library::CATALOG.get(&text).filter(|_| search == Search::All) else {
@@ -63,11 +80,23 @@ impl Dialect for Q {
     }
 
     fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>> {
-        state::fill_early(cx, global)
+        module::fill_early(cx, global)
     }
 
     fn names(&self, cx: &Runtime, _: Global) -> Vec<String> {
-        state::names(cx)
+        Module::main(cx).names(cx)
+    }
+
+    fn lexicon(&self) -> &'static Lexicon {
+        &LEXICON
+    }
+
+    fn vocabulary(&self, cx: &Runtime) -> Vec<String> {
+        library::names().map(String::from).chain(Module::main(cx).names(cx)).collect()
+    }
+
+    fn runs_programs(&self) -> bool {
+        true
     }
 
     fn show(&self, cx: &Runtime, value: Value) -> String {
@@ -77,10 +106,4 @@ impl Dialect for Q {
     fn check_condition(&self, cx: &Runtime, trail_height: usize) -> Result<()> {
         data::logic::check_condition(cx, trail_height)
     }
-}
-
-/// The error for a part of the language that this version lacks.
-fn not_built(what: &str) -> Diagnostic {
-    Diagnostic::other(format!("{what} is not built yet"))
-        .with_help("docs/q.md lists what is missing")
 }

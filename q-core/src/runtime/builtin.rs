@@ -21,6 +21,10 @@ pub struct Builtin {
     /// How many of the parameters stand to the left of its name in Q.
     pub left: u8,
     pub optional_left: bool,
+    /// Whether its last parameter takes Q's keywords.
+    pub has_keywords: bool,
+    /// The names of its parameters, with blanks between.
+    pub parameters: &'static str,
     pub prim: Option<Prim>,
     /// How far each argument is forced.
     pub needs: &'static [Need],

@@ -1,6 +1,6 @@
 //! What a dialect tells the engine, and how dialects reach each other without naming each other's code.
 
-use super::{Global, Input, Runtime};
+use super::{Global, Input, Lexicon, Runtime};
 use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::value::{DialectId, Symbol, Value};
 
@@ -30,6 +30,21 @@ pub trait Dialect: Sync {
 
     /// A value, readably and briefly, for a message. It runs no script and never fails.
     fn show(&self, cx: &Runtime, value: Value) -> String;
+
+    fn lexicon(&self) -> &'static Lexicon;
+
+    /// The names that the prompt completes, as they are typed.
+    fn vocabulary(&self, cx: &Runtime) -> Vec<String>;
+
+    /// Whether a statement may start with the name of a program.
+    fn runs_programs(&self) -> bool {
+        false
+    }
+
+    /// What a terminal shows for `help` or `help TOPIC`, unless those mean something in the dialect.
+    fn help(&self, _cx: &mut Runtime, _topic: Option<&str>) -> Option<String> {
+        None
+    }
 
     /// Where the datum that follows `start` ends, for a dialect that embeds this one. It may ask
     /// the input for more, and leaves its position alone.

@@ -239,6 +239,11 @@ impl Runtime {
         self.heap.admit(bytes)
     }
 
+    /// Whether a limit of steps or time is in force, so that long work must come in small pieces.
+    pub fn is_watched(&self) -> bool {
+        self.budget.limits.steps.is_some() || self.budget.limits.time.is_some()
+    }
+
     /// Guards a recursive call: grows the native stack at need, and stops runaway nesting.
     pub fn deeper<T>(&self, action: impl FnOnce() -> Result<T>) -> Result<T> {
         let level = self.budget.enter()?;

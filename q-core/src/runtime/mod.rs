@@ -6,6 +6,7 @@
 mod argument;
 mod builtin;
 mod dialect;
+mod editor;
 mod error;
 mod global;
 mod limits;
@@ -19,6 +20,7 @@ use std::cell::{Cell, RefCell};
 pub use argument::{FromArgument, IntoResult, Need, argument};
 pub use builtin::{Body, Builtin, Catalog};
 pub use dialect::{Dialect, Hooks, Manners, Search};
+pub use editor::{Editor, Lexicon, Vocabulary};
 pub use error::ErrorObject;
 pub use global::{Global, Role};
 pub(crate) use limits::Budget;
@@ -58,6 +60,7 @@ pub struct Runtime {
     handlers: Global,
     states: Vec<Box<dyn Any + Send>>,
     system: System,
+    pub(crate) editor: Option<Box<dyn Editor>>,
 }
 
 impl Runtime {
@@ -83,6 +86,7 @@ impl Runtime {
             handlers,
             states: Vec::new(),
             system: System::new(allow),
+            editor: None,
             heap,
         })
     }
@@ -120,7 +124,7 @@ impl Runtime {
     }
 
     /// The next line of standard input, if scripts may read it.
-    pub fn read_line(&mut self) -> Result<Option<String>> {
+    pub fn read_line(&self) -> Result<Option<String>> {
         self.system.read_line(&self.budget.meter(&self.heap))
     }
 }

@@ -4,6 +4,7 @@
 use super::Runtime;
 use crate::diagnostic::{Cause, Diagnostic, Location, Result, Span};
 use crate::heap::Heap;
+use crate::text::Inclusions;
 use crate::value::{Class, Object, Value};
 
 static SOURCE: Class = Class::new("source");
@@ -19,6 +20,20 @@ struct Text {
     is_library: bool,
     /// Whether more may come from standard input.
     is_open: bool,
+    inclusions: Option<Inclusions>,
+}
+
+impl Text {
+    fn new(name: &str, text: String) -> Text {
+        Text { name: name.to_owned(), text, is_library: false, is_open: false, inclusions: None }
+    }
+
+    fn push_line(&mut self, line: &str) {
+        for more in [line, "\n"] {
+            self.text.push_str(more);
+            self.inclusions.iter_mut().for_each(|inclusions| inclusions.append(more));
+        }
+    }
 }
 
 /// A source that is being run, statement by statement.
@@ -74,23 +89,21 @@ impl Value {
 impl Runtime {
     /// The text must have been through `text::decode_source` or `text::normalize_source`.
     pub fn source(&self, name: &str, text: String) -> Result<Source> {
-        self.new_source(Text { name: name.to_owned(), text, is_library: false, is_open: false })
+        self.new_source(Text::new(name, text))
     }
 
     /// Text whose code is left out of traces, so that errors point at the user's source.
     pub(crate) fn library_source(&self, name: &str, text: &str) -> Result<Source> {
-        let (name, text) = (name.to_owned(), text.to_owned());
-        self.new_source(Text { name, text, is_library: true, is_open: false })
+        self.new_source(Text { is_library: true, ..Text::new(name, text.to_owned()) })
     }
 
     /// The text that the prompt has yet to read.
     pub(crate) fn prompt_source(&self, name: &str) -> Result<Source> {
-        let name = name.to_owned();
-        self.new_source(Text { name, text: String::new(), is_library: false, is_open: true })
+        self.new_source(Text { is_open: true, ..Text::new(name, String::new()) })
     }
 
     fn new_source(&self, text: Text) -> Result<Source> {
-        let source = Source(self.object_with(&SOURCE, [], text));
+        let source = Source(self.object_with(&SOURCE, [Value::NIL], text));
         source.measure(self)?;
         Ok(source)
     }
@@ -111,7 +124,46 @@ impl Source {
 
     /// It takes time in proportion to the text: call it only for an error.
     pub fn locate(self, heap: &Heap, span: Span) -> Location {
-        Location::find(self.name(heap), self.text(heap), span)
+        match &self.0.data::<Text>(heap).inclusions {
+            Some(inclusions) => inclusions.locate(span),
+            None => Location::find(self.name(heap), self.text(heap), span),
+        }
+    }
+
+    /// A value that is the dialect's to use. It starts as `NIL`.
+    pub fn note(self) -> Value {
+        self.0.get(0)
+    }
+
+    pub fn set_note(self, heap: &Heap, note: Value) {
+        self.0.set(heap, 0, note);
+    }
+
+    /// Puts the text of a file in place of a span, past which nothing has been read yet. `path`
+    /// starts at the file that holds the span. Later lines get `indent` blanks, and the last
+    /// line end is left out, unless it may end a comment that starts with `comment`.
+    pub fn include(
+        self,
+        cx: &mut Runtime,
+        span: Span,
+        path: &str,
+        indent: usize,
+        comment: char,
+    ) -> Result<()> {
+        let Text { name, inclusions, text: whole, .. } = self.0.data(cx);
+        let holder =
+            inclusions.as_ref().map_or(name.as_str(), |all| all.name_at(span.range().start));
+        let path = std::path::Path::new(holder).with_file_name("").join(path).display().to_string();
+        let text = cx.system.read_source(&path, cx)?;
+        cx.charge(whole.len() / 256)?;
+        cx.reserve(whole.len() + text.len().saturating_mul(2 + indent))?;
+        let trimmed = text.trim_end();
+        let may_be_comment = trimmed.rsplit('\n').next().is_some_and(|line| line.contains(comment));
+        let length = if may_be_comment { text.len() } else { trimmed.len() };
+        let Text { name, inclusions, text: whole, .. } = self.0.data_mut(cx);
+        let inclusions = inclusions.get_or_insert_with(|| Inclusions::new(name, whole));
+        inclusions.include(whole, span.range(), (path, text), length, indent)?;
+        self.measure(cx)
     }
 
     /// An input that reads all of the text.
@@ -133,14 +185,15 @@ impl Source {
     }
 
     fn measure(self, heap: &Heap) -> Result<()> {
-        let Text { name, text, .. } = self.0.data(heap);
+        let Text { name, text, inclusions, .. } = self.0.data(heap);
         if u32::try_from(text.len()).is_err() {
             return Err(Diagnostic::new(
                 Cause::Memory,
                 format!("{name} is too large for memory: 4 GB or more"),
             ));
         }
-        self.0.set_data_size(heap, size_of::<Text>() + name.len() + text.capacity())
+        let included = inclusions.as_ref().map_or(0, Inclusions::size);
+        self.0.set_data_size(heap, size_of::<Text>() + name.len() + text.capacity() + included)
     }
 }
 
@@ -187,36 +240,34 @@ impl Input {
         self.is_open(cx) && cx.system.input_is_terminal()
     }
 
-    /// Adds one line, with its `\n`, and says whether there was one. A terminal shows the prompt
-    /// first. The wait does not count toward the time limit.
+    /// Adds one line or more, with the last `\n`, and says whether there was one. A terminal
+    /// shows the prompt first. The wait does not count toward the time limit.
     pub fn more(self, cx: &mut Runtime, prompt: &str) -> Result<bool> {
         if !self.is_open(cx) {
             return Ok(false);
         }
         cx.budget.stop_clock();
-        let line = cx.system.read_prompt_line(prompt, &cx.budget.meter(&cx.heap));
+        let line = cx.read_entry(prompt);
         cx.budget.restart_clock();
         let source = self.source();
-        let Text { text, is_open, .. } = source.0.data_mut(cx);
+        let text: &mut Text = source.0.data_mut(cx);
         match line {
-            Ok(Some(line)) if text.is_empty() => {
-                text.push_str(&crate::text::normalize_source(&line))
+            Ok(Some(line)) if text.text.is_empty() => {
+                text.push_line(&crate::text::normalize_source(&line))
             }
-            Ok(Some(line)) => text.push_str(&line),
-            Ok(None) => *is_open = false,
+            Ok(Some(line)) => text.push_line(&line),
+            Ok(None) => text.is_open = false,
             Err(error) if error.cause == Cause::Read => {
-                let line = Span::new(text.len(), text.len());
-                text.push('\n');
+                let line = Span::new(text.text.len(), text.text.len());
+                text.push_line("");
                 return Err(error.at(source.locate(cx, line)));
             }
             Err(error) => {
-                *is_open = false;
+                text.is_open = error.cause == Cause::Interrupt;
                 return Err(error);
             }
         }
-        let has_more = *is_open;
-        text.extend(has_more.then_some('\n'));
         source.measure(cx)?;
-        Ok(has_more)
+        Ok(self.is_open(cx))
     }
 }

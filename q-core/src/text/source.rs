@@ -10,6 +10,23 @@ use crate::diagnostic::{Cause, Diagnostic, Location, Result, Span};
 /// Words that Scheme reads after `#!`. They are source, not the name of an interpreter.
 const DIRECTIVES: [&str; 6] = ["fold-case", "no-fold-case", "r6rs", "r7rs", "eof", "default"];
 
+/// Each dialect with the extensions that select it. Case matters: `.Q` is Q and `.q` is kdb.
+pub const DIALECT_EXTENSIONS: [(&str, &[&str]); 7] = [
+    ("q", &["Q"]),
+    ("scheme", &["scm", "sld", "sls", "ss"]),
+    ("lisp", &["lisp", "lsp", "cl"]),
+    ("kdb", &["q"]),
+    ("equational", &[]),
+    ("qbal", &["qbl"]),
+    ("sq", &["sq"]),
+];
+
+/// The name of the dialect that a file's extension selects.
+pub fn dialect_of(path: impl AsRef<std::path::Path>) -> Option<&'static str> {
+    let extension = path.as_ref().extension()?.to_str()?;
+    DIALECT_EXTENSIONS.iter().find(|(_, all)| all.contains(&extension)).map(|&(name, _)| name)
+}
+
 /// Decodes and normalises a file: UTF-8, or UTF-16 with a byte-order mark.
 pub fn decode_source(file: &str, bytes: Vec<u8>) -> Result<String> {
     let text = match bytes.as_slice() {

@@ -15,6 +15,7 @@
 #![allow(unsafe_code)]
 
 mod class;
+mod column;
 mod kind;
 mod number;
 mod object;
@@ -28,6 +29,8 @@ mod vector;
 use std::marker::PhantomData;
 
 pub use class::{Class, Object};
+pub(crate) use column::Pool;
+pub use column::{Column, ElementType, Elements, Storage};
 pub use kind::{Kind, Kinds};
 pub(crate) use object::{Header, Raw};
 pub use pair::{ListBuilder, ListItems, Pair};

@@ -3,7 +3,7 @@
 use super::frames::Pc;
 use crate::bytecode::Instruction;
 use crate::heap::Heap;
-use crate::value::{Header, Kind, Kinds, Place, Raw, Value};
+use crate::value::{Elements, Header, Kind, Kinds, Place, Raw, Value};
 
 #[inline(always)]
 fn tagged(bits: i64) -> Value {
@@ -148,7 +148,7 @@ pub fn same(a: Value, b: Value) -> Option<bool> {
 #[inline(always)]
 pub fn has_length(vector: Value, len: u16) -> Option<bool> {
     match vector.as_raw(Kind::Vector) {
-        Some(vector) => Some(vector.len() == len.into()),
+        Some(vector) => Some(vector.len() == usize::from(len)),
         None => vector.is(Kinds::NUMBER.union(Kinds::SYMBOL)).then_some(false),
     }
 }
@@ -168,11 +168,21 @@ pub fn index(value: Value) -> usize {
 }
 
 #[inline(always)]
-pub fn element(sequence: Value, index: usize, takes_strings: bool) -> Option<Value> {
+pub fn element(heap: &Heap, sequence: Value, index: usize, takes_others: bool) -> Option<Value> {
     match sequence.as_raw(Kind::Vector) {
         Some(vector) => (index < vector.len()).then(|| vector.get(index)),
-        None if takes_strings => string_element(sequence, index),
+        None if takes_others => {
+            string_element(sequence, index).or_else(|| column_element(heap, sequence, index))
+        }
         None => None,
+    }
+}
+
+#[inline(never)]
+fn column_element(heap: &Heap, column: Value, index: usize) -> Option<Value> {
+    match column.as_column()?.elements(heap) {
+        Elements::Integers(items) => Value::fixnum(*items.get(index)?),
+        Elements::Floats(items) => Value::immediate_double(*items.get(index)?),
     }
 }
 

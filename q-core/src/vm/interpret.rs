@@ -201,9 +201,14 @@ impl Runtime {
                     pc = pc.after(2 + usize::from(i.c).div_ceil(4));
                 }
                 Op::Element => {
-                    compute!(2, fast::element(fp.get(i.b), fast::index(fp.get(i.c)), i.k != 0))
+                    compute!(
+                        2,
+                        fast::element(self, fp.get(i.b), fast::index(fp.get(i.c)), i.k != 0)
+                    )
                 }
-                Op::ElementAt => compute!(2, fast::element(fp.get(i.b), i.c.into(), i.k != 0)),
+                Op::ElementAt => {
+                    compute!(2, fast::element(self, fp.get(i.b), i.c.into(), i.k != 0))
+                }
                 Op::StringElement => {
                     compute!(2, fast::string_element(fp.get(i.b), fast::index(fp.get(i.c))))
                 }

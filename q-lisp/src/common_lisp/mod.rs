@@ -118,6 +118,48 @@ impl Dialect for CommonLisp {
         symbols.into_iter().map(|symbol: LispSymbol| print::show(cx, symbol.into())).collect()
     }
 
+    fn lexicon(&self) -> &'static Lexicon {
+        static LEXICON: Lexicon = crate::prompt::lexicon(&[
+            "and",
+            "block",
+            "case",
+            "cond",
+            "defmacro",
+            "defparameter",
+            "defstruct",
+            "defun",
+            "defvar",
+            "do",
+            "dolist",
+            "dotimes",
+            "flet",
+            "if",
+            "labels",
+            "lambda",
+            "let",
+            "let*",
+            "loop",
+            "or",
+            "progn",
+            "return",
+            "setf",
+            "setq",
+            "unless",
+            "when",
+        ]);
+        &LEXICON
+    }
+
+    fn vocabulary(&self, cx: &Runtime) -> Vec<String> {
+        let defined = |role| definitions::defined_symbols(cx, role).unwrap_or_default();
+        let symbols = [Role::Function, Role::Variable].into_iter().flat_map(defined);
+        symbols.map(|symbol| print::show(cx, symbol.into()).to_lowercase()).collect()
+    }
+
+    fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
+        crate::prompt::help(cx, self, topic)
+    }
+
     fn show(&self, cx: &Runtime, value: Value) -> String {
         print::show(cx, value)
     }

@@ -80,6 +80,43 @@ impl Dialect for Scheme {
         Environment::owning(global).map(|top| top.names(cx)).unwrap_or_default()
     }
 
+    fn lexicon(&self) -> &'static Lexicon {
+        static LEXICON: Lexicon = crate::prompt::lexicon(&[
+            "and",
+            "begin",
+            "case",
+            "cond",
+            "define",
+            "define-record-type",
+            "define-syntax",
+            "do",
+            "else",
+            "guard",
+            "if",
+            "import",
+            "lambda",
+            "let",
+            "let*",
+            "let-values",
+            "letrec",
+            "or",
+            "quote",
+            "set!",
+            "syntax-rules",
+            "unless",
+            "when",
+        ]);
+        &LEXICON
+    }
+
+    fn vocabulary(&self, cx: &Runtime) -> Vec<String> {
+        Environment::interaction(cx).names(cx)
+    }
+
+    fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
+        crate::prompt::help(cx, self, topic)
+    }
+
     fn show(&self, cx: &Runtime, value: Value) -> String {
         write::brief(cx, value)
     }

@@ -39,6 +39,8 @@ pub enum Operation {
     RealPart,
     ImaginaryPart,
     Conjugate,
+    /// The left quantity in the units of the right.
+    Convert,
 }
 
 /// A sequence of results that is being made.
@@ -77,6 +79,9 @@ impl Operation {
                         &mut results,
                         Lazy::each(cx, Recipe::Compute(self), Value::NIL, &[a?, b?])?,
                     )?;
+                }
+                Some(_) if let Some(column) = numeric::spread(cx, self, operands)? => {
+                    push(cx, &mut results, column)?
                 }
                 Some(extent) => {
                     descent.enter(levels.len(), spread.fold(Value::NIL, |_, last| last))?;
@@ -125,6 +130,9 @@ impl Operation {
 
     pub fn on_scalars(self, cx: &Runtime, a: Value, b: Value) -> Result<Value> {
         use Operation::*;
+        if (quantity::is_quantity(a) || quantity::is_quantity(b)) && !matches!(self, Extreme(_)) {
+            return quantity::operate(cx, self, a, b);
+        }
         let wide = Width::Double;
         let result: Number = match self {
             Add => number(cx, &a)?.add(cx, &*number(cx, &b)?)?,
@@ -160,6 +168,7 @@ impl Operation {
             RealPart => number(cx, &a)?.real_part().clone().into(),
             ImaginaryPart => number(cx, &a)?.imag_part().clone().into(),
             Conjugate => number(cx, &a)?.conjugate(cx)?,
+            Convert => return quantity::operate(cx, self, a, b),
         };
         Ok(cx.number(result))
     }

@@ -130,6 +130,15 @@ impl Comparison {
             self.woken = logic::bind(cx, variable, other, self.woken);
             return Ok(Outcome::Done(MATCH));
         }
+        let (mut a, mut b) = (a, b);
+        if (a.kind() == Kind::Deferred || b.kind() == Kind::Deferred)
+            && sequence::is_sequence(a)
+            && sequence::is_sequence(b)
+        {
+            (a, b) = (file::contents(cx, a)?, file::contents(cx, b)?);
+        } else if quantity::is_quantity(a) && quantity::is_quantity(b) {
+            (a, b) = quantity::commensurate(cx, a, b).map(|(a, b)| (a.number, b))?;
+        }
         let are_strings = a.is(Kinds::STRING) && b.is(Kinds::STRING);
         if !are_strings && sequence::is_sequence(a) && sequence::is_sequence(b) {
             return self.enter(cx, a, b);
@@ -197,6 +206,9 @@ pub fn order_of_scalars(cx: &Runtime, a: Value, b: Value) -> Result<Option<Order
         symbol_name(cx, a).cmp(&symbol_name(cx, b))
     } else if logic::is_unbound(a) || logic::is_unbound(b) {
         return Err(unbound());
+    } else if quantity::is_quantity(a) || quantity::is_quantity(b) {
+        return quantity::commensurate(cx, a, b)
+            .and_then(|(a, b)| order_of_scalars(cx, a.number, b));
     } else {
         let message = format!("{} and {} have no order", cx.show(a), cx.show(b));
         let help = "real numbers, characters, symbols and sequences are ordered, each among their own kind";

@@ -33,8 +33,8 @@ pub fn deep_copy(cx: &Runtime, value: Value, purpose: Purpose) -> Result<Option<
         if let Some(value) = next.take() {
             let original = match purpose {
                 Purpose::Result => logic::follow(value),
-                Purpose::Data => known(value)?,
-                Purpose::Export => filled(value)?,
+                Purpose::Data => file::contents(cx, known(value)?)?,
+                Purpose::Export => file::contents(cx, filled(value)?)?,
             };
             match parts(cx, original, purpose)? {
                 Some(parts) => {

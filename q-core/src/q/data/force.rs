@@ -40,6 +40,11 @@ pub async fn has(cx: &mut Caller, sequence: Kept, index: usize) -> Result<bool> 
                 }
                 continue;
             }
+            Recipe::Lines => {
+                Lazy::read_line(lazy(cx, sequence), cx)?;
+                cx.pause().await?;
+                continue;
+            }
             Recipe::Window(start) => operand_has(cx, sequence, 0, start + index).await?,
             Recipe::Append => {
                 let (which, at) = appended_position(cx, sequence, index).await?;
@@ -104,6 +109,7 @@ async fn compute(cx: &mut Caller, sequence: Kept, index: usize) -> Result<()> {
     }
     let recipe = lazy(cx, sequence).recipe(cx);
     let (operands, at) = match recipe {
+        Recipe::Lines => return Err(Diagnostic::other("this line is no longer known")),
         Recipe::Braces => (0..0, index),
         Recipe::Map => (0..1, index),
         Recipe::Compute(_) | Recipe::Zip => (0..2, index),

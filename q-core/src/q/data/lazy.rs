@@ -2,12 +2,15 @@
 //!
 //! Each remembers its own elements and the bounds on its length. So reading what is known never
 //! descends into the operands, however long a chain of lazy sequences is. `force` finds out more.
+//!
+//! One that only a loop reads, and in order, is *forgetful*: it keeps just its latest element.
 
 use std::ops::Range;
 
 use super::arithmetic::Operation;
 use super::range::Cyclic;
 use super::sequence::{ENDLESS, Extent, Probe};
+use super::stream::Stream;
 use super::*;
 
 static LAZY: Class = Class::deferred("lazy sequence");
@@ -24,6 +27,8 @@ pub enum Recipe {
     /// The operand's elements from this index on.
     Window(usize),
     Append,
+    /// The lines of the stream that is its function.
+    Lines,
     /// The operands are the source and the conditions. If all those are one function, it is the function.
     Filter(Filter),
 }
@@ -48,6 +53,8 @@ const PICKS: usize = 7;
 const IS_ENDLESS: usize = 8;
 /// For a filter of a stored sequence, that sequence. Its elements need not be remembered again.
 const STORED_SOURCE: usize = 9;
+/// For a forgetful sequence, the index of the element in `NEAR`. For any other, `NIL`.
+const LATEST: usize = 10;
 
 const UNKNOWN: Value = Value::UNBOUND;
 const FAILED: Value = Value::MISSING;
@@ -121,6 +128,10 @@ impl Lazy {
         Self::make(cx, Recipe::Append, Value::NIL, &[first, second], extent)
     }
 
+    pub fn lines(cx: &Runtime, stream: Stream) -> Result<Value> {
+        Self::make(cx, Recipe::Lines, stream.into(), &[], Extent::UNKNOWN)
+    }
+
     fn make(
         cx: &Runtime,
         recipe: Recipe,
@@ -128,7 +139,7 @@ impl Lazy {
         operands: &[Value],
         extent: Extent,
     ) -> Result<Value> {
-        let mut slots = [Value::NIL; STORED_SOURCE + 1];
+        let mut slots = [Value::NIL; LATEST + 1];
         slots[FUNCTION] = function;
         slots[OPERANDS] = cx.vector(operands.iter().copied())?.into();
         slots[LEAST] = Value::index(extent.least);
@@ -141,6 +152,27 @@ impl Lazy {
             slots[STORED_SOURCE] = source;
         }
         Ok(cx.object_with(&LAZY, slots, recipe).into())
+    }
+
+    /// Makes a new sequence forgetful.
+    pub fn forget(self, cx: &Runtime) {
+        self.0.set(cx, LATEST, Value::index(ENDLESS));
+    }
+
+    /// If it is of lines, reads the next one or finds the end, and tells whether it did.
+    #[inline]
+    pub fn read_line(self, cx: &mut Runtime) -> Result<bool> {
+        let Some(stream) = Stream::of(self.function()).filter(|_| self.recipe(cx) == Recipe::Lines)
+        else {
+            return Ok(false);
+        };
+        let (index, line) = (self.count(LEAST), stream.line(cx)?);
+        self.note_has(cx, index, line.is_some());
+        match line {
+            Some(_) => self.remember(cx, index, line)?,
+            None => self.0.set(cx, FUNCTION, Value::NIL),
+        }
+        Ok(true)
     }
 
     pub fn recipe(self, cx: &Runtime) -> Recipe {
@@ -186,6 +218,22 @@ impl Lazy {
 
     #[inline]
     pub fn probe(self, cx: &Runtime, index: usize) -> Result<Probe> {
+        if self.0.get(LATEST) == Value::index(index) {
+            return Some(self.0.get(NEAR))
+                .filter(|&item| item != FAILED)
+                .map(Probe::Item)
+                .ok_or_else(Diagnostic::failure);
+        }
+        let is_forgetful = !self.0.get(LATEST).is_nil();
+        if is_forgetful
+            && index + 1 < self.count(LEAST)
+            && matches!(self.recipe(cx), Recipe::Lines | Recipe::Filter(Filter::Where))
+        {
+            return Err(Diagnostic::new(
+                Cause::Control,
+                "a loop cannot go back to an element that it has passed",
+            ));
+        }
         let source = self.0.get(STORED_SOURCE);
         if !source.is_nil() && index < self.count(LEAST) {
             return super::sequence::probe(cx, source, self.source_index(index));
@@ -203,6 +251,11 @@ impl Lazy {
     /// Keeps an element, or `None` for one that failed.
     pub fn remember(self, cx: &mut Runtime, index: usize, item: Option<Value>) -> Result<()> {
         let item = item.unwrap_or(FAILED);
+        if !self.0.get(LATEST).is_nil() {
+            self.0.set(cx, LATEST, Value::index(index));
+            self.0.set(cx, NEAR, item);
+            return Ok(());
+        }
         let near = self.buffer(cx, NEAR);
         if index < near.len() {
             near.set(cx, index, item);
@@ -236,7 +289,10 @@ impl Lazy {
     pub fn note_test(self, cx: &Runtime, filter: Filter, holds: bool) -> Result<()> {
         let (tested, length) = (self.count(TESTED), self.count(LEAST));
         if holds && filter == Filter::Where {
-            self.buffer(cx, PICKS).push(cx, Value::index(tested))?;
+            match self.0.get(LATEST) {
+                Value::NIL => self.buffer(cx, PICKS).push(cx, Value::index(tested))?,
+                _ => self.0.set(cx, PICKS, Value::index(tested)),
+            }
         }
         self.0.set(cx, TESTED, Value::index(tested + 1));
         if holds || filter == Filter::Until {
@@ -251,7 +307,8 @@ impl Lazy {
     /// Where the element at `index` of a filter stands in its source.
     #[inline]
     pub fn source_index(self, index: usize) -> usize {
-        let pick = self.0.get(PICKS).as_buffer().and_then(|picks| picks.get(index));
+        let picks = self.0.get(PICKS);
+        let pick = picks.as_buffer().map_or(Some(picks), |picks| picks.get(index));
         pick.and_then(Value::as_index).unwrap_or(index)
     }
 

@@ -96,9 +96,9 @@ pub fn wait_for_operands(
     a: Value,
     b: Value,
 ) -> Result<Value> {
-    if let Some(&wrong) =
-        [a, b].iter().find(|&&operand| !is_unbound(operand) && !operand.is(Kinds::NUMBER))
-    {
+    if let Some(&wrong) = [a, b].iter().find(|&&operand| {
+        !is_unbound(operand) && !operand.is(Kinds::NUMBER) && !quantity::is_quantity(operand)
+    }) {
         return Err(wrong_type(cx, "a number", wrong));
     }
     let rule = OPERATIONS.iter().position(|&other| other == operation).ok_or_else(unbound)?;
@@ -163,7 +163,9 @@ fn solve(
     c: Value,
 ) -> Result<Option<(Value, Value)>> {
     use Operation::*;
-    let is_zero = |value: Value| value.as_number().is_some_and(|number| number.is_zero());
+    let is_zero = |value: Value| {
+        quantity::number_of(value).as_number().is_some_and(|number| number.is_zero())
+    };
     let (unknown, operation, left, right) = match (operation, [a, b, c].map(is_unbound)) {
         (_, [false, false, _]) => (c, operation, a, b),
         (Add, [true, false, false]) => (a, Subtract, c, b),

@@ -6,12 +6,17 @@
 pub mod arithmetic;
 pub mod compare;
 pub mod copy;
+pub mod file;
 pub mod force;
 pub mod lazy;
 pub mod logic;
+pub mod mapping;
+pub mod numeric;
 pub mod print;
+pub mod quantity;
 pub mod range;
 pub mod sequence;
+pub mod stream;
 pub mod table;
 
 use std::borrow::Cow;
@@ -75,6 +80,18 @@ pub fn wrong_type(cx: &Runtime, expected: &'static str, found: Value) -> Diagnos
 pub fn string(cx: &Runtime, text: &str) -> Result<Value> {
     charge(cx, text.len() / 64)?;
     cx.string(text).map(Value::from)
+}
+
+/// A sequence of strings.
+pub fn strings<'a>(cx: &Runtime, mut parts: impl Iterator<Item = &'a str>) -> Result<Value> {
+    let mut all = Vec::with_capacity(16);
+    parts.try_for_each(|part| push(cx, &mut all, string(cx, part)?))?;
+    sequence::from_items(cx, &all)
+}
+
+/// Whether these are the elements of a string.
+pub fn is_text(items: &[Value]) -> bool {
+    !items.is_empty() && items.iter().all(|item| resolve(*item).kind() == Kind::Char)
 }
 
 /// A symbol's name, without the colon of another dialect's keyword.
@@ -200,12 +217,18 @@ impl Items {
         if sequence::is_sequence(resolve(self.0)) { self.all(cx) } else { Ok(vec![self.0]) }
     }
 
-    /// The elements, which must be characters.
+    /// The elements, which must be characters; or the contents of a file, or the rest of a stream.
     pub fn text(self, cx: &Runtime) -> Result<Cow<'_, str>> {
         let value = resolve(self.0);
         if let Some(string) = value.as_string() {
             charge(cx, string.len() / 16)?;
             return Ok(string.text(cx));
+        }
+        if let Some(file) = file::File::of(value) {
+            return file.text(cx).map(Cow::Owned);
+        }
+        if let Some(stream) = stream::Stream::of(value) {
+            return stream.rest(cx).map(Cow::Owned);
         }
         let all = self.all_or_one(cx)?.into_iter().map(|item| resolve(item).as_char());
         all.collect::<Option<String>>()

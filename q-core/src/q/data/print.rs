@@ -1,7 +1,11 @@
 //! Values as text, plain or readable.
 
+use super::file::File;
 use super::lazy::{Lazy, Recipe};
+use super::mapping::Mapping;
+use super::quantity::Quantity;
 use super::sequence::{self, Extent, Probe, Walk};
+use super::stream::Stream;
 use super::*;
 use crate::number::{FloatStyle, Number, Radix, Real};
 use crate::q::library::code;
@@ -11,6 +15,8 @@ pub const SHOWN_OF_ENDLESS: usize = 10;
 #[derive(Clone, Copy)]
 pub struct Style {
     pub is_readable: bool,
+    /// Whether a file is written as its name, even if the rest is plain.
+    pub names_files: bool,
     pub radix: Radix,
     pub unknown: Unknown,
     /// The text stops soon after this many bytes.
@@ -28,10 +34,13 @@ pub enum Unknown {
 impl Style {
     pub const PLAIN: Style = Style {
         is_readable: false,
+        names_files: false,
         radix: Radix::DECIMAL,
         unknown: Unknown::None,
         longest: usize::MAX,
     };
+    /// What `$` inserts.
+    pub const INSERTED: Style = Style { names_files: true, ..Style::PLAIN };
     pub const READABLE: Style = Style { is_readable: true, ..Style::PLAIN };
 }
 
@@ -54,6 +63,11 @@ pub fn plain(cx: &Runtime, out: &mut Text, value: Value) -> Result<()> {
         Some(string) => out.push(cx, &string.text(cx)),
         None => write(cx, out, value, Style::PLAIN).map(drop),
     }
+}
+
+pub fn plain_text(cx: &Runtime, value: Value) -> Result<Text> {
+    let mut text = Text::default();
+    plain(cx, &mut text, value).map(|()| text)
 }
 
 /// A short readable form that needs no script code.
@@ -107,7 +121,17 @@ impl Printer<'_> {
 
     /// Writes a scalar or a string, or opens an aggregate. Tells whether a newline is wanted.
     fn start(&mut self, value: Value, is_readable: bool) -> Result<bool> {
-        let (cx, value) = (self.cx, filled(value)?);
+        let (cx, mut value) = (self.cx, filled(value)?);
+        if let Some(file) = File::of(value) {
+            if is_readable || self.style.names_files {
+                return self.push(&file.name(cx)).map(|()| true);
+            }
+            if !file.is_directory(cx).unwrap_or(false) {
+                return self.push(&file.text(cx)?).map(|()| false);
+            }
+            let names = Mapping::Directory(file).entries(cx)?.into_iter().map(|[name, _]| name);
+            value = cx.list(names)?;
+        }
         if let Some(string) = value.as_string() {
             let text = string.slice(cx, 0..string.len().min(self.style.longest)).text(cx);
             if is_readable {
@@ -126,6 +150,8 @@ impl Printer<'_> {
                 cx.list(table.iter().take(self.style.longest).flat_map(<[Value; 2]>::from))?,
                 Form::Table,
             )
+        } else if mapping::is_environment(value) {
+            (cx.list(Mapping::Environment.entries(cx)?.into_iter().flatten())?, Form::Table)
         } else if sequence::is_sequence(value) && !is_foreign_pair(cx, value) {
             (value, Form::Sequence)
         } else {
@@ -236,6 +262,12 @@ impl Printer<'_> {
         if let Some(number) = value.as_number() {
             return self.number(&number.widened(), is_readable);
         }
+        if let Some(quantity) = Quantity::of(cx, value) {
+            return self.quantity(quantity, is_readable);
+        }
+        if let Some(stream) = Stream::of(value) {
+            return self.push(&stream.describe(cx));
+        }
         if let Some(c) = value.as_char() {
             let text = c.to_string();
             return if is_readable {
@@ -267,6 +299,18 @@ impl Printer<'_> {
                 None => self.push(&foreign(cx, value)),
             },
         }
+    }
+
+    /// The units follow each numerator, so that the text reads back: `1ft/2`, `1m+%2m`.
+    fn quantity(&mut self, Quantity { number, units }: Quantity, is_readable: bool) -> Result<()> {
+        let start = self.out.len();
+        self.scalar(number, is_readable)?;
+        let text = self.out.0.split_off(start);
+        let (real, imaginary) = text.split_at(text.find('%').map_or(text.len(), |at| at - 1));
+        [real, imaginary].into_iter().filter(|part| !part.is_empty()).try_for_each(|part| {
+            let (top, bottom) = part.split_at(part.find('/').unwrap_or(part.len()));
+            self.push(&format!("{top}{units}{bottom}"))
+        })
     }
 
     fn number(&mut self, number: &Number, is_readable: bool) -> Result<()> {

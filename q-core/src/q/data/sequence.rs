@@ -1,10 +1,11 @@
 //! Every kind of sequence behind one face, as far as that needs no script code.
 //!
-//! All kinds but lists are *indexed*: [`probe`] reaches any element in constant time. A list may
-//! end in a sequence of any kind, so lists are read with a [`Walk`], or made [`indexed`] first.
+//! All kinds but lists and files are *indexed*: [`probe`] reaches any element in constant time. A list may
+//! end in a sequence of any kind, so those two are read with a [`Walk`], or made [`indexed`] first.
 
 use std::ops::Range;
 
+use super::file::File;
 use super::lazy::Lazy;
 use super::range::{Cyclic, Progression};
 use super::*;
@@ -29,6 +30,8 @@ pub struct Extent {
 }
 
 impl Extent {
+    pub const UNKNOWN: Extent = Extent { least: 0, most: ENDLESS, is_endless: false };
+
     pub fn exactly(length: usize) -> Self {
         Self { least: length, most: length, is_endless: length == ENDLESS }
     }
@@ -38,7 +41,9 @@ impl Extent {
     pub fn of(sequence: Value) -> Self {
         match Lazy::of(sequence) {
             Some(lazy) => lazy.extent(),
-            None => Self::exactly(stored_length(sequence).unwrap_or(ENDLESS)),
+            None if let Some(length) = stored_length(sequence) => Self::exactly(length),
+            None if File::of(sequence).is_some() => Self::UNKNOWN,
+            None => Self::exactly(ENDLESS),
         }
     }
 
@@ -76,15 +81,20 @@ pub fn stored_length(sequence: Value) -> Option<usize> {
         Kind::Vector | Kind::VectorSlice => sequence.as_vector().map(Vector::len),
         Kind::String | Kind::StringSlice => sequence.as_string().map(Str::len),
         Kind::Bytes => sequence.as_bytes().map(Bytes::len),
-        _ => Progression::of(sequence)
+        Kind::Deferred => Progression::of(sequence)
             .map(Progression::count)
+            .or(sequence.as_column().map(Column::len))
             .or(Cyclic::of(sequence).map(|_| ENDLESS)),
+        _ => None,
     }
 }
 
 #[inline]
 pub fn is_sequence(value: Value) -> bool {
-    value.kind() == Kind::Pair || stored_length(value).is_some() || Lazy::of(value).is_some()
+    value.kind() == Kind::Pair
+        || stored_length(value).is_some()
+        || Lazy::of(value).is_some()
+        || File::of(value).is_some()
 }
 
 /// Whether what is made from this indexed sequence must be lazy too.
@@ -109,6 +119,10 @@ pub fn probe(cx: &Runtime, sequence: Value, index: usize) -> Result<Probe> {
         return lazy.probe(cx, index);
     } else if let Some(progression) = Progression::of(sequence) {
         (index < progression.count()).then(|| progression.term(cx, index)).transpose()?
+    } else if let Some(column) = sequence.as_column() {
+        column.get(cx, index)
+    } else if let Some(file) = File::of(sequence) {
+        return probe(cx, file.text_to_index(cx)?, index);
     } else if let Some(cyclic) = Cyclic::of(sequence) {
         cyclic.get(index)
     } else if let Some(bytes) = sequence.as_bytes() {
@@ -144,6 +158,9 @@ impl Walk {
     #[inline]
     pub fn next(&mut self, cx: &Runtime) -> Result<Probe> {
         let Some(pair) = self.rest.as_pair() else {
+            if self.index == 0 {
+                self.rest = file::contents(cx, self.rest)?;
+            }
             let found = probe(cx, self.rest, self.index)?;
             self.index += usize::from(matches!(found, Probe::Item(_)));
             return Ok(found);
@@ -159,11 +176,15 @@ impl Walk {
 
     /// All that has not been passed, in constant time.
     pub fn remainder(self, cx: &Runtime) -> Result<Value> {
-        if self.index == 0 { Ok(self.rest) } else { window(cx, self.rest, self.index..ENDLESS) }
+        if self.index == 0 {
+            Ok(self.rest)
+        } else {
+            window(cx, file::contents(cx, self.rest)?, self.index..ENDLESS)
+        }
     }
 }
 
-/// The same elements, or the same value if it is no sequence, as something other than a list.
+/// The same elements, or the same value if it is no sequence, as neither a list nor a file.
 pub fn indexed(cx: &Runtime, value: Value) -> Result<Value> {
     let mut walk = Walk::new(value);
     let mut front = Vec::new();
@@ -172,7 +193,11 @@ pub fn indexed(cx: &Runtime, value: Value) -> Result<Value> {
             push(cx, &mut front, item)?;
         }
     }
-    if front.is_empty() { Ok(walk.rest) } else { append(cx, from_items(cx, &front)?, walk.rest) }
+    if front.is_empty() {
+        file::contents(cx, walk.rest)
+    } else {
+        append(cx, from_items(cx, &front)?, walk.rest)
+    }
 }
 
 /// A sequence as an indexed one. Anything else is an error.
@@ -233,6 +258,8 @@ pub fn window(cx: &Runtime, sequence: Value, part: Range<usize>) -> Result<Value
         Value::NIL
     } else if let Some(vector) = sequence.as_vector() {
         vector.slice(cx, part).into()
+    } else if let Some(column) = sequence.as_column() {
+        column.slice(cx, part).into()
     } else if let Some(progression) = Progression::of(sequence).filter(|p| p.is_exact()) {
         progression.part(cx, part)?
     } else {
@@ -244,6 +271,7 @@ pub fn append(cx: &Runtime, first: Value, second: Value) -> Result<Value> {
     if let Some(scalar) = [first, second].into_iter().find(|&value| !is_sequence(value)) {
         return Err(wrong_type(cx, "a sequence", scalar));
     }
+    let (first, second) = (file::contents(cx, first)?, file::contents(cx, second)?);
     if is_null(second) || is_null(first) {
         let kept = if is_null(second) { first } else { second };
         if kept.as_vector().is_none_or(Vector::is_frozen) {

@@ -6,6 +6,7 @@ use foldhash::fast::FixedState;
 
 use super::compare::are_alike_symbols;
 use super::copy::{Purpose, deep_copy};
+use super::quantity::Quantity;
 use super::sequence::{self, Probe, Walk};
 use super::*;
 
@@ -87,6 +88,8 @@ fn are_same(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
         } else if let (Some(a), Some(b)) = (Seq::new(a), Seq::new(b)) {
             a.iter().zip(b.iter()).try_for_each(|both| push(cx, &mut pending, both))?;
             a.len() == b.len()
+        } else if let (Some(a), Some(b)) = (Quantity::of(cx, a), Quantity::of(cx, b)) {
+            a.units == b.units && a.number.eqv(b.number)
         } else {
             a.eqv(b) || are_alike_symbols(cx, a, b)
         };
@@ -118,7 +121,7 @@ fn content_hash(cx: &Runtime, value: Value) -> Result<u64> {
         } else if sequence::is_sequence(next) {
             push(cx, &mut open, Walk::new(next))?;
         } else {
-            hasher.write_u64(next.eqv_hash());
+            hasher.write_u64(quantity::number_of(next).eqv_hash());
         }
         next = loop {
             let Some(walk) = open.last_mut() else { return Ok(hasher.finish()) };

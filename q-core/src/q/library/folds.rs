@@ -1,6 +1,9 @@
 //! Reductions. Where a pipeline is written right before one, the lowering makes a loop instead.
 
+use std::cmp::Ordering;
+
 use super::{operators, pipelines};
+use crate::q::data::arithmetic::Operation;
 use crate::q::data::force::{self, Cursor};
 use crate::q::data::*;
 use crate::q::support::text;
@@ -27,7 +30,8 @@ async fn run(cx: &mut Caller, sequence: Kept) -> Result<Value> {
     }
 }
 
-/// The sum of the elements.
+/// The sum of the elements. 64 or more stored floats are added as 32 interleaved sums, so the last
+/// digits may differ from those of adding in order.
 ///
 /// ```q
 /// Q1> 1 upto 100 sum
@@ -102,6 +106,42 @@ fn append_all(
     sequence::from_items(cx, &all).map(Some)
 }
 
+/// What a kernel reduces a sequence to, after any start; or `MISSING` if none can.
+#[builtin(name = "%@")]
+pub fn reduced(
+    cx: &mut Runtime,
+    function: Value,
+    sequence: Value,
+    start: Option<Value>,
+) -> Result<Value> {
+    let operation = match function {
+        _ if is_builtin(function, "+") => Operation::Add,
+        _ if is_builtin(function, "min") => Operation::Extreme(Ordering::Less),
+        _ if is_builtin(function, "max") => Operation::Extreme(Ordering::Greater),
+        _ => return Ok(Value::MISSING),
+    };
+    let Some(total) = numeric::reduce(cx, operation, resolve(sequence))? else {
+        return Ok(Value::MISSING);
+    };
+    start.map_or(Ok(total), |start| operation.on(cx, start, total))
+}
+
+/// The reduction of stored elements all at once, if it can be done so. `ends` are the values to
+/// start from on the left and on the right.
+fn at_once(
+    cx: &mut Runtime,
+    function: Kept,
+    sequence: Kept,
+    ends: [Option<Kept>; 2],
+) -> Result<Option<Value>> {
+    let (function, sequence, start) =
+        (cx.get(function), cx.get(sequence), ends[0].or(ends[1]).map(|start| cx.get(start)));
+    match reduced(cx, function, sequence, start)? {
+        Value::MISSING => append_all(cx, function, sequence, ends),
+        total => Ok(Some(total)),
+    }
+}
+
 /// `L F@ R` and `F@ R`.
 #[builtin(name = "%F@")]
 pub async fn fold_left(
@@ -111,7 +151,7 @@ pub async fn fold_left(
     second: Option<Kept>,
 ) -> Result<Value> {
     let (start, sequence) = second.map_or((None, first), |sequence| (Some(first), sequence));
-    if let Some(all) = append_all(cx, cx.get(function), cx.get(sequence), [start, None])? {
+    if let Some(all) = at_once(cx, function, sequence, [start, None])? {
         return Ok(all);
     }
     let mut cursor = Cursor::finite(cx, sequence)?;
@@ -147,7 +187,7 @@ pub async fn fold_right(
     if sequence::is_lazy(cx.get(sequence)) {
         force::all(cx, sequence).await?;
     }
-    if let Some(all) = append_all(cx, cx.get(function), cx.get(sequence), [None, start])? {
+    if let Some(all) = at_once(cx, function, sequence, [None, start])? {
         return Ok(all);
     }
     let mut indices = 0..force::length(cx, sequence).await?;

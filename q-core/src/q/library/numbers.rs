@@ -58,6 +58,15 @@ operations! {
         "shift" shift = Operation::Shift;
         /// `y atan2 x` is the angle of the point (x, y).
         "atan2" atan2 = Operation::Atan2;
+        /// A quantity in the units of another.
+        ///
+        /// ```q
+        /// Q1> 2ft + 2yd
+        /// 8ft
+        /// Q2> 90km.h^-1 as 1m/1s
+        /// 25m.s^-1
+        /// ```
+        "as" convert = Operation::Convert;
         /// The lesser of two numbers, characters, symbols or strings.
         "min" min = Operation::Extreme(Ordering::Less);
         /// The greater of two numbers, characters, symbols or strings.
@@ -120,7 +129,7 @@ operations! {
         "conjugate" conjugate = Operation::Conjugate;
     }
     listed {
-        MODULO DIV REM GCD LCM SHIFT ATAN2 MIN MAX ABS FLOOR CEILING TRUNCATE ROUND SQRT EXP LOG SIN COS TAN ASIN
+        MODULO DIV REM GCD LCM SHIFT ATAN2 CONVERT MIN MAX ABS FLOOR CEILING TRUNCATE ROUND SQRT EXP LOG SIN COS TAN ASIN
         ACOS ATAN SINH COSH TANH NUMERATOR DENOMINATOR REAL IMAG CONJUGATE EVEN ODD BIT
     }
 }

@@ -2,6 +2,8 @@
 
 use crate::q::data::arithmetic::Operation;
 use crate::q::data::compare::Relation;
+use crate::q::data::numeric;
+use crate::q::read::Operator;
 use crate::q::support::matching::Goal;
 use crate::raw::*;
 
@@ -60,6 +62,29 @@ fn multiply(cx: &mut Runtime, a: Value, b: Value) -> Result<Value> {
 #[builtin(name = "/", infix, prim = Prim::Divide)]
 fn divide(cx: &mut Runtime, a: Value, b: Value) -> Result<Value> {
     Operation::Divide.on(cx, a, b)
+}
+
+/// `+ - * /` for a call whose operand at `spare` is a new result that nothing else can see. If
+/// that is a column of floats, the result takes its place.
+pub fn reusing(operator: Operator, spare: usize) -> Option<&'static Builtin> {
+    fn body<const WHICH: usize, const SPARE: usize>(
+        cx: &mut Runtime,
+        operands: &[Value],
+    ) -> Result<Value> {
+        let operation =
+            [Operation::Add, Operation::Subtract, Operation::Multiply, Operation::Divide][WHICH];
+        let (a, b) = (operands[0], operands[1]);
+        numeric::overwrite(cx, operation, [a, b], SPARE)?.map_or_else(|| operation.on(cx, a, b), Ok)
+    }
+    const fn both<const WHICH: usize>(plain: Builtin) -> [Builtin; 2] {
+        [
+            Builtin { body: Body::Plain(body::<WHICH, 0>), ..plain },
+            Builtin { body: Body::Plain(body::<WHICH, 1>), ..plain },
+        ]
+    }
+    static ALL: [[Builtin; 2]; 4] =
+        [both::<0>(ADD), both::<1>(SUBTRACT), both::<2>(MULTIPLY), both::<3>(DIVIDE)];
+    ALL.iter().map(|both| &both[spare]).find(|builtin| builtin.name == operator.name())
 }
 
 /// Raises to a power.

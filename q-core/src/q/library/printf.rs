@@ -25,11 +25,20 @@ fn sprintf(cx: &Runtime, format: Items, arguments: Vec<Forced>) -> Result<Text> 
     Ok(formatter.out)
 }
 
-/// Writes what `sprintf` would give, and gives `[]`.
-#[builtin(name = "printf")]
-fn printf(cx: &mut Runtime, format: Items, arguments: Vec<Forced>) -> Result<()> {
-    let text = sprintf(cx, format, arguments)?;
-    cx.system_mut().write(Stream::Output, &text)
+/// Writes what `sprintf` would give, to a stream or else to standard output, and gives `[]`.
+#[builtin(name = "printf", optional_left)]
+fn printf(cx: &mut Runtime, format: Items, mut arguments: Vec<Forced>) -> Result<()> {
+    let Some(stream) = stream::Stream::of(resolve(format.0)).filter(|_| !arguments.is_empty())
+    else {
+        return cx.system().write(Stream::Output, &sprintf(cx, format, arguments)?);
+    };
+    let text = sprintf(cx, Items(arguments.remove(0).0), arguments)?;
+    match stream.place(cx) {
+        Some(_) => {
+            super::streams::put(cx, stream, text.chars().map(|c| Forced(Value::char(c))).collect())
+        }
+        None => stream.write(cx, &text),
+    }
 }
 
 struct Formatter<'a> {

@@ -1,8 +1,8 @@
 //! Tables, records, cells and atoms.
 
 use super::sequences::with_keys;
+use crate::q::data::mapping::Mapping;
 use crate::q::data::*;
-use crate::q::support::apply;
 use crate::raw::*;
 
 pub static BUILTINS: &[Builtin] = &[TABLE, KEYS, VALUES, PAIRS, GROUPBY, VALUE, GENATOM];
@@ -22,47 +22,44 @@ fn table(cx: &Runtime) -> Table {
 fn entries(
     cx: &Runtime,
     container: Value,
-    part: impl Fn(Value, Value) -> Result<Value>,
+    part: impl Fn([Value; 2]) -> Result<Value>,
 ) -> Result<Value> {
-    let (container, mut parts) = (resolve(container), Vec::new());
-    if let Some(table) = table::of(container) {
-        table.iter().try_for_each(|(key, value)| push(cx, &mut parts, part(key, value)?))?;
-    } else if let Some(record) = container.as_record() {
-        for field in 0..record.field_count() {
-            push(
-                cx,
-                &mut parts,
-                part(record.name(field).into(), apply::filled_field(record, field)?)?,
-            )?;
+    let container = resolve(container);
+    let mapping = Mapping::of(cx, container)?
+        .ok_or_else(|| wrong_type(cx, "a table, a record or a directory", container))?;
+    let mut parts = Vec::new();
+    for (at, [key, mut value]) in mapping.entries(cx)?.into_iter().enumerate() {
+        if let Mapping::Record(record) = mapping {
+            value = mapping::filled_field(record, at)?;
         }
-    } else {
-        return Err(wrong_type(cx, "a table or a record", container));
+        push(cx, &mut parts, part([key, value])?)?;
     }
     sequence::from_items(cx, &parts)
 }
 
-/// The keys of a table, or the symbols that name a record's fields.
+/// The keys of a table, the symbols that name a record's fields, or the names in a directory.
 #[builtin(name = "keys", postfix)]
 fn keys(cx: &Runtime, container: Value) -> Result<Value> {
     match resolve(container).as_record() {
+        // A field that is an empty variable has a name, but no value.
         Some(record) => sequence::from_items(
             cx,
             &Vec::from_iter((0..record.field_count()).map(|at| record.name(at).into())),
         ),
-        None => entries(cx, container, |key, _| Ok(key)),
+        None => entries(cx, container, |[key, _]| Ok(key)),
     }
 }
 
-/// The values of a table or record.
+/// The values of a table or record, or the files in a directory.
 #[builtin(name = "values", postfix)]
 fn values(cx: &Runtime, container: Value) -> Result<Value> {
-    entries(cx, container, |_, value| Ok(value))
+    entries(cx, container, |[_, value]| Ok(value))
 }
 
-/// Each key of a table or record, with its value.
+/// Each key of a table, record or directory, with its value.
 #[builtin(name = "pairs", postfix)]
 fn pairs(cx: &Runtime, container: Value) -> Result<Value> {
-    entries(cx, container, |key, value| sequence::from_items(cx, &[key, value]))
+    entries(cx, container, |pair| sequence::from_items(cx, &pair))
 }
 
 /// A table from each key that a function gives to the elements that have it.

@@ -6,6 +6,7 @@ use super::operators::EQUAL;
 use crate::collections::sort::MergeSort;
 use crate::q::data::compare::{Comparison, Mode, Outcome, check_character};
 use crate::q::data::force::Cursor;
+use crate::q::data::mapping::Mapping;
 use crate::q::data::sequence::{self, Extent, Walk};
 use crate::q::data::*;
 use crate::q::support::apply::{self, Found};
@@ -25,10 +26,8 @@ pub static BUILTINS: &[Builtin] = &[
 #[builtin(name = "size", prim = Prim::Length(Kinds::of(&[Kind::Vector, Kind::String])))]
 fn size(cx: &mut Runtime, value: Value) -> Result<Value> {
     let (mut walk, mut pairs) = (Walk::new(value), 0usize);
-    if let Some(count) =
-        table::of(walk.rest).map(Table::len).or(walk.rest.as_record().map(Record::field_count))
-    {
-        return Ok(Value::index(count));
+    if let Some(mapping) = Mapping::of(cx, walk.rest)? {
+        return mapping.len(cx).map(Value::index);
     }
     while walk.rest.kind() == Kind::Pair {
         walk.next(cx)?;
@@ -85,13 +84,8 @@ fn end(cx: &mut Runtime, sequence: Value, index: i32) -> Result<Value> {
 #[builtin(name = "at", infix)]
 fn at(cx: &mut Runtime, container: Value, key: Forced) -> Result<Option<Value>> {
     let container = known(container)?;
-    if let Some(table) = table::of(container) {
-        return key.key(cx)?.get(cx, table);
-    }
-    if let Some(record) = container.as_record() {
-        return apply::find_field(cx, record, key.0)?
-            .map(|field| apply::filled_field(record, field))
-            .transpose();
+    if let Some(mapping) = Mapping::of(cx, container)? {
+        return mapping.get(cx, key);
     }
     match apply::find_element(cx, container, resolve(key.0))? {
         Found::Item(item) => Ok(Some(item)),
@@ -118,11 +112,8 @@ async fn lazy_at(cx: &mut Caller, sequence: Kept, index: Kept) -> Result<Option<
 #[builtin(name = "has", infix)]
 fn has(cx: &mut Runtime, container: Value, sought: Forced) -> Result<Value> {
     let container = known(container)?;
-    if let Some(table) = table::of(container) {
-        return Ok(cx.truth(sought.key(cx)?.get(cx, table)?.is_some()));
-    }
-    if let Some(record) = container.as_record() {
-        return Ok(cx.truth(apply::find_field(cx, record, sought.0)?.is_some()));
+    if let Some(mapping) = Mapping::of(cx, container)? {
+        return Ok(cx.truth(mapping.has(cx, sought)?));
     }
     cx.tail_call(cx.builtin(&CONTAINS)?, [container, sought.0])
 }
@@ -135,6 +126,7 @@ async fn contains(cx: &mut Caller, sequence: Kept, sought: Kept) -> Result<bool>
 /// The first position of an element or a substring. It fails if there is none.
 #[builtin(name = "index", infix)]
 async fn index(cx: &mut Caller, sequence: Kept, sought: Kept) -> Result<Option<usize>> {
+    cx.set(sequence, file::contents(cx, resolve(cx.get(sequence)))?);
     if is_substring_search(cx, sequence, sought).await? {
         let (text, part) = (Items(cx.get(sequence)).text(cx)?, Items(cx.get(sought)).text(cx)?);
         return Ok(text.find(&*part).map(|at| text[..at].chars().count()));
@@ -316,6 +308,14 @@ fn transpose(cx: &Runtime, rows: Forced) -> Result<Value> {
 /// ```
 #[builtin(name = "sort", postfix)]
 fn sort(cx: &mut Runtime, sequence: Forced) -> Result<Value> {
+    if let Some(file) = file::File::of(resolve(sequence.0)) {
+        let name = file.name(cx);
+        let error =
+            Diagnostic::new(Cause::Type, format!("this would sort the characters of {name}"));
+        return Err(error.with_help(format!(
+            "write `{name} lines sort`, or `run sort {name}` for the program"
+        )));
+    }
     sort_by_keys(cx, sequence, sequence)
 }
 

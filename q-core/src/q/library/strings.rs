@@ -1,17 +1,20 @@
 //! Functions of strings and characters.
 
+use std::borrow::Cow;
+
 use crate::q::data::*;
 use crate::raw::*;
 
 pub static BUILTINS: &[Builtin] =
     &[PLAIN, NUMBER, SPLIT, JOIN, WORDS, LINES, REPLACE, TRIM, UPPER, LOWER, CODE, CHARACTER];
 
-/// The plain text of a value.
+/// The plain text of a value, the contents of a file, or the rest of a stream.
 #[builtin(name = "string", postfix)]
 fn plain(cx: &Runtime, value: Forced) -> Result<Text> {
-    let mut text = Text::default();
-    print::plain(cx, &mut text, value.0)?;
-    Ok(text)
+    match stream::Stream::of(resolve(value.0)) {
+        Some(stream) => stream.rest(cx).map(Text),
+        None => print::plain_text(cx, value.0),
+    }
 }
 
 /// The number that a string spells, with any blanks around it. It fails if there is none.
@@ -23,12 +26,6 @@ fn plain(cx: &Runtime, value: Forced) -> Result<Text> {
 #[builtin(name = "number", postfix)]
 fn number(cx: &Runtime, text: Items) -> Result<Option<Value>> {
     arithmetic::parse_number(cx, text.text(cx)?.trim())
-}
-
-fn strings<'a>(cx: &Runtime, mut parts: impl Iterator<Item = &'a str>) -> Result<Value> {
-    let mut all = Vec::new();
-    parts.try_for_each(|part| push(cx, &mut all, string(cx, part)?))?;
-    sequence::from_items(cx, &all)
 }
 
 fn sought(cx: &Runtime, text: Items) -> Result<String> {
@@ -70,13 +67,20 @@ fn join(cx: &Runtime, parts: Forced, separator: Items) -> Result<Text> {
 /// The parts between runs of blanks.
 #[builtin(name = "words", postfix)]
 fn words(cx: &Runtime, text: Items) -> Result<Value> {
-    strings(cx, text.text(cx)?.split_whitespace())
+    match text.text(cx)? {
+        // Only a vertical tab is a blank to Unicode and not to the quicker test.
+        Cow::Borrowed(ascii) if memchr::memchr(0x0b, ascii.as_bytes()).is_none() => {
+            strings(cx, ascii.split_ascii_whitespace())
+        }
+        text => strings(cx, text.split_whitespace()),
+    }
 }
 
-/// The lines, without their ends.
+/// The lines, without their ends. Those of a file or stream are read when they are needed.
 #[builtin(name = "lines", postfix)]
 fn lines(cx: &Runtime, text: Items) -> Result<Value> {
-    strings(cx, text.text(cx)?.lines())
+    super::streams::lazy_lines(cx, resolve(text.0))?
+        .map_or_else(|| strings(cx, text.text(cx)?.lines()), Ok)
 }
 
 /// Replaces every occurrence of one string by another.

@@ -1,10 +1,9 @@
-//! Errors, help, random numbers, and the script's own arguments and end.
+//! Errors, random numbers, and the script's own arguments and end.
 
-use super::{CATALOG, names, shape_of};
+use super::help::HELP;
 use crate::number::{Integer, Real, Rounding};
-use crate::q::ast::Count;
 use crate::q::data::*;
-use crate::q::state::{self, State};
+use crate::q::state::State;
 use crate::q::support::control;
 use crate::raw::*;
 
@@ -21,34 +20,6 @@ fn error(cx: &Runtime, value: Forced) -> Result<Value> {
     let mut message = Text::default();
     print::write(cx, &mut message, value.0, print::Style { longest: 2000, ..print::Style::PLAIN })?;
     Err(control::raise(cx, value.0, message.0)?)
-}
-
-/// Describes a builtin, or gives the head of a function. With no name it lists all builtins.
-#[builtin(name = "help")]
-fn help(cx: &Runtime, name: Option<String>) -> Result<String> {
-    let Some(name) = name else {
-        let mut all = Vec::from_iter(names());
-        all.sort_unstable();
-        return Ok(all.chunks(10).map(|line| line.join(" ") + "\n").collect());
-    };
-    if let Some(head) = state::head_of(cx, &name) {
-        return Ok(format!("{head}\n"));
-    }
-    let builtin = CATALOG
-        .get(&name)
-        .ok_or_else(|| Diagnostic::range(format!("there is no help for `{name}`")))?;
-    let right = shape_of(builtin.arity, builtin.left.into()).right;
-    let mut letters = ('A'..='Z').map(String::from);
-    let mut usage = Vec::from_iter(letters.by_ref().take(builtin.left.into()).chain([name]));
-    usage.extend(letters.by_ref().take(right.min));
-    match right.max {
-        Count::ANY => usage.push("...".into()),
-        max => usage.extend(letters.take(max - right.min).map(|letter| format!("[{letter}]"))),
-    }
-    let meaning = builtin.doc.lines().filter(|line| !line.starts_with("```"));
-    Ok(usage.join(" ")
-        + "\n"
-        + &meaning.map(|line| format!("  {line}").trim_end().to_owned() + "\n").collect::<String>())
 }
 
 /// The next 64 bits of Steele, Lea and Flood's SplitMix generator.

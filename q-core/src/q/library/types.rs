@@ -56,8 +56,10 @@ pub fn test_for(name: &str) -> Option<&'static Builtin> {
 
 /// The type of tables.
 #[builtin(name = "Table", postfix)]
-fn table(value: Value) -> Result<Option<Table>> {
-    known(value).map(table::of)
+fn table(value: Value) -> Result<Option<Value>> {
+    known(value).map(|value| {
+        (table::of(value).is_some() || mapping::is_environment(value)).then_some(value)
+    })
 }
 
 /// The type of sequences of all kinds, strings among them.
@@ -66,10 +68,13 @@ fn sequence(value: Value) -> Result<Option<Value>> {
     known(value).map(|value| sequence::is_sequence(value).then_some(value))
 }
 
-/// The type of strings: `""`, and every sequence of one or more characters.
+/// The type of strings: `""`, files, and every sequence of one or more characters.
 #[builtin(name = "String", postfix)]
 fn string(cx: &Runtime, value: Items) -> Result<Option<Value>> {
     let value = known(value.0)?;
+    if file::File::of(value).is_some() {
+        return Ok(Some(value));
+    }
     let mut walk = Walk::new(value);
     let mut is_string = value.is(Kinds::STRING);
     while !value.is(Kinds::STRING) && sequence::is_sequence(walk.rest) {

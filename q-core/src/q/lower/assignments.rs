@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::q::ast::{Argument, Call, Expr as Syntax, Home, NameId, Sort};
-use crate::q::library::folds;
+use crate::q::library::{self, files, folds};
 use crate::q::read::Operator;
 use crate::q::support::{arguments, assign};
 
@@ -10,7 +10,12 @@ use crate::q::support::{arguments, assign};
 #[derive(Clone, Copy)]
 enum Target {
     Local(Var),
+    /// The cell of a variable.
+    Variable(Var),
+    /// A value that should be a cell or a file.
     Cell(Var),
+    /// The file of `F bytes`.
+    Bytes(Var),
     /// A container and a key.
     Part(Var, Key),
 }
@@ -85,6 +90,11 @@ impl Lowerer<'_> {
     pub(super) fn assignment(&mut self, target: NodeId, value: NodeId) -> Result<Expr> {
         let mut steps = Vec::new();
         let target = self.target(target, &mut steps)?;
+        if let (Target::Cell(file), Some(_)) = (target, self.awaited_command(value)) {
+            let store =
+                self.unless_file(file, false, value, |this, output| this.store(target, output))?;
+            return Ok(self.then(steps, store));
+        }
         let value = if matches!(target, Target::Part(_, Key::Value(_))) {
             self.value(value)?
         } else {
@@ -99,6 +109,16 @@ impl Lowerer<'_> {
     pub(super) fn update(&mut self, call: &Call) -> Result<Expr> {
         let mut steps = Vec::new();
         let target = self.target(call.left[0].node(), &mut steps)?;
+        if let (Target::Cell(file), Some("append"), Some(more)) =
+            (target, self.ast.builtin(call.function), call.sole_right())
+        {
+            let store = self.unless_file(file, true, more, |this, more| {
+                let operands = [this.load(target)?, more];
+                this.call(&library::pipelines::APPEND, operands)
+                    .and_then(|both| this.store(target, both))
+            })?;
+            return Ok(self.then(steps, store));
+        }
         let is_named =
             matches!(self.ast[call.function].expr, Syntax::Name(_) | Syntax::Operator(_));
         let kept = self.temporaries((!is_named).then_some(call.function), &mut steps)?.pop();
@@ -170,7 +190,14 @@ impl Lowerer<'_> {
                 if matches!(ast[name].home, Home::Block(_)) && !self.slot(name)?.is_cell {
                     return Ok(Target::Local(self.slot(name)?.var));
                 }
-                self.held_by(name)?
+                let cell = self.held_by(name)?;
+                return Ok(Target::Variable(self.temporary(cell, steps)));
+            }
+            Syntax::Call(ref call)
+                if let (Some("bytes"), Some(file)) =
+                    (ast.called_builtin(node), call.sole_left().or(call.sole_right())) =>
+            {
+                return Ok(Target::Bytes(self.temporaries([file], steps)?[0]));
             }
             Syntax::Declare(name) => {
                 let help = format!("declare a variable by `:{} = NEW ...`", ast[name].text);
@@ -223,7 +250,8 @@ impl Lowerer<'_> {
     fn load(&mut self, target: Target) -> Result<Expr> {
         match target {
             Target::Local(var) => Ok(self.ir.local(var)),
-            Target::Cell(cell) => self.call_on(&assign::READ, [cell]),
+            Target::Variable(cell) | Target::Cell(cell) => self.call_on(&assign::READ, [cell]),
+            Target::Bytes(file) => self.call_on(&files::BYTES, [file]),
             Target::Part(container, key) => {
                 let (container, key) = (self.ir.local(container), self.key(key)?);
                 self.applied(container, key)
@@ -234,7 +262,11 @@ impl Lowerer<'_> {
     fn store(&mut self, target: Target, value: Expr) -> Result<Expr> {
         match target {
             Target::Local(var) => Ok(self.ir.set_local(var, value)),
-            Target::Cell(cell) => {
+            Target::Bytes(file) => {
+                let file = self.ir.local(file);
+                self.call(&files::STORE_BYTES, [file, value])
+            }
+            Target::Variable(cell) | Target::Cell(cell) => {
                 let cell = self.ir.local(cell);
                 self.call(&assign::WRITE, [cell, value])
             }

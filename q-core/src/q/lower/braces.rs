@@ -15,6 +15,24 @@ pub enum Feed {
 }
 
 impl<'a> Lowerer<'a> {
+    /// Notes that a loop alone reads what a node makes, and so all stages that are written in it.
+    pub(super) fn note_read_once(&mut self, node: NodeId) {
+        let mut nodes = vec![node];
+        while let Some(node) = nodes.pop() {
+            match (&self.ast[node].expr, self.ast.called_builtin(node)) {
+                (Syntax::Braces(_), _) | (_, Some("lines")) => {}
+                (Syntax::Call(call), Some("map" | "take" | "drop" | "upto" | "downto")) => {
+                    nodes.extend(call.sole_left())
+                }
+                (Syntax::Call(call), Some("where" | "while" | "until" | "zip")) => {
+                    nodes.extend(call.sole_left().into_iter().chain(call.sole_right()))
+                }
+                _ => continue,
+            }
+            self.read_once.insert(node);
+        }
+    }
+
     /// Evaluates the source of a loop. A range that is written out is never made.
     pub(super) fn feed(&mut self, node: NodeId, steps: &mut Vec<Expr>) -> Result<Feed> {
         let ast = self.ast;
@@ -113,6 +131,7 @@ impl<'a> Lowerer<'a> {
     /// `L @|`
     pub(super) fn each_element(&mut self, sequence: NodeId) -> Result<Expr> {
         let mut steps = Vec::new();
+        self.note_read_once(sequence);
         let (feed, label, index) =
             (self.feed(sequence, &mut steps)?, self.ir.label(), self.ir.var());
         let (element, next) = (self.read(feed, index)?, self.successor(index)?);

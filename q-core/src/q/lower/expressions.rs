@@ -3,15 +3,23 @@
 use super::*;
 use crate::q::ast::{Argument, Expr as Syntax, Home, NameId, Sort};
 use crate::q::data::arithmetic::{Operation, parse_number};
+use crate::q::data::quantity;
 use crate::q::library::{self, folds, operators};
 use crate::q::read::{Language, Operator};
-use crate::q::session::script;
+use crate::q::session::{load, script};
+use crate::q::shell::commands::Use;
+use crate::q::shell::words;
 use crate::q::state;
-use crate::q::support::{arguments, assign, control as support, matching, output, text};
+use crate::q::support::{arguments, assign, control as support, loops, matching, output, text};
 
 impl Lowerer<'_> {
     pub(super) fn value(&mut self, node: NodeId) -> Result<Expr> {
-        self.value_after(node, None)
+        let value = self.value_after(node, None)?;
+        if self.read_once.contains(&node) {
+            self.call(&loops::FORGETFUL, [value])
+        } else {
+            Ok(value)
+        }
     }
 
     pub(super) fn values(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Result<Vec<Expr>> {
@@ -58,7 +66,31 @@ impl Lowerer<'_> {
                     Diagnostic::syntax("these are not the digits of a number in its base")
                 })?)
             }
+            Syntax::Quantity(ref text) => {
+                quantity::parse(self.cx, text).and_then(|quantity| self.constant(quantity))
+            }
             Syntax::String(ref text) => self.text(text),
+            Syntax::File(ref parts) => self.file(parts),
+            Syntax::Variable { ref name, ref help } => {
+                let operands = [self.text(name)?, self.text(help)?];
+                self.call(&words::VARIABLE, operands)
+            }
+            Syntax::Trimmed(output) => self.call_with(&words::TRIMMED, &[output]),
+            Syntax::Escaped(value) => self.call_with(&words::ESCAPED, &[value]),
+            Syntax::Words(ref pieces) => self.words(pieces),
+            Syntax::Command(ref command) => self.command(command, Use::Value),
+            Syntax::ChangeDirectory(words) => self.call_with(&library::shell::CD, &[words]),
+            Syntax::Match { subject, pattern, ref replacement } => {
+                self.matching(subject, pattern, replacement.as_deref())
+            }
+            Syntax::Load { name, .. } => self.load_module(&load::RECORD, name),
+            Syntax::External(ref name) => {
+                self.symbol(name).and_then(|name| self.call(&support::EXTERNAL, [name]))
+            }
+            Syntax::Export(function, ref name) => {
+                let operands = [self.symbol(name)?, self.value(function)?];
+                self.call(&support::EXPORT, operands)
+            }
             Syntax::Symbol(ref name) => self.symbol(name),
             Syntax::Interpolate(ref parts) => self.call_with(&text::INTERPOLATE, parts),
             Syntax::Intern(name) => self.call_with(&text::INTERN, &[name]),
@@ -87,7 +119,13 @@ impl Lowerer<'_> {
             Syntax::Vector(ref elements) => self.brackets(elements),
             Syntax::Binary(Operator::Unify, left, right) => self.unification(left, right),
             Syntax::Binary(operator, left, right) => {
-                self.call_with(operator_builtin(operator)?, &[left, right])
+                let reusing = self
+                    .spare_operand(left, right)
+                    .and_then(|spare| operators::reusing(operator, spare));
+                self.call_with(
+                    reusing.map_or_else(|| operator_builtin(operator), Ok)?,
+                    &[left, right],
+                )
             }
             Syntax::Negate(operand) => self.negation(operand),
             Syntax::Union(ref members) => self.union(members),
@@ -118,6 +156,33 @@ impl Lowerer<'_> {
         operands: &[NodeId],
     ) -> Result<Expr> {
         let operands = self.values(operands.iter().copied())?;
+        self.call(builtin, operands)
+    }
+
+    /// Which operand, if any, is a new result of arithmetic that nothing else can come to see.
+    fn spare_operand(&self, left: NodeId, right: NodeId) -> Option<usize> {
+        let is_new = |node: NodeId| matches!(self.ast[node].expr, Syntax::Binary(operator, ..) if operator.is_arithmetic());
+        // A call on the right could be resumed, and would find the left operand overwritten.
+        let is_inert = matches!(self.ast[right].expr, Syntax::Name(_) | Syntax::Number(_));
+        is_new(right).then_some(1).or((is_new(left) && is_inert).then_some(0))
+    }
+
+    /// A file that is written out is made once, so that a loop which indexes it reads it once.
+    fn file(&mut self, parts: &[NodeId]) -> Result<Expr> {
+        match parts {
+            &[only]
+                if let Syntax::String(name) = &self.ast[only].expr
+                    && !name.starts_with('~') =>
+            {
+                let name = crate::q::data::Forced(self.cx.string(name)?.into());
+                self.constant(words::file(self.cx, vec![name])?)
+            }
+            _ => self.call_with(&words::FILE, parts),
+        }
+    }
+
+    pub(super) fn load_module(&mut self, builtin: &'static Builtin, name: NodeId) -> Result<Expr> {
+        let operands = [self.constant(self.source)?, self.value(name)?];
         self.call(builtin, operands)
     }
 
@@ -153,9 +218,12 @@ impl Lowerer<'_> {
             return self.call(&assign::READ, [cell]);
         }
         let contents = self.held_by(name)?;
-        let global = (self.ast[name].home == Home::TopLevel)
-            .then(|| state::find(self.cx, &self.ast[name].text));
-        match global.flatten().and_then(Global::value).is_some_and(script::is_stub) {
+        match self
+            .module
+            .global_of(self.cx, &self.ast[name])
+            .and_then(Global::value)
+            .is_some_and(script::is_stub)
+        {
             true => self.call(&script::DEFINED, [contents]),
             false => Ok(contents),
         }
@@ -177,7 +245,7 @@ impl Lowerer<'_> {
                     .or(state::setting(self.cx, text));
                 return self.constant(value.unwrap_or(Value::NIL));
             }
-            Home::TopLevel => state::find(self.cx, text),
+            Home::TopLevel | Home::Module(_) => self.module.global_of(self.cx, &self.ast[name]),
             Home::Foreign => state::foreign(self.cx, text)?,
         };
         let global =

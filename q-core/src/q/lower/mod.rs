@@ -13,14 +13,16 @@ mod functions;
 mod nulls;
 mod patterns;
 mod pipelines;
+mod shell;
 mod statements;
 mod turns;
 
 pub use statements::{Outcome, macro_function, statement};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::ast::{Ast, BracesId, NodeId};
+use super::module::Module;
 use crate::raw::*;
 
 /// The values of the earlier statements of a list, joined: `[]` unless one was not null.
@@ -31,6 +33,9 @@ struct Lowerer<'a> {
     ir: Ir,
     ast: &'a Ast,
     source: Source,
+    module: Module,
+    /// The nodes that make a lazy sequence which only a loop reads, and in order.
+    read_once: HashSet<NodeId>,
     /// For each node, whether it can give nothing but `[]`.
     is_null: Vec<bool>,
     /// For each name of a block, where it lives once it has been met.
@@ -54,6 +59,8 @@ impl<'a> Lowerer<'a> {
     fn new(cx: &'a mut Runtime, ast: &'a Ast, source: Source) -> Result<Self> {
         Ok(Self {
             ir: Ir::new(cx, Some(source))?,
+            module: Module::of(cx, source),
+            read_once: HashSet::default(),
             cx,
             ast,
             source,

@@ -26,7 +26,10 @@ pub fn find(ast: &Ast) -> Vec<bool> {
         };
         let whole = match &node.expr {
             Expr::Null | Expr::Fail | Expr::Not(_) | Expr::Print(_) | Expr::Assert(..) => true,
-            Expr::Assign(..) | Expr::Update(_) => true,
+            Expr::Assign(..) | Expr::Update(_) | Expr::Export(..) | Expr::ChangeDirectory(_) => {
+                true
+            }
+            Expr::Match { replacement, .. } => replacement.is_none(),
             Expr::Binary(operator, ..) if operator.is_comparison() => true,
             Expr::Binary(crate::q::read::Operator::Either, a, b) | Expr::Or(a, b) => {
                 is_null(a) && is_null(b)
@@ -36,7 +39,7 @@ pub fn find(ast: &Ast) -> Vec<bool> {
             Expr::Try(body, arms) => is_null(body) && are_null(arms),
             Expr::Block(block, body) => is_null_body(*block, body),
             _ => {
-                matches!(builtin, Some("printf" | "even" | "odd" | "has"))
+                matches!(builtin, Some("printf" | "put" | "even" | "odd" | "has"))
                     || builtin == Some("do") && left_has_null_elements
             }
         };

@@ -41,6 +41,8 @@ pub enum Consumer {
     Do { has_text: bool },
     /// The function, or `None` for `sum`.
     Fold(Option<Operand>),
+    /// `size` or `length`, which evaluates no element.
+    Count,
 }
 
 /// Where the elements come from.
@@ -62,6 +64,9 @@ impl Lowerer<'_> {
         let (function, start, pipeline) =
             match (&ast[call.function].expr, ast.builtin(call.function)) {
                 (_, Some("do" | "sum")) => (None, None, only()),
+                (_, Some("size" | "length")) => {
+                    (None, None, only().filter(|&pipeline| self.is_countable(pipeline)))
+                }
                 (&Syntax::FoldLeft(function), _) if call.left.is_empty() => {
                     (Some(function), None, only())
                 }
@@ -77,6 +82,7 @@ impl Lowerer<'_> {
                         None,
                         only().filter(|&pipeline| {
                             !self.stages(pipeline).1.is_empty()
+                                || ast.called_builtin(pipeline) == Some("lines")
                                 || self.braces_at(pipeline).is_some()
                         }),
                     )
@@ -95,10 +101,25 @@ impl Lowerer<'_> {
         let start = self.temporaries(start, &mut steps)?.pop();
         let consumer = match ast.builtin(call.function) {
             Some("do") => Consumer::Do { has_text: !self.is_null[node.0] },
+            Some("size" | "length") => Consumer::Count,
             _ => Consumer::Fold(function.map(Operand::Known)),
         };
         let result = self.pipeline(source, &stages, consumer, start, &mut steps)?;
         Ok(Some(self.then(steps, result)))
+    }
+
+    /// Whether a loop would count a pipeline's elements as `size` does, and save the memory of them.
+    fn is_countable(&self, pipeline: NodeId) -> bool {
+        let (source, stages) = self.stages(pipeline);
+        // On a stored sequence, a `map` that no filter's function needs must still run.
+        let needs = |stage: &Written| matches!(stage, Stage::Filter(_, Conditions::Function(_)));
+        let skips_map = stages
+            .iter()
+            .rev()
+            .take_while(|stage| !needs(stage))
+            .any(|stage| matches!(stage, Stage::Map(_)));
+        let is_filtered = stages.iter().any(|stage| matches!(stage, Stage::Filter(..)));
+        !skips_map && (is_filtered || self.ast.called_builtin(source) == Some("lines"))
     }
 
     /// Splits a pipeline into its source and the stages that can be part of a loop.
@@ -184,6 +205,7 @@ impl Lowerer<'_> {
                 Start::Braces(self.open_braces(braces, counters[0], &mut feeds, steps)?)
             }
             None => {
+                self.note_read_once(source);
                 let is_range =
                     matches!(self.ast.called_builtin(source), Some("to" | "for" | "upto"));
                 feeds.push(if is_filtered && !is_range {
@@ -203,7 +225,7 @@ impl Lowerer<'_> {
         let is_cut = stages.iter().any(|stage| {
             matches!(stage, Stage::Take(_) | Stage::Filter(Filter::While | Filter::Until, _))
         });
-        if let (Consumer::Fold(_), false, Some(sequences)) =
+        if let (Consumer::Fold(_) | Consumer::Count, false, Some(sequences)) =
             (consumer, is_cut, feeds.iter().map(|feed| feed.sequence()).collect::<Option<Vec<_>>>())
         {
             let sequences = self.locals(&sequences);
@@ -214,7 +236,8 @@ impl Lowerer<'_> {
             .iter()
             .any(|stage| matches!(stage, Stage::Filter(Filter::Until, _)))
             .then(|| self.ir.var());
-        let total = (!matches!(consumer, Consumer::Do { has_text: false })).then(|| self.ir.var());
+        let total = (!matches!(consumer, Consumer::Do { has_text: false } | Consumer::Count))
+            .then(|| self.ir.var());
         let mut bindings = Vec::new();
         for &counter in &counters {
             bindings.push((counter, self.index(0)?));
@@ -245,12 +268,34 @@ impl Lowerer<'_> {
             source,
             element,
             maps,
+            is_counting: matches!(consumer, Consumer::Count),
             steps: Vec::new(),
         };
         let body = self.turn(turn, &source_feeds, &ready, consumer)?;
         let turns = self.ir.loop_(again, bindings, body);
-        let total = self.ir.block(done, turns);
+        let mut total = self.ir.block(done, turns);
+        if let (Consumer::Fold(function), [], Start::Feed(Feed::Stored { sequence, .. })) =
+            (consumer, stages, source)
+        {
+            total = self.reduced_or(function, start, sequence, total)?;
+        }
         self.finish(total, consumer, steps)
+    }
+
+    /// What a kernel reduces a sequence to, if one can, and else the result of `turns`.
+    fn reduced_or(
+        &mut self,
+        function: Option<Operand>,
+        start: Option<Var>,
+        sequence: Var,
+        turns: Expr,
+    ) -> Result<Expr> {
+        let mut operands = vec![self.function_of(function)?, self.ir.local(sequence)];
+        operands.extend(start.map(|start| self.ir.local(start)));
+        let (result, reduced) = (self.ir.var(), self.call(&folds::REDUCED, operands)?);
+        let (is_declined, value) = (self.is(result, Value::MISSING)?, self.ir.local(result));
+        let either = self.ir.branch(is_declined, turns, value);
+        Ok(self.ir.let_([(result, reduced)], either))
     }
 
     /// Evaluates the operands of the `?` in braces.
@@ -261,6 +306,10 @@ impl Lowerer<'_> {
         all: &mut Vec<Feed>,
         steps: &mut Vec<Expr>,
     ) -> Result<BracesId> {
+        let ast = self.ast;
+        if !ast[braces].is_read_late {
+            ast[braces].operands.iter().for_each(|&operand| self.note_read_once(operand));
+        }
         let feeds = self.ast[braces]
             .operands
             .iter()

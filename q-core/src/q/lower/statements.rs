@@ -1,9 +1,11 @@
 //! A whole top-level statement: what becomes of its results and of the names that it declares.
 
 use super::*;
-use crate::q::ast::{FunctionId, NameId};
+use crate::q::ast::{Expr as Syntax, FunctionId, NameId};
+use crate::q::module;
 use crate::q::parse::Parsed;
-use crate::q::state;
+use crate::q::session::load;
+use crate::q::shell::commands::Use;
 use crate::q::support::output;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +42,7 @@ pub fn statement(
     lowerer.open(Some(parsed.block));
     let result = lowerer.declare_temporary();
     let keep = |this: &mut Lowerer, statement| {
-        this.value(statement).map(|value| this.ir.bind(result, value))
+        this.whole_statement(statement, outcome).map(|value| this.ir.bind(result, value))
     };
     let publish = |this: &mut Lowerer| {
         let steps =
@@ -76,11 +78,28 @@ pub fn macro_function(
 }
 
 impl Lowerer<'_> {
+    /// At top level a command writes straight to the output, and `load` declares names.
+    fn whole_statement(&mut self, node: NodeId, outcome: Outcome) -> Result<Expr> {
+        self.within(node, |this| match (&this.ast[node].expr, outcome) {
+            (Syntax::Command(command), Outcome::Shown) => this.command(command, Use::Prompt),
+            (Syntax::Command(command), Outcome::Written | Outcome::Dropped) => {
+                this.command(command, Use::Script)
+            }
+            (&Syntax::Load { name, declares: true }, _) => this.load_module(&load::IMPORT, name),
+            _ => this.value(node),
+        })
+    }
+
     fn publish(&mut self, name: NameId, head: Option<&str>) -> Result<Expr> {
-        let global = state::global_for(self.cx, &self.ast[name].text, self.ast[name].sort)?;
-        let operands =
-            [self.constant(global)?, self.contents(name)?, self.text(head.unwrap_or_default())?];
-        self.call(&state::PUBLISH, operands)
+        let global = self.module.global_for(self.cx, &self.ast[name].text, self.ast[name].sort)?;
+        let operands = [
+            self.constant(self.module)?,
+            self.constant(global)?,
+            self.constant(Value::bool(self.ast[name].exported))?,
+            self.contents(name)?,
+            self.text(head.unwrap_or_default())?,
+        ];
+        self.call(&module::PUBLISH, operands)
     }
 
     fn required(&mut self, statement: Expr) -> Result<Expr> {

@@ -24,6 +24,8 @@ pub struct Turn {
     /// The element so far, once it is evaluated, and the functions that it has yet to go through.
     pub element: Option<Var>,
     pub maps: Vec<Operand>,
+    /// Whether the result is the last counter, and not the total.
+    pub is_counting: bool,
     pub steps: Vec<Expr>,
 }
 
@@ -77,8 +79,8 @@ impl Lowerer<'_> {
             }
         }
         turn.level = turn.counters.len() - 1;
-        let element = self.force(&mut turn)?;
-        if let Some(total) = turn.total {
+        let element = (!turn.is_counting).then(|| self.force(&mut turn)).transpose()?;
+        if let Some((total, element)) = turn.total.zip(element) {
             let next = self.consume(consumer, total, element)?;
             turn.total = Some(self.temporary(next, &mut turn.steps));
         }
@@ -88,7 +90,11 @@ impl Lowerer<'_> {
     }
 
     fn leave(&mut self, turn: &Turn) -> Result<Expr> {
-        let total = self.null_after(turn.total)?;
+        let total = self.null_after(if turn.is_counting {
+            turn.counters.last().copied()
+        } else {
+            turn.total
+        })?;
         Ok(self.ir.exit(turn.done, total))
     }
 
@@ -217,7 +223,7 @@ impl Lowerer<'_> {
     /// The total with one more element.
     fn consume(&mut self, consumer: Consumer, total: Var, element: Var) -> Result<Expr> {
         let (is_trivial, same, combined) = match consumer {
-            Consumer::Do { .. } => (
+            Consumer::Do { .. } | Consumer::Count => (
                 self.is(element, Value::NIL)?,
                 total,
                 self.call_on(&text::EXTEND, [total, element])?,

@@ -3,12 +3,11 @@
 use super::items::Cursor;
 use super::scan::{Declaration, Head, Scan};
 use super::*;
-use crate::q::not_built;
-use crate::q::read::{Bracket, Keyword, Kind, Operator, span_of};
+use crate::q::read::{Bracket, Keyword, Kind, Operator, Part, span_of};
 
 impl<'a> Parser<'a> {
     /// Parses one clause, and adds it to the function of its name.
-    pub(super) fn definition(&mut self, head: &Head<'a>, tokens: Tokens<'a>) -> Result<()> {
+    pub(super) fn definition(&mut self, head: &Head<'a>, tokens: Tokens<'a>) -> Result<NodeId> {
         let declaration = head.declaration();
         let name = self.declared(&declaration);
         if self.ast[name].sort != declaration.sort {
@@ -16,7 +15,7 @@ impl<'a> Parser<'a> {
             let help = "all clauses take the same number of parameters on each side";
             return Err(self.error(tokens[0].span, message).with_help(help));
         }
-        let body = self.definition_body(tokens)?;
+        let (exported_as, body) = self.definition_body(tokens)?;
         let floor = self.scopes.floor;
         let braces = head.is_macro.then(|| std::mem::take(&mut self.scopes.braces));
         if head.is_macro {
@@ -32,25 +31,73 @@ impl<'a> Parser<'a> {
                 self.ast[name].definition = Some(function);
             }
         }
-        Ok(())
+        let expr = match exported_as {
+            Some(global) => Expr::Export(self.add(Expr::Name(name), head.span), global),
+            None => Expr::Null,
+        };
+        Ok(self.add(expr, span_of(tokens)))
     }
 
-    fn definition_body(&self, tokens: Tokens<'a>) -> Result<Tokens<'a>> {
-        let external =
-            tokens.iter().take(3).find(|token| token.kind == Kind::Keyword(Keyword::External));
-        if let Some(external) = external {
-            return Err(self.placed(not_built("`external`"), external.span));
-        }
-        match tokens {
-            [_, equals, body @ ..]
+    /// The name after `external` before the `=`, if there is one, and the body.
+    fn definition_body(&self, tokens: Tokens<'a>) -> Result<(Option<Box<str>>, Tokens<'a>)> {
+        let external = self.external_name(&tokens[1..])?;
+        match &tokens[if external.is_some() { 3 } else { 1 }..] {
+            [equals, body @ ..]
                 if equals.kind == Kind::Operator(Operator::Unify) && !body.is_empty() =>
             {
-                Ok(body)
+                Ok((external, body))
             }
             _ => Err(self
                 .error(span_of(tokens), "this definition has no body")
                 .with_help("write `:(f :x) = E`")),
         }
+    }
+
+    /// The name after the `external` that starts some tokens, if that does.
+    fn external_name(&self, tokens: Tokens) -> Result<Option<Box<str>>> {
+        let [keyword @ Token { kind: Kind::Keyword(Keyword::External), .. }, rest @ ..] = tokens
+        else {
+            return Ok(None);
+        };
+        match rest.first().map(|name| &name.kind) {
+            Some(Kind::Name(name)) => Ok(Some(name.clone())),
+            Some(Kind::String(parts)) if let [Part::Text(name)] = &parts[..] => {
+                Ok(Some(name.as_str().into()))
+            }
+            _ => Err(self.error(keyword.span, "a name must follow `external`")),
+        }
+    }
+
+    /// The body `external Name`: a call of the host's function on the parameters.
+    fn external_call(&mut self, clause: &Clause, name: Box<str>, span: Span) -> Result<NodeId> {
+        let mut arguments = Vec::new();
+        for parameter in clause.left.iter().chain(&clause.right) {
+            let mut pattern = parameter.node();
+            if let Expr::Typed(inner, _) = self.ast[pattern].expr {
+                pattern = inner;
+            }
+            let Expr::Declare(name) = self.ast[pattern].expr else {
+                return Err(
+                    self.error(span, "each parameter of an `external` function must have a name")
+                );
+            };
+            let value = self.add(Expr::Name(name), span);
+            arguments.push(if parameter.one().is_some() {
+                Argument::One(value)
+            } else {
+                Argument::Splice(value)
+            });
+        }
+        // A host has no keywords, so their values follow the other arguments.
+        arguments.extend(
+            clause
+                .keywords
+                .iter()
+                .map(|&(name, _)| Argument::One(self.add(Expr::Name(name), span))),
+        );
+        let function = self.add(Expr::External(name), span);
+        let shape = Shape::new(Count::exactly(0), Count { min: 0, max: Count::ANY });
+        Ok(self.add(Expr::Call(Call { function, shape, left: Vec::new(), right: arguments }), span))
     }
 
     pub(super) fn lambda(&mut self, tokens: Tokens<'a>, arrow: usize) -> Result<NodeId> {
@@ -72,7 +119,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn section(&mut self, cursor: &mut Cursor<'a>, span: Span) -> Result<NodeId> {
-        let block = self.open_block();
+        let block = self.open_function();
         let operand = self.hidden_name();
         let left = vec![Argument::One(self.add(Expr::Declare(operand), span))];
         cursor.implied = Some(self.add(Expr::Name(operand), span));
@@ -97,10 +144,14 @@ impl<'a> Parser<'a> {
     }
 
     fn clause(&mut self, left: Tokens<'a>, right: Tokens<'a>, body: Tokens<'a>) -> Result<Clause> {
-        let block = self.open_block();
+        let block = self.open_function();
         let mut clause = self.delayed(|parser| parser.parameters(block, left, right))?;
-        clause.body =
-            self.delayed(|parser| parser.nested(span_of(body), |parser| parser.clause_body(body)))?;
+        clause.body = match self.external_name(body)?.filter(|_| body.len() == 2) {
+            Some(name) => vec![self.external_call(&clause, name, span_of(body))?],
+            None => self.delayed(|parser| {
+                parser.nested(span_of(body), |parser| parser.clause_body(body))
+            })?,
+        };
         self.close_block();
         Ok(clause)
     }

@@ -2,7 +2,7 @@
 
 use super::scan::Scan;
 use super::*;
-use crate::q::read::{Bracket, Keyword, Kind, ListId, Operator, span_of, words};
+use crate::q::read::{Bracket, Keyword, Kind, ListId, Operator, QuotedWord, span_of, words};
 
 #[derive(Clone, Copy)]
 pub(super) struct Item<'a> {
@@ -139,6 +139,12 @@ impl<'a> Cursor<'a> {
             self.next_class(),
             None | Some(Class::Arrow | Class::Bars | Class::Keyword(And | Or | Catch))
         )
+    }
+
+    /// Passes the items that some words were read from.
+    pub fn pass_words(&mut self, words: &[QuotedWord]) {
+        let end = words.last().map_or(0, |last| last.span.end);
+        self.at += self.items[self.at..].partition_point(|item| item.span().start < end);
     }
 
     /// Passes what is left of the next word, whatever operators are in it, and gives its span.

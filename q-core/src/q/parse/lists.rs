@@ -1,21 +1,36 @@
 //! Statement lists and the brackets around them.
 
 use super::items::Cursor;
+use super::quoting::Quoting;
+use super::runs::Role;
 use super::scan::{Head, Scan, lambda_arrow};
 use super::*;
 use crate::q::read::{Bracket, ListId, span_of};
 
+/// A module that a statement of a block loads, and that must be loaded before the block is parsed.
+pub struct LoadCall {
+    pub site: Site,
+    /// As pattern text.
+    pub name: String,
+    pub span: Span,
+}
+
+/// A module's number, and the names that it exports.
+pub type Imports = (usize, Vec<(Box<str>, Sort)>);
+
 impl<'a> Parser<'a> {
     pub(super) fn top_level(&mut self) -> Result<Vec<NodeId>> {
         let tree = self.tree();
-        let statements = self.statements(&tree[tree.root].statements, false)?;
+        let mut statements = self.statements(&tree[tree.root].statements, false)?;
         for &statement in &statements {
             self.check_statement(statement, true)?;
         }
         for clause in 1..self.unit.written {
             self.tree = clause;
             let tree = self.tree();
-            self.statement(&tree[tree.root].statements[0], false)?;
+            let statement = self.statement(&tree[tree.root].statements[0], false)?;
+            statements
+                .extend(matches!(self.ast[statement].expr, Expr::Export(..)).then_some(statement));
         }
         Ok(statements)
     }
@@ -32,7 +47,11 @@ impl<'a> Parser<'a> {
                 if bracket == Bracket::Inserted {
                     self.declare_missed(only);
                 }
-                return self.nested(span, |parser| parser.statement(only, true));
+                let node = self.nested(span, |parser| parser.statement(only, true))?;
+                if let Expr::Load { declares, .. } = &mut self.ast[node].expr {
+                    *declares &= bracket == Bracket::Inserted;
+                }
+                return Ok(node);
             }
             (_, statements) => {
                 let block = self.open_block();
@@ -89,14 +108,47 @@ impl<'a> Parser<'a> {
             }
             defined = name;
         }
-        statements.iter().map(|tokens| self.statement(tokens, may_be_section)).collect()
+        let parse = |(at, tokens): (usize, &'a Vec<Token>)| match statements.len() > 1 {
+            true if self.import(tokens, at + 1 == statements.len())? => {
+                Ok(self.add(Expr::Null, span_of(tokens)))
+            }
+            _ => self.statement(tokens, may_be_section),
+        };
+        statements.iter().enumerate().map(parse).collect()
+    }
+
+    /// If a statement of a list is `load W`, declares the module's names in the block.
+    fn import(&mut self, tokens: Tokens<'a>, is_last: bool) -> Result<bool> {
+        if self.role(&tokens[..1]) != Role::Quoting(Quoting::Load) {
+            return Ok(false);
+        }
+        let (tree, span) = (self.tree(), span_of(tokens));
+        let [_, word] = &tree.quoted_words(span)[..] else { return Ok(false) };
+        let Some(name) = Self::constant_word(word) else {
+            let error = self.error(
+                word.span,
+                "a block cannot declare the names of a module whose name is computed",
+            );
+            return if is_last {
+                Ok(false)
+            } else {
+                Err(error.with_help("take its record, as in `:m = load $name`"))
+            };
+        };
+        let site = Site { tree: self.tree, offset: span.start };
+        match self.unit.imports.get(&site) {
+            Some((module, names)) => {
+                names.iter().for_each(|(name, sort)| self.declare_import(name, *sort, *module))
+            }
+            None => self.loads.push(LoadCall { site, name, span: tree.place(span) }),
+        }
+        Ok(true)
     }
 
     pub(super) fn statement(&mut self, tokens: Tokens<'a>, may_be_section: bool) -> Result<NodeId> {
         let span = span_of(tokens);
         if let Some(head) = Head::of(self.tree(), tokens) {
-            self.definition(&head, tokens)?;
-            return Ok(self.add(Expr::Null, span));
+            return self.definition(&head, tokens);
         }
         if let Some(arrow) = lambda_arrow(tokens) {
             return self.lambda(tokens, arrow);

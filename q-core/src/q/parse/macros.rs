@@ -8,8 +8,8 @@ use crate::q::read::Fragment;
 /// Where a macro is named. It is the same in every pass over a [`Unit`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Site {
-    tree: usize,
-    offset: u32,
+    pub(super) tree: usize,
+    pub(super) offset: u32,
 }
 
 /// A call that has no expansion yet.
@@ -31,7 +31,7 @@ impl<'a> Parser<'a> {
     ) -> Result<Option<NodeId>> {
         let start = cursor.at;
         let (mut at, mut last) = (start, None);
-        while let Some(role) = run.role(at) {
+        while let Some(role) = run.role(at).filter(|role| !matches!(role, Role::Quoting(_))) {
             if let Role::Macro(name, shape) = role {
                 if !shape.is_prefix() && at > start {
                     last = Some((at, name, shape));

@@ -1,19 +1,23 @@
 //! The parser: turns words into a syntax tree, by the shapes of the names that they hold.
 //!
 //! It never runs script code. A macro call with no expansion yet is put in [`Parsed::calls`]; the
-//! caller runs those and parses again, so the tree of such a pass is good only for its macros.
+//! caller runs those and parses again, so the tree of such a pass is good only for its macros. A
+//! module that a block loads is asked for in the same way.
 
+mod commands;
 mod definitions;
 mod items;
 mod lists;
 mod macros;
 mod operators;
+mod quoting;
 mod runs;
 mod scan;
 mod scope;
 mod slips;
 mod words;
 
+pub use lists::{Imports, LoadCall};
 pub use macros::{MacroCall, Site};
 pub use scan::{atoms, declarations, definition_name, has_pattern, head_text};
 
@@ -31,8 +35,12 @@ pub trait Surroundings: AsRef<Runtime> {
     /// Looks among the builtins, and then the names of the host and of other dialects.
     fn library(&mut self, name: &str) -> Option<(Sort, Home)>;
 
+    fn is_program(&mut self, name: &str) -> bool;
+
+    fn is_file(&self, name: &str) -> bool;
+
     /// The error for a name that is nowhere, given the local names that it may be a slip for.
-    fn unknown(&self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic;
+    fn unknown(&mut self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic;
 
     fn locate(&self, span: Span) -> Location;
 }
@@ -43,11 +51,17 @@ pub struct Unit {
     /// How many of the trees are source text. The others are expansions.
     written: usize,
     expansions: HashMap<Site, usize>,
+    pub imports: HashMap<Site, Imports>,
 }
 
 impl Unit {
     pub fn new(trees: Vec<Tree>) -> Self {
-        Self { written: trees.len(), trees, expansions: HashMap::default() }
+        Self {
+            written: trees.len(),
+            trees,
+            expansions: HashMap::default(),
+            imports: HashMap::default(),
+        }
     }
 
     pub fn expand(&mut self, site: Site, expansion: Tree) {
@@ -72,6 +86,7 @@ pub struct Parsed {
     pub block: BlockId,
     pub statements: Vec<NodeId>,
     pub calls: Vec<MacroCall>,
+    pub loads: Vec<LoadCall>,
 }
 
 pub fn parse(unit: &Unit, surroundings: &mut dyn Surroundings) -> Result<Parsed> {
@@ -82,15 +97,16 @@ pub fn parse(unit: &Unit, surroundings: &mut dyn Surroundings) -> Result<Parsed>
         ast: Ast::default(),
         scopes: scope::Scopes::default(),
         calls: Vec::new(),
+        loads: Vec::new(),
     };
     let block = parser.open_block();
     let statements = match parser.top_level() {
         Ok(statements) => statements,
         // An expansion may declare the name that was missed, so the error can wait.
-        Err(_) if !parser.calls.is_empty() => Vec::new(),
+        Err(_) if !parser.calls.is_empty() || !parser.loads.is_empty() => Vec::new(),
         Err(error) => return Err(error),
     };
-    Ok(Parsed { ast: parser.ast, block, statements, calls: parser.calls })
+    Ok(Parsed { ast: parser.ast, block, statements, calls: parser.calls, loads: parser.loads })
 }
 
 type Tokens<'a> = &'a [Token];
@@ -103,6 +119,7 @@ struct Parser<'a> {
     ast: Ast,
     scopes: scope::Scopes,
     calls: Vec<MacroCall>,
+    loads: Vec<LoadCall>,
 }
 
 impl<'a> Parser<'a> {

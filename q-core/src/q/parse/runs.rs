@@ -2,6 +2,7 @@
 
 use super::items::{Class, Cursor};
 use super::operators::Reach;
+use super::quoting::Quoting;
 use super::scan::is_splice;
 use super::*;
 use crate::q::read::{Kind, Operator};
@@ -21,6 +22,20 @@ pub(super) enum Role {
     Assert,
     /// `help`, which takes the next word as a name.
     Help,
+    /// The words after it are quoted, so their roles are not looked for.
+    Quoting(Quoting),
+}
+
+const FILE_OR_PROGRAM: Role = Role::Quoting(Quoting::Program { is_file: true });
+
+impl Role {
+    fn has_left(self) -> bool {
+        match self {
+            Role::Known(shape) | Role::Macro(_, shape) => !shape.is_prefix(),
+            Role::Quoting(form) => form.takes_left() && self != FILE_OR_PROGRAM,
+            _ => false,
+        }
+    }
 }
 
 /// The words of one run.
@@ -33,6 +48,12 @@ pub(super) struct Run {
 impl Run {
     pub fn role(&self, at: usize) -> Option<Role> {
         self.roles.get(at - self.start).map(|&(role, _)| role)
+    }
+
+    /// Goes on with the words after some quoted ones.
+    fn resume(&mut self, later: Run) {
+        self.roles.resize(later.start - self.start, (Role::Operand, true));
+        self.roles.extend(later.roles);
     }
 
     fn starts(&self, at: usize) -> bool {
@@ -48,7 +69,7 @@ fn can_lead(shape: Shape) -> bool {
 impl<'a> Parser<'a> {
     pub(super) fn run(&mut self, cursor: &mut Cursor<'a>) -> Result<NodeId> {
         let start = cursor.at;
-        let run = self.roles(cursor);
+        let mut run = self.roles(cursor);
         let mut pending = Vec::from_iter(cursor.implied.take().map(Argument::One));
         if let Some(node) = self.infix_macro(cursor, &run)? {
             pending.push(Argument::One(node));
@@ -56,6 +77,23 @@ impl<'a> Parser<'a> {
         let mut calls = Vec::new();
         while let Some(role) = run.role(cursor.at) {
             let argument = match role {
+                Role::Quoting(form) => {
+                    let left = (form.takes_left() && !pending.is_empty())
+                        .then(|| self.apply(std::mem::take(&mut pending), cursor.since(start)))
+                        .transpose()?;
+                    let node = self.quoting(
+                        cursor,
+                        form,
+                        left,
+                        if left.is_some() { start } else { cursor.at },
+                    )?;
+                    run.resume(self.roles(cursor));
+                    Argument::One(node)
+                }
+                Role::Known(_) if let Some(command) = self.in_background(cursor, &pending) => {
+                    pending.clear();
+                    Argument::One(command)
+                }
                 Role::Known(shape) => {
                     let node = self.known(cursor, &run, &mut pending, shape)?;
                     calls.push(node);
@@ -81,20 +119,25 @@ impl<'a> Parser<'a> {
                 is_before_operator || !shape.is_prefix() && !run.starts(1)
             }
             (_, Some(Role::Known(shape) | Role::Macro(_, shape))) => shape.left.min > 0,
-            _ => false,
+            (_, role) => role == Some(Role::Quoting(Quoting::Match)),
         }
     }
 
     pub(super) fn roles(&mut self, cursor: &Cursor<'a>) -> Run {
         let mut roles = Vec::new();
-        for item in &cursor.items[cursor.at..] {
+        for (at, item) in cursor.items.iter().enumerate().skip(cursor.at) {
             let role = match item.class {
+                Class::Word if let Some(program) = self.program(cursor, at) => {
+                    Role::Quoting(program)
+                }
                 Class::Word => self.role(item.tokens),
                 Class::Label => Role::Label,
                 _ => break,
             };
             roles.push((role, false));
-            if matches!(role, Role::New | Role::Assert) {
+            if matches!(role, Role::New | Role::Assert | Role::Quoting(_))
+                && role != FILE_OR_PROGRAM
+            {
                 break;
             }
         }
@@ -111,7 +154,7 @@ impl<'a> Parser<'a> {
             follows = match *role {
                 Role::Known(shape) => follows && can_lead(shape),
                 Role::Macro(_, shape) => shape.left.min == 0,
-                _ => true,
+                other => !other.has_left(),
             };
             *starts = follows;
         }
@@ -128,6 +171,9 @@ impl<'a> Parser<'a> {
             (_, Home::Builtin, "NEW") => Role::New,
             (_, Home::Builtin, "assert") => Role::Assert,
             (_, Home::Builtin, "help") => Role::Help,
+            (_, Home::Builtin, text) if let Some(form) = Quoting::named(text) => {
+                Role::Quoting(form)
+            }
             (Sort::Function(shape), ..) if !shape.has_no_parameter() => Role::Known(shape),
             (Sort::Macro(shape), ..) => Role::Macro(id, shape),
             _ => Role::Operand,
@@ -282,11 +328,9 @@ impl<'a> Parser<'a> {
         let mut arguments = Vec::new();
         let mut taken = 0;
         while let Some(role) = run.role(cursor.at) {
-            let has_left =
-                matches!(role, Role::Known(shape) | Role::Macro(_, shape) if !shape.is_prefix());
             let is_splice = role == Role::Operand && is_splice(cursor.items[cursor.at].tokens);
             let may_be_keywords = role == Role::Label || has_keywords && is_splice;
-            if !may_be_keywords && taken >= count.min && (taken >= count.max || has_left) {
+            if !may_be_keywords && taken >= count.min && (taken >= count.max || role.has_left()) {
                 break;
             }
             let argument = match role {
@@ -323,6 +367,10 @@ impl<'a> Parser<'a> {
             }
             (Role::Macro(name, shape), _) => {
                 return self.macro_call(cursor, name, shape, Vec::new(), start).map(Argument::One);
+            }
+            (Role::Quoting(form), _) if !matches!(form, Quoting::Program { .. }) => {
+                cursor.at = start;
+                return self.quoting(cursor, form, None, start).map(Argument::One);
             }
             (Role::Ref, _) => self.reference(cursor)?,
             (Role::Help, _) => self.help(cursor, item.span())?,

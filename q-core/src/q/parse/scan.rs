@@ -168,7 +168,7 @@ impl<'a> Scan<'a> {
                         if declares_variable(tokens, at) { Sort::Variable } else { Sort::Value };
                     self.declarations.push(Declaration { name, sort, exported, span: token.span });
                 }
-                &Kind::Group(id) => descend(self, id),
+                &Kind::Group(id) | &Kind::Insertion(Part::Code(id, _)) => descend(self, id),
                 Kind::String(parts) | Kind::Symbol(parts) | Kind::File(parts) => {
                     for part in parts.iter().rev() {
                         if let &Part::Code(id, _) = part {

@@ -30,6 +30,8 @@ pub(super) struct Scopes {
 struct Scope {
     block: BlockId,
     in_braces: Vec<Box<str>>,
+    imports: Vec<NameId>,
+    is_function: bool,
 }
 
 /// What a name means at one place.
@@ -47,13 +49,24 @@ impl<'a> Parser<'a> {
     pub(super) fn open_block(&mut self) -> BlockId {
         let block = BlockId(self.ast.blocks.len());
         self.ast.blocks.push(Block { names: Vec::new(), first_node: self.ast.nodes.len() });
-        self.scopes.open.push(Scope { block, in_braces: Vec::new() });
+        self.scopes.open.push(Scope {
+            block,
+            in_braces: Vec::new(),
+            imports: Vec::new(),
+            is_function: false,
+        });
+        block
+    }
+
+    pub(super) fn open_function(&mut self) -> BlockId {
+        let block = self.open_block();
+        self.scopes.open.last_mut().expect("it was just opened").is_function = true;
         block
     }
 
     pub(super) fn close_block(&mut self) {
         let Some(scope) = self.scopes.open.pop() else { return };
-        for &name in &self.ast[scope.block].names {
+        for &name in self.ast[scope.block].names.iter().chain(&scope.imports) {
             self.scopes.visible.get_mut(&self.ast[name].text).and_then(Vec::pop);
         }
         for name in &scope.in_braces {
@@ -92,7 +105,18 @@ impl<'a> Parser<'a> {
 
     fn declared_here(&self, name: &str) -> Option<NameId> {
         let &(depth, name) = self.scopes.visible.get(name)?.last()?;
-        (depth + 1 == self.scope_depth()).then_some(name)
+        (depth + 1 == self.scope_depth() && matches!(self.ast[name].home, Home::Block(_)))
+            .then_some(name)
+    }
+
+    /// Gives the innermost block a name of a module, unless it declares that name itself.
+    pub(super) fn declare_import(&mut self, name: &str, sort: Sort, module: usize) {
+        if self.declared_here(name).is_none() {
+            let (id, depth) =
+                (self.new_name(name, sort, Home::Module(module)), self.scope_depth() - 1);
+            self.scopes.open[depth].imports.push(id);
+            self.scopes.visible.entry(name.into()).or_default().push((depth, id));
+        }
     }
 
     fn declare(&mut self, declaration: &Declaration) -> NameId {
@@ -202,13 +226,20 @@ impl<'a> Parser<'a> {
                     "that operand is evaluated once, before any element; nest another `{...}`";
                 return Err(self.error(span, message).with_help(help));
             }
+            Meaning::Unknown if self.surroundings.is_file(text) => {
+                Expr::File(vec![self.add(Expr::String(text.into()), span)])
+            }
             Meaning::Unknown => {
-                let visible = self.scopes.visible.iter().filter(|(_, found)| !found.is_empty());
-                let error = self.surroundings.unknown(text, &mut visible.map(|(name, _)| &**name));
+                let error = self.unknown_name(text);
                 return Err(self.placed(error, span));
             }
         };
         Ok(self.add(expr, span))
+    }
+
+    pub(super) fn unknown_name(&mut self, name: &str) -> Diagnostic {
+        let visible = self.scopes.visible.iter().filter(|(_, found)| !found.is_empty());
+        self.surroundings.unknown(name, &mut visible.map(|(name, _)| &**name))
     }
 
     /// Parses the X of `X?` as if it stood outside the innermost braces.
@@ -220,6 +251,8 @@ impl<'a> Parser<'a> {
         let operand = self.word(operand)?;
         self.scopes.hidden.pop();
         self.scopes.braces.push((depth, braces));
+        self.ast[braces].is_read_late |=
+            self.scopes.open[depth..].iter().any(|scope| scope.is_function);
         self.ast[braces].operands.push(operand);
         Ok(self.add(Expr::Element(braces, self.ast[braces].operands.len() - 1), span))
     }

@@ -3,7 +3,7 @@
 use super::items::{Class, Cursor};
 use super::runs::Role;
 use super::*;
-use crate::q::read::{Bracket, Kind, Operator, span_of, words};
+use crate::q::read::{self, Bracket, Kind, Operator, QuotedWord, span_of, words};
 
 const RANGES: [&str; 5] = ["to", "upto", "downto", "for", "by"];
 
@@ -86,6 +86,30 @@ impl<'a> Parser<'a> {
                 "`print` takes one value, so this indexes the text",
             );
             return Err(error.with_help("put the value inside, as in `print \"total $x\"`"));
+        }
+        Ok(())
+    }
+
+    /// Refuses the habits of other shells among a command's words.
+    pub(super) fn check_words(&self, words: &[QuotedWord]) -> Result<()> {
+        for word in words {
+            let has_apostrophe = |piece: &read::Piece| matches!(piece, read::Piece::Bare(text) if text.contains('\''));
+            let (message, help) = match word.bare() {
+                Some("&") => (
+                    "`&` does not start a job",
+                    "end the command with the word `bg`, or write `\\&`",
+                ),
+                Some("&&") => ("`&&` does not join commands", "`A and B` runs B if A succeeds"),
+                Some(text) if text.starts_with("&>") => {
+                    ("`&>` is no redirection", "write `> file 2>&1`")
+                }
+                _ if word.pieces.iter().any(has_apostrophe) => (
+                    "`'` does not quote a word",
+                    "use double quotes, or write `\\'` for the character itself",
+                ),
+                _ => continue,
+            };
+            return Err(self.error(word.span, message).with_help(help));
         }
         Ok(())
     }

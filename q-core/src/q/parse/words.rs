@@ -4,7 +4,6 @@ use super::items::{Class, Cursor, may_have_type};
 use super::runs::Role;
 use super::scan::Declaration;
 use super::*;
-use crate::q::not_built;
 use crate::q::read::{Kind, Operator, Part, span_of};
 
 impl<'a> Parser<'a> {
@@ -76,9 +75,19 @@ impl<'a> Parser<'a> {
                 Some(&(_, braces)) => Expr::Index(braces),
                 None => return Err(self.error(span, "`?` means something only inside `{...}`")),
             },
-            Kind::Quantity => return Err(self.placed(not_built("a number with a unit"), span)),
-            Kind::File(_) => return Err(self.placed(not_built("a file name"), span)),
-            Kind::Include => return Err(self.placed(not_built("including a file"), span)),
+            Kind::Quantity => Expr::Quantity(tree.text(span).into()),
+            Kind::File(_) if tree.text(span) == "//" => {
+                return Err(self
+                    .error(span, "`//` cannot stand here")
+                    .with_help("a comment starts with `#`, and `div` divides integers"));
+            }
+            Kind::File(parts) => self.file(parts, span)?,
+            Kind::Insertion(_) => {
+                let error = self
+                    .error(span, "`$` inserts a value only in a string, a file name or a command");
+                return Err(error
+                    .with_help("leave it out, or write `env'NAME` for an environment variable"));
+            }
             Kind::Head { .. } => {
                 let error =
                     self.error(span, "a definition must be a whole statement, and have a name");
@@ -107,14 +116,21 @@ impl<'a> Parser<'a> {
         self.operand_name(text, token.span)
     }
 
-    fn operand_name(&mut self, text: &str, span: Span) -> Result<NodeId> {
+    pub(super) fn operand_name(&mut self, text: &str, span: Span) -> Result<NodeId> {
         let function = self.name(text, span)?;
         let Expr::Name(name) = self.ast[function].expr else { return Ok(function) };
         let expr = match (self.ast.builtin(function), self.ast[name].sort) {
             (Some("_"), _) => Expr::Fresh,
             (Some("fail"), _) => Expr::Fail,
             (Some("nil"), _) => Expr::Null,
-            (Some("NEW" | "ref" | "assert"), _) | (_, Sort::Macro(_)) => {
+            (
+                Some(
+                    "NEW" | "ref" | "assert" | "run" | "exec" | "echo" | "quote" | "cd" | "load"
+                    | "match",
+                ),
+                _,
+            )
+            | (_, Sort::Macro(_)) => {
                 return Err(self.error(span, format!("`{text}` is not a value")));
             }
             (_, Sort::Function(shape)) if shape.has_no_parameter() => {
@@ -129,14 +145,9 @@ impl<'a> Parser<'a> {
         let expr = match parts {
             [] => Expr::String("".into()),
             [Part::Text(text)] => Expr::String(text.as_str().into()),
-            _ => {
-                let pieces = parts.iter().map(|part| match *part {
-                    Part::Text(ref text) => Ok(self.add(Expr::String(text.as_str().into()), span)),
-                    Part::Name(ref name, span) => self.operand_name(name, span),
-                    Part::Code(list, span) => self.group(list, span),
-                });
-                Expr::Interpolate(pieces.collect::<Result<_>>()?)
-            }
+            _ => Expr::Interpolate(
+                parts.iter().map(|part| self.part(part, span)).collect::<Result<_>>()?,
+            ),
         };
         Ok(self.add(expr, span))
     }
@@ -162,7 +173,7 @@ impl<'a> Parser<'a> {
             let run = self.roles(&cursor);
             while let Some(role) = run.role(cursor.at) {
                 elements.push(match role {
-                    Role::New | Role::Assert | Role::Macro(..) => {
+                    Role::New | Role::Assert | Role::Macro(..) | Role::Quoting(_) => {
                         cursor.at += 1;
                         Argument::One(self.word(cursor.items[cursor.at - 1].tokens)?)
                     }

@@ -22,6 +22,7 @@ impl Reader<'_> {
         let root = self.add(Bracket::Round, vec![tokens], false);
         Ok(Some(Tree {
             lists: std::mem::take(&mut self.lists),
+            landmarks: std::mem::take(&mut self.landmarks),
             root,
             text: self.input.text()[span.range()].into(),
             start: span.range().start,
@@ -117,7 +118,7 @@ impl Reader<'_> {
                 let opens_list = tokens.last().is_some_and(opens_list);
                 if self.open_brackets == 0 && self.input.is_terminal() {
                     self.spans_lines |= opens_list;
-                    if !self.spans_lines {
+                    if !self.spans_lines && self.is_last_line() {
                         return Ok(tokens);
                     }
                 }
@@ -199,7 +200,7 @@ impl Reader<'_> {
         let mut is_line_start = self.column() == 0;
         while self.fill()? {
             let ends_on_empty_line = self.spans_lines && self.open_brackets == 0;
-            if ends_on_empty_line && is_line_start && self.at_line_end() {
+            if ends_on_empty_line && is_line_start && self.is_last_line() {
                 self.limit = self.at.offset;
                 break;
             }
@@ -216,19 +217,24 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn at_line_end(&self) -> bool {
-        self.rest().trim_start_matches(is_blank).starts_with('\n')
+    /// Whether nothing is left but the end of this line. Text that was pasted or included goes on.
+    fn is_last_line(&self) -> bool {
+        self.rest().trim_start_matches(is_blank) == "\n"
     }
 
     /// Passes blanks, comments and a `\` that continues the line.
     fn skip_blanks(&mut self) -> Result<()> {
         loop {
             self.skip_while(is_blank);
-            if self.rest().starts_with("#(") {
-                self.skip_nested_comment()?;
-            } else if self.peek() == Some('#') && !self.rest().starts_with("#<") {
-                let raw = self.raw();
-                self.at.offset += raw.find('\n').unwrap_or(raw.len());
+            let start = self.at.offset;
+            if self.rest().starts_with("#<") {
+                self.include()?;
+            } else if self.peek() == Some('#') {
+                match self.raw() {
+                    raw if raw.starts_with("#(") => self.skip_nested_comment()?,
+                    raw => self.at.offset += raw.find('\n').unwrap_or(raw.len()),
+                }
+                self.landmarks.comments.insert(start, self.at.offset);
             } else if self.at_line_continuation() {
                 self.skip_while(|c| c != '\n');
                 self.eat("\n");
@@ -237,6 +243,26 @@ impl Reader<'_> {
                 return Ok(());
             }
         }
+    }
+
+    /// Has `#<file>` replaced by the file's text.
+    fn include(&mut self) -> Result<()> {
+        let (start, indent) = (self.at.offset, self.column());
+        let line = self.rest().lines().next().unwrap_or_default();
+        let path = line[2..].split_once('>').map(|(path, _)| path.to_owned());
+        let span = Span::new(start, start + path.as_ref().map_or(2, |path| path.len() + 3));
+        let Some(path) = path else {
+            let error = self.error(Cause::Read, span, "this `#<` is never closed");
+            return Err(error.with_help("`#<file>` includes a file; a comment starts with `# `"));
+        };
+        if !self.inserted.is_empty() || self.limit != usize::MAX {
+            return Err(self.error(
+                Cause::Read,
+                span,
+                "`parse` cannot put an expression after `#<file>`",
+            ));
+        }
+        self.input.include(span, &path, indent).map_err(|error| error.at(self.input.locate(span)))
     }
 
     pub(super) fn at_line_continuation(&self) -> bool {

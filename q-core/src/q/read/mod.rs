@@ -6,11 +6,14 @@
 
 mod fragment;
 mod layout;
+mod quoted;
 mod strings;
 mod tokens;
 mod tree;
 
 pub use fragment::{Fragment, Inserted};
+pub use quoted::{Piece, QuotedWord};
+pub use tokens::is_in_name;
 pub use tree::*;
 
 use crate::raw::{Cause, Diagnostic, Location, Result, Runtime, Span};
@@ -27,6 +30,9 @@ pub trait Input: AsRef<Runtime> {
 
     /// Reads one datum of another language from `offset`, and gives the offset of its end.
     fn datum(&mut self, language: Language, offset: usize) -> Result<usize>;
+
+    /// Puts the text of a file in place of a span, with its later lines indented.
+    fn include(&mut self, span: Span, path: &str, indent: usize) -> Result<()>;
 
     fn locate(&self, span: Span) -> Location;
 }
@@ -71,14 +77,15 @@ pub fn expansion(
     let root = reader.list(Bracket::Inserted, 0)?;
     let text = reader.input.text().into();
     let inserted = inserted.to_vec();
-    let lists = reader.lists;
-    Ok(Tree { lists, root, text, start: 0, column: 0, inserted, origin })
+    let (lists, landmarks) = (reader.lists, reader.landmarks);
+    Ok(Tree { lists, landmarks, root, text, start: 0, column: 0, inserted, origin })
 }
 
 struct Reader<'a> {
     input: &'a mut dyn Input,
     at: Position,
     lists: Vec<List>,
+    landmarks: Landmarks,
     /// The inserted operands that have not been reached yet.
     inserted: &'a [Inserted],
     /// Where the text seems to end: after an inserted operand, or at a terminal's empty line.
@@ -105,6 +112,7 @@ impl<'a> Reader<'a> {
             input,
             at,
             lists: Vec::new(),
+            landmarks: Landmarks::default(),
             inserted,
             limit: usize::MAX,
             on_new_line: false,

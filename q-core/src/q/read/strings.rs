@@ -23,8 +23,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn file_name(&mut self) -> Result<Vec<Part>> {
-        let mut parts = Vec::new();
-        while !self.at_word_end() {
+        let (mut parts, mut open) = (Vec::new(), Vec::new());
+        while !self.at_word_end() || !open.is_empty() {
             if let Some(part) = self.insertion()? {
                 parts.push(part);
                 continue;
@@ -32,11 +32,16 @@ impl Reader<'_> {
             match self.next_char() {
                 Some('"') => parts.extend(self.string()?),
                 Some('\\') => self.next_char().into_iter().for_each(|c| push_char(&mut parts, c)),
-                Some(c) => push_char(&mut parts, c),
-                None => break,
+                Some('\n') | None => break,
+                Some(c) => {
+                    open.extend(matches!(c, '(' | '[' | '{').then_some((self.at.offset - 1, c)));
+                    open.pop_if(|_| super::layout::is_closer(c));
+                    push_char(&mut parts, c);
+                }
             }
         }
-        Ok(parts)
+        open.last()
+            .map_or(Ok(parts), |(start, opener)| Err(self.unclosed(*start, &opener.to_string())))
     }
 
     /// Reads `$name` or `$(E)`, if one is here.
@@ -46,14 +51,11 @@ impl Reader<'_> {
         if after.starts_with('(') {
             self.at.offset += 2;
             let list = self.list(Bracket::Round, start + 1)?;
+            self.landmarks.code.insert(start, (list, self.since(start)));
             return Ok(Some(Part::Code(list, self.since(start))));
         }
-        if !after.starts_with(|c: char| c.is_alphabetic() || c == '_') {
-            return Ok(None);
-        }
-        let end = after.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(after.len());
-        let name = after[..end].into();
-        self.at.offset += 1 + end;
+        let Some(name) = inserted_name(after).map(Box::<str>::from) else { return Ok(None) };
+        self.at.offset += 1 + name.len();
         Ok(Some(Part::Name(name, self.since(start))))
     }
 
@@ -93,8 +95,14 @@ impl Reader<'_> {
     }
 }
 
+/// The name at the start of what follows a `$`.
+pub(super) fn inserted_name(text: &str) -> Option<&str> {
+    let end = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
+    text.starts_with(|c: char| c.is_alphabetic() || c == '_').then(|| &text[..end])
+}
+
 /// The code that the escape at the start of `text` stands for, and its length in bytes.
-fn escaped_code(text: &str) -> Option<(u32, usize)> {
+pub(super) fn escaped_code(text: &str) -> Option<(u32, usize)> {
     let digits = |text: &str, radix: u32, most: usize| {
         let count = text.chars().take(most).take_while(|c| c.is_digit(radix)).count();
         u32::from_str_radix(&text[..count], radix).ok().map(|code| (code, count))

@@ -17,7 +17,7 @@ const PUNCTUATION: [(&str, Kind); 15] = [
     ("&&", Kind::Bad(Some("`and` joins two tests"))),
     ("+=", Kind::Bad(Some("`+:=` adds to a variable"))),
     ("^", Kind::Bad(Some("`**` raises to a power"))),
-    ("$", Kind::Bad(Some("`$` inserts a value only in a string; elsewhere write the name"))),
+    ("$", Kind::Bad(None)),
     ("#", Kind::Bad(Some("a comment needs a blank before its `#`"))),
 ];
 
@@ -31,7 +31,6 @@ impl Reader<'_> {
             let kind = match self.inserted_operand()? {
                 Some(list) => Kind::Group(list),
                 None if may_be_file && self.at_file() => Kind::File(self.file_name()?),
-                None if starts_word && self.eat("#<") => self.include(),
                 None => self.token(starts_word)?,
             };
             may_be_file =
@@ -68,6 +67,9 @@ impl Reader<'_> {
         }
         if self.eat("'") {
             return self.symbol();
+        }
+        if let Some(part) = self.insertion()? {
+            return Ok(Kind::Insertion(part));
         }
         if let Some((_, kind)) = PUNCTUATION.iter().find(|(text, _)| self.eat(text)) {
             return Ok(kind.clone());
@@ -159,11 +161,6 @@ impl Reader<'_> {
         Ok(part.map_or(Kind::Bad(Some(remedy)), |part| Kind::Symbol(vec![part])))
     }
 
-    fn include(&mut self) -> Kind {
-        self.skip_while(|c| c != '>' && c != '\n');
-        if self.eat(">") { Kind::Include } else { Kind::Bad(Some("`#<file>` includes a file")) }
-    }
-
     fn at_number(&self) -> bool {
         let rest = self.rest();
         rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit())
@@ -220,7 +217,7 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn is_in_name(c: char) -> bool {
+pub fn is_in_name(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '.' | '\\')
 }
 

@@ -2,6 +2,8 @@
 //!
 //! A token holds a nested list only by its index, so dropping a tree never recurses.
 
+use std::collections::BTreeMap;
+
 use super::Inserted;
 use crate::diagnostic::Span;
 
@@ -9,6 +11,7 @@ use crate::diagnostic::Span;
 #[derive(Debug, Clone)]
 pub struct Tree {
     pub(super) lists: Vec<List>,
+    pub(super) landmarks: Landmarks,
     pub root: ListId,
     pub(super) text: Box<str>,
     /// The offset and column of `text` in its source.
@@ -19,7 +22,24 @@ pub struct Tree {
     pub origin: Option<Span>,
 }
 
+/// What a second reading of the text needs to know, by the offsets at which they start.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Landmarks {
+    /// Each `$(...)`.
+    pub code: BTreeMap<usize, (ListId, Span)>,
+    /// The end of each comment.
+    pub comments: BTreeMap<usize, usize>,
+}
+
 impl Tree {
+    pub(super) fn code_at(&self, offset: usize) -> Option<(ListId, Span)> {
+        self.landmarks.code.get(&offset).copied()
+    }
+
+    pub(super) fn comment_end(&self, offset: usize) -> Option<usize> {
+        self.landmarks.comments.get(&offset).copied()
+    }
+
     pub fn text(&self, span: Span) -> &str {
         &self.text[span.range().start - self.start..span.range().end - self.start]
     }
@@ -104,8 +124,8 @@ pub enum Kind {
     File(Vec<Part>),
     /// `Scheme D` or `Lisp D`, with the span of D.
     Foreign(Language, Span),
-    /// `#<file>`
-    Include,
+    /// `$name` or `$(E)`, which only a quoted word may have.
+    Insertion(Part),
     Group(ListId),
     /// `name:`
     Label(Box<str>),

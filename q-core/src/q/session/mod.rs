@@ -1,5 +1,6 @@
 //! Runs source text a statement at a time, from the prompt or from a whole file.
 
+pub mod load;
 mod reading;
 pub mod script;
 pub mod translate;
@@ -56,7 +57,7 @@ fn read_at_prompt(cx: &mut Runtime, kept: Kept) -> Result<Option<Vec<Tree>>> {
     state.data_mut::<Prompt>(cx).position = position;
     input.set_position(cx, position.offset);
     let Some(tree) = tree? else { return Ok(None) };
-    translate::declare_atoms(cx, &tree)?;
+    translate::declare_atoms(cx, input.source(), &tree)?;
     let name = parse::definition_name(&tree);
     if name.is_none() || clauses.last().and_then(parse::definition_name) != name {
         clauses.clear();

@@ -1,9 +1,10 @@
 //! The engine's source text and names, as the reader and the parser see them.
 
 use crate::q::ast::{Home, Sort};
+use crate::q::module::{self, Module};
 use crate::q::read::{self, Language};
 use crate::q::support::control;
-use crate::q::{library, not_built, parse, state};
+use crate::q::{library, parse, state};
 use crate::raw::*;
 
 pub struct Reading<'a> {
@@ -51,6 +52,10 @@ impl read::Input for Reading<'_> {
         end.map_err(|error| error.at(self.locate(Span::new(offset, offset))))
     }
 
+    fn include(&mut self, span: Span, path: &str, indent: usize) -> Result<()> {
+        self.input.source().include(self.cx, span, path, indent, '#')
+    }
+
     fn locate(&self, span: Span) -> Location {
         let (source, span) = self.origin.unwrap_or((self.input.source(), span));
         source.locate(self.cx, span)
@@ -60,6 +65,8 @@ impl read::Input for Reading<'_> {
 pub struct Names<'a> {
     pub cx: &'a mut Runtime,
     pub source: Source,
+    /// Whether each name that has been asked about is a program's.
+    pub programs: foldhash::HashMap<String, bool>,
 }
 
 impl AsRef<Runtime> for Names<'_> {
@@ -70,39 +77,52 @@ impl AsRef<Runtime> for Names<'_> {
 
 impl parse::Surroundings for Names<'_> {
     fn top_level(&self, name: &str) -> Option<Sort> {
-        state::sort_of(self.cx, state::find(self.cx, name)?)
+        module::sort_of(self.cx, Module::of(self.cx, self.source).find(self.cx, name)?)
     }
 
     fn library(&mut self, name: &str) -> Option<(Sort, Home)> {
         if let Some(sort) = library::sort_of(name) {
             return Some((sort, Home::Builtin));
         }
-        let is_hosts =
-            || self.cx.find_symbol(name).and_then(|name| self.cx.host_global(name)).is_some();
-        if library::is_not_built(name) && !is_hosts() {
-            return None;
-        }
         let function = state::foreign(self.cx, name).ok()??.value()?.as_procedure();
         let sort = function.map_or(Sort::Value, |function| {
-            Sort::Function(library::shape_of(function.arity(self.cx), 0))
+            Sort::Function(library::shape_with(function.arity(self.cx), 0))
         });
         Some((sort, Home::Foreign))
     }
 
-    fn unknown(&self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic {
-        if library::is_not_built(name) {
-            return not_built(&format!("`{name}`"));
-        }
+    fn is_program(&mut self, name: &str) -> bool {
+        *self.programs.entry(name.to_owned()).or_insert_with(|| self.cx.system().has_program(name))
+    }
+
+    fn is_file(&self, name: &str) -> bool {
+        self.cx.system().exists(name).unwrap_or(false)
+    }
+
+    fn unknown(&mut self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic {
         let error = Diagnostic::new(Cause::UnboundVariable, format!("unknown name `{name}`"));
-        let declared = state::names(self.cx);
+        if self.is_program(name) {
+            return error.with_help(format!(
+                "`:{name} = ...` declares it; to run the program, write `({name} ...)`"
+            ));
+        }
+        if matches!(name, "then" | "else" | "elif") {
+            return error.with_help("write `if C => A || B`");
+        }
+        let declared = Module::of(self.cx, self.source).names(self.cx);
         let mut candidates: Vec<&str> = locals.collect();
         candidates.sort_unstable();
         candidates.extend(declared.iter().map(String::as_str));
         library::names().for_each(|builtin| candidates.push(builtin));
         match nearest(name, candidates) {
             Some(near) => error.with_help(format!("did you mean `{near}`?")),
+            None if self.cx.system().allowed().contains(crate::Allow::READ | crate::Allow::RUN) => {
+                error.with_help(format!(
+                    "no program or file has this name either; `:{name} = ...` declares it"
+                ))
+            }
             None => error.with_help(format!(
-                "`:{name} = ...` declares it; running a program is not built yet"
+                "`:{name} = ...` declares it; a program or file needs the run or read permission"
             )),
         }
     }

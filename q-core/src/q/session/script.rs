@@ -3,14 +3,17 @@
 //! All its names exist from the start. A function's global holds a stub until its definition is
 //! reached, so that a call from above compiles it then.
 
+use std::path::{Path, PathBuf};
+
 use foldhash::HashSet;
 
 use super::reading::Reading;
 use super::translate::{self, BYTES_PER_BYTE};
 use crate::q::ast::Sort;
 use crate::q::lower::Outcome;
+use crate::q::module::Module;
+use crate::q::parse;
 use crate::q::read::{self, Position, Tree};
-use crate::q::{parse, state};
 use crate::raw::*;
 
 static SCRIPT: Class = Class::new("script");
@@ -55,6 +58,9 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     }
     let script = cx.object_with(&SCRIPT, [input.source().into()], Script::default());
     input.set_state(cx, script.into());
+    if matches!(input.mode(cx), Mode::Script | Mode::Load) && input.source().note().is_nil() {
+        settle(cx, input.source(), Module::main(cx))?;
+    }
     let mut position = Position::at(input.position(cx));
     let mut units: Vec<Vec<Tree>> = Vec::new();
     while let Some(tree) = read::statement(&mut Reading::new(cx, input, None), &mut position)? {
@@ -71,10 +77,24 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     input.set_position(cx, position.offset);
     check_declarations(cx, &units, input.source())?;
     if input.mode(cx) != Mode::Check {
-        declare(cx, &units, script)?;
+        declare(cx, &units, script, input.source())?;
         script.data_mut::<Script>(cx).units = units;
     }
     Ok(script)
+}
+
+/// Gives a file its module, and notes its directory before any `cd` can change what its name means.
+pub fn settle(cx: &Runtime, source: Source, module: Module) -> Result<()> {
+    let path = cx.system().absolute_directory().unwrap_or_default().join(source.name(cx));
+    let directory = cx.string(&path.parent().unwrap_or(Path::new("")).to_string_lossy())?;
+    source.set_note(cx, cx.cons(module.into(), directory.into()));
+    Ok(())
+}
+
+/// The directory of a file. For any other source it is empty, which is the current one.
+pub fn directory_of(cx: &Runtime, source: Source) -> PathBuf {
+    let directory = source.note().as_pair().and_then(|note| note.cdr().as_string());
+    directory.map_or_else(PathBuf::new, |directory| directory.text(cx).into_owned().into())
 }
 
 fn check_declarations(cx: &Runtime, units: &[Vec<Tree>], source: Source) -> Result<()> {
@@ -88,12 +108,13 @@ fn check_declarations(cx: &Runtime, units: &[Vec<Tree>], source: Source) -> Resu
     }
 }
 
-fn declare(cx: &mut Runtime, units: &[Vec<Tree>], script: Object) -> Result<()> {
+fn declare(cx: &mut Runtime, units: &[Vec<Tree>], script: Object, source: Source) -> Result<()> {
+    let module = Module::of(cx, source);
     for (at, unit) in units.iter().enumerate() {
-        unit.iter().try_for_each(|tree| translate::declare_atoms(cx, tree))?;
+        unit.iter().try_for_each(|tree| translate::declare_atoms(cx, source, tree))?;
         for declaration in parse::declarations(&unit[0]) {
-            let global = state::global_for(cx, declaration.name, declaration.sort)?;
-            state::register(cx, global)?;
+            let global = module.global_for(cx, declaration.name, declaration.sort)?;
+            module.register(cx, global, declaration.exported)?;
             if let Sort::Function(_) = declaration.sort {
                 let stub = cx.closure(&STUB, &[script.into(), Value::index(at), global.into()])?;
                 global.set(cx, stub.into())?;

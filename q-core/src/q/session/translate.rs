@@ -4,9 +4,9 @@ use super::reading::{Names, Reading};
 use crate::q::ast::{Count, Sort};
 use crate::q::library::code;
 use crate::q::lower::{self, Outcome};
+use crate::q::module::Module;
 use crate::q::parse::{self, MacroCall, Parsed, Unit};
 use crate::q::read::{self, Fragment, Tree};
-use crate::q::state;
 use crate::q::support::arguments::DIVIDE;
 use crate::raw::*;
 
@@ -33,6 +33,14 @@ pub async fn statement(
     };
     loop {
         let parsed = parse_once(cx, &unit, source).map_err(|error| place(cx, error, span))?;
+        for call in &parsed.loads {
+            let imports = super::load::imports(cx, source, &call.name).await;
+            unit.imports.insert(call.site, imports.map_err(|error| place(cx, error, call.span))?);
+        }
+        // Until a module's names are known, the calls that follow it may have been read wrongly.
+        if !parsed.loads.is_empty() {
+            continue;
+        }
         if parsed.calls.is_empty() {
             let source = source_of(cx, source);
             let code = lower::statement(cx, &parsed, source, head.as_deref(), outcome);
@@ -56,7 +64,7 @@ fn parse_once(cx: &mut Runtime, unit: &Unit, source: Kept) -> Result<Parsed> {
     cx.charge(1 + unit.size() / 4)?;
     cx.reserve(unit.size().saturating_mul(BYTES_PER_BYTE))?;
     let source = source_of(cx, source);
-    parse::parse(unit, &mut Names { cx, source })
+    parse::parse(unit, &mut Names { cx, source, programs: Default::default() })
 }
 
 async fn expand(cx: &mut Caller, parsed: &Parsed, call: &MacroCall, source: Kept) -> Result<Tree> {
@@ -70,7 +78,10 @@ async fn expand(cx: &mut Caller, parsed: &Parsed, call: &MacroCall, source: Kept
             };
             made.await?
         }
-        None => state::find(cx, &name.text).and_then(Global::value).ok_or_else(|| {
+        None => Module::of(cx, source_of(cx, source))
+            .global_of(cx, name)
+            .and_then(Global::value)
+            .ok_or_else(|| {
             Diagnostic::syntax(format!("the macro `{}` is used before its definition", name.text))
         })?,
     };
@@ -113,7 +124,7 @@ fn read_fragment(
         &fragment.inserted,
         origin.map(|(_, span)| span),
     )?;
-    declare_atoms(cx, &tree)?;
+    declare_atoms(cx, origin.map_or(source, |(caller, _)| caller), &tree)?;
     Ok((tree, source))
 }
 
@@ -128,11 +139,12 @@ pub async fn expression(cx: &mut Caller, expression: Kept) -> Result<Value> {
 }
 
 /// Atoms are made when they are read.
-pub fn declare_atoms(cx: &mut Runtime, tree: &Tree) -> Result<()> {
+pub fn declare_atoms(cx: &mut Runtime, source: Source, tree: &Tree) -> Result<()> {
+    let module = Module::of(cx, source);
     for atom in parse::atoms(tree) {
         let (global, symbol) =
-            (state::global_for(cx, atom.name, Sort::Value)?, cx.uninterned(atom.name)?);
-        state::register(cx, global)?;
+            (module.global_for(cx, atom.name, Sort::Value)?, cx.uninterned(atom.name)?);
+        module.register(cx, global, atom.exported)?;
         global.set(cx, symbol.into())?;
     }
     Ok(())

@@ -1,6 +1,8 @@
 //! Adjacent values at run time: calls of function values, and indexing.
 
 use super::arguments::{self, Keywords};
+use crate::q::data::file::File;
+use crate::q::data::mapping::{Mapping, filled_field, find_field};
 use crate::q::data::range::Progression;
 use crate::q::data::sequence::{self, Extent, Probe};
 use crate::q::data::*;
@@ -66,6 +68,24 @@ fn step(cx: &Runtime, first: Value, others: &mut &[Value]) -> Result<Step> {
             Some(key) => Step::Value(key.get(cx, table)?.unwrap_or(Value::FAIL)),
             None => Step::Call(cx.builtin(&LOOK_UP)?.into(), vec![first, second]),
         });
+    }
+    if mapping::is_environment(first) {
+        return Ok(Step::Value(
+            Mapping::Environment.get(cx, Forced(second))?.unwrap_or(Value::FAIL),
+        ));
+    }
+    if let Some(directory) =
+        File::of(first).filter(|_| second.is(Kinds::STRING.union(Kinds::SYMBOL)))
+    {
+        if !directory.is_directory(cx)? {
+            let name = directory.name(cx);
+            let error = Diagnostic::new(
+                Cause::Type,
+                format!("{name} is not a directory, so {} cannot follow it", cx.show(second)),
+            );
+            return Err(error.with_help(format!("`run {name} ...` runs a program")));
+        }
+        return Ok(Step::Value(directory.child(cx, &mapping::name_of(cx, second)?)?.into()));
     }
     if !sequence::is_sequence(first) {
         let message = format!(
@@ -137,20 +157,6 @@ fn look_up(cx: &Runtime, table: Table, key: Forced) -> Result<Option<Value>> {
     key.key(cx)?.get(cx, table)
 }
 
-/// The position of the field that a symbol or string names, if there is one.
-pub fn find_field(cx: &Runtime, record: Record, name: Value) -> Result<Option<usize>> {
-    let name = resolve(name);
-    if let Some(found) = name.as_symbol().and_then(|symbol| record.position(symbol)) {
-        return Ok(Some(found));
-    }
-    let text = match (name.as_symbol(), name.as_string()) {
-        (Some(symbol), _) => symbol_name(cx, symbol),
-        (_, Some(string)) => string.text(cx),
-        _ => return Err(wrong_type(cx, "a symbol or string to name a field", name)),
-    };
-    Ok(cx.find_symbol(&text).and_then(|symbol| record.position(symbol)))
-}
-
 pub fn field_of(cx: &Runtime, record: Record, name: Value) -> Result<usize> {
     find_field(cx, record, name)?.ok_or_else(|| {
         let names = Vec::from_iter(
@@ -161,12 +167,6 @@ pub fn field_of(cx: &Runtime, record: Record, name: Value) -> Result<usize> {
             names.join(" ")
         ))
     })
-}
-
-/// A field's value. A variable is read, but any other cell is kept.
-pub fn filled_field(record: Record, field: usize) -> Result<Value> {
-    let slot = record.slot(field);
-    if record.is_variable(field) { filled(slot) } else { Ok(logic::follow(slot)) }
 }
 
 /// The offset that an index stands for, given the length if it is negative.

@@ -6,7 +6,7 @@
 use super::apply;
 use crate::q::ast::{Count, Shape};
 use crate::q::data::*;
-use crate::q::library::folds;
+use crate::q::library::{self, folds};
 use crate::raw::*;
 
 static KEYWORDS: Class = Class::new("keywords");
@@ -18,7 +18,16 @@ pub const MANY: Value = Value::TRUE;
 /// The argument that divides left from right, for a function with a tuple on both sides.
 pub const DIVIDE: Value = Value::DIVIDER;
 
-pub struct Keywords;
+/// The keywords of a call, of which there is at least one.
+pub struct Keywords(pub Record);
+
+impl FromArgument<'_> for Keywords {
+    const EXPECTED: &'static str = "keywords";
+
+    fn from_argument(_: &Runtime, value: &Value) -> Option<Self> {
+        Keywords::of(*value).map(Keywords)
+    }
+}
 
 impl Keywords {
     pub fn of(value: Value) -> Option<Record> {
@@ -31,7 +40,9 @@ pub fn shape_info(cx: &Runtime, shape: Shape, name: Value) -> Value {
 }
 
 fn shape_of(cx: &Runtime, function: Procedure) -> Option<Shape> {
-    function.info().as_object(&SHAPE).map(|info| *info.data(cx))
+    let of_builtin =
+        function.builtin().filter(|builtin| builtin.has_keywords).map(library::shape_of);
+    of_builtin.or_else(|| function.info().as_object(&SHAPE).map(|info| *info.data(cx)))
 }
 
 fn arity(count: Count) -> Arity {
@@ -118,7 +129,7 @@ fn expand(cx: &Runtime, plan: Vector, values: &[Value]) -> Result<(Vec<Value>, O
                 is_record = true;
                 for field in 0..record.field_count() {
                     let name = record.name(field);
-                    fields.insert(name.into(), (name, apply::filled_field(record, field)?));
+                    fields.insert(name.into(), (name, mapping::filled_field(record, field)?));
                 }
             }
             _ if entry == MANY => drop(sequence::extend(cx, &mut positional, value)?),

@@ -19,6 +19,13 @@ pub fn extended(cx: &Runtime, value: Value) -> Result<Value> {
     if sequence::is_sequence(value) { Ok(value) } else { Cyclic::repeat(cx, value) }
 }
 
+/// A sequence that has just been made, and that only a loop will read.
+#[builtin(name = "%sequence")]
+pub fn forgetful(cx: &Runtime, sequence: Value) -> Value {
+    Lazy::of(sequence).inspect(|lazy| lazy.forget(cx));
+    sequence
+}
+
 /// How many elements an indexed sequence is known to have.
 #[builtin(name = "%length", prim = Prim::Length(Kinds::of(&[Kind::Vector, Kind::String])))]
 pub fn known_length(sequence: Value) -> usize {
@@ -38,6 +45,9 @@ pub fn first_integer(sequence: Value) -> Value {
 /// Whether an indexed sequence has an element at `index`, as `true` or `false`.
 #[builtin(name = "%has")]
 pub fn reaches(cx: &mut Runtime, sequence: Value, index: usize) -> Result<Value> {
+    if let Some(lazy) = Lazy::of(sequence).filter(|lazy| lazy.extent().least == index) {
+        lazy.read_line(cx)?;
+    }
     match Extent::of(sequence).has(index) {
         Some(has) => Ok(Value::bool(has)),
         None => cx.tail_call(cx.builtin(&LAZY_REACHES)?, [sequence, Value::index(index)]),

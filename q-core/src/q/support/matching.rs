@@ -148,7 +148,7 @@ tests!(BINDING, binding, Goal::Unify);
 tests!(CHOOSING, choosing, Goal::Choose);
 
 fn is_cons(cx: &mut Runtime, goal: Goal, value: Value) -> Result<Value> {
-    let value = filled(value)?;
+    let value = file::contents(cx, filled(value)?)?;
     match sequence::stored_length(value) {
         Some(length) => Ok(cx.truth(length > 0)),
         None if value.kind() != Kind::Deferred => Ok(cx.truth(value.kind() == Kind::Pair)),

@@ -9,7 +9,12 @@ static GROWING: Class = Class::new("text");
 #[builtin(name = "%string")]
 pub fn interpolate(cx: &Runtime, parts: Vec<Forced>) -> Result<Text> {
     let mut text = Text::default();
-    parts.iter().try_for_each(|part| print::plain(cx, &mut text, part.0))?;
+    for Forced(part) in parts {
+        match part.as_string() {
+            Some(string) => text.push(cx, &string.text(cx))?,
+            None => print::write(cx, &mut text, part, print::Style::INSERTED).map(drop)?,
+        }
+    }
     Ok(text)
 }
 
@@ -24,7 +29,10 @@ pub fn join(cx: &Runtime, first: Forced, second: Forced) -> Result<Value> {
     match (is_null(first.0), is_null(second.0)) {
         (true, _) => Ok(second.0),
         (_, true) => Ok(first.0),
-        _ => interpolate(cx, vec![first, second])?.into_result(cx),
+        _ => {
+            let mut text = print::plain_text(cx, first.0)?;
+            print::plain(cx, &mut text, second.0).and_then(|()| string(cx, &text))
+        }
     }
 }
 

@@ -1,0 +1,235 @@
+//! An open file, read as UTF-8 a line or a character at a time.
+//!
+//! What is written to a regular file waits in the system's one buffer, which is emptied before
+//! anything else looks at a file. So a script never sees a file that lacks what it has written.
+
+use std::fs::File;
+use std::io::{Seek, SeekFrom, Write};
+use std::sync::Arc;
+
+use super::{System, failed, wait};
+use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// Says how much of a file may be read ahead, where that is not all that there is.
+type Ration = Box<dyn FnMut(&File) -> usize + Send>;
+
+pub struct OpenFile {
+    pub(super) file: Arc<File>,
+    name: Arc<str>,
+    /// Those from `start` on have been read from the file, but not given out.
+    bytes: Vec<u8>,
+    start: usize,
+    /// How many bytes and lines have been given out.
+    passed: usize,
+    lines: usize,
+    is_regular: bool,
+    pub(super) ration: Option<Ration>,
+}
+
+/// Bytes on their way to a regular file.
+pub(super) struct Unwritten {
+    file: Arc<File>,
+    name: Arc<str>,
+    bytes: Vec<u8>,
+}
+
+impl Unwritten {
+    pub fn send(self) -> Result<()> {
+        let sent = (&*self.file).write_all(&self.bytes);
+        sent.map_err(|error| failed(format_args!("write {}", self.name), &error))
+    }
+}
+
+impl OpenFile {
+    pub(super) fn new(file: File, name: &str) -> Self {
+        Self {
+            is_regular: file.metadata().is_ok_and(|metadata| metadata.is_file()),
+            file: Arc::new(file),
+            name: name.into(),
+            bytes: Vec::new(),
+            start: 0,
+            passed: 0,
+            lines: 0,
+            ration: None,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The next line without its `\n` or `\r\n`. After one that is not UTF-8, reading can go on.
+    pub fn line(&mut self, system: &System, meter: &dyn Meter) -> Result<Option<&str>> {
+        self.skip_mark(system, meter)?;
+        let mut searched = 0;
+        let length = loop {
+            if let Some(end) = memchr::memchr(b'\n', &self.ahead()[searched..]) {
+                break searched + end + 1;
+            }
+            searched = self.ahead().len();
+            if !self.fill(system, meter)? {
+                break searched;
+            }
+        };
+        if length == 0 {
+            return Ok(None);
+        }
+        let start = self.start;
+        self.pass(length, meter)?;
+        self.lines += 1;
+        let line = &self.bytes[start..self.start];
+        let line =
+            line.strip_suffix(b"\n").map_or(line, |text| text.strip_suffix(b"\r").unwrap_or(text));
+        str::from_utf8(line).map(Some).map_err(|_| not_text(&self.name, self.lines))
+    }
+
+    /// The next character, which is passed only if `takes`.
+    pub fn char(
+        &mut self,
+        takes: bool,
+        system: &System,
+        meter: &dyn Meter,
+    ) -> Result<Option<char>> {
+        self.skip_mark(system, meter)?;
+        loop {
+            let first = &self.ahead()[..self.ahead().len().min(char::MAX.len_utf8())];
+            if let Some(c) =
+                first.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next())
+            {
+                if takes {
+                    self.lines += usize::from(c == '\n');
+                    self.pass(c.len_utf8(), meter)?;
+                }
+                return Ok(Some(c));
+            }
+            let is_wrong = str::from_utf8(first).is_err_and(|error| error.error_len().is_some());
+            if is_wrong || !self.fill(system, meter)? {
+                let is_over = self.ahead().is_empty();
+                return if is_over { Ok(None) } else { Err(not_text(&self.name, self.lines + 1)) };
+            }
+        }
+    }
+
+    /// All that is left, unchecked.
+    pub fn rest(&mut self, system: &System, meter: &dyn Meter) -> Result<Vec<u8>> {
+        let mut rest = std::mem::take(&mut self.bytes);
+        rest.drain(..std::mem::take(&mut self.start));
+        system.flush()?;
+        let mut count = rest.len();
+        loop {
+            wait::charge(self.passed, count, meter)?;
+            self.passed += count;
+            count = wait::read(&self.file, &mut rest, wait::CHUNK, self.reading(), meter)?;
+            if count == 0 {
+                return Ok(rest);
+            }
+        }
+    }
+
+    /// All that is left, as text.
+    pub fn text(&mut self, system: &System, meter: &dyn Meter) -> Result<String> {
+        self.skip_mark(system, meter)?;
+        decode(self.rest(system, meter)?, &self.name, self.lines)
+    }
+
+    pub fn write(&mut self, bytes: &[u8], system: &System, meter: &dyn Meter) -> Result<()> {
+        if !self.is_regular || bytes.len() >= wait::CHUNK {
+            system.flush()?;
+            self.give_back()?;
+            return wait::write(&self.file, bytes, format_args!("write {}", self.name), meter);
+        }
+        self.give_back()?;
+        system.note_change();
+        let unwritten = &mut *system.unwritten.borrow_mut();
+        let is_done = |last: &mut Unwritten| {
+            !Arc::ptr_eq(&last.file, &self.file) || last.bytes.len() + bytes.len() > wait::CHUNK
+        };
+        unwritten.take_if(is_done).map_or(Ok(()), Unwritten::send)?;
+        let new =
+            || Unwritten { file: self.file.clone(), name: self.name.clone(), bytes: Vec::new() };
+        unwritten.get_or_insert_with(new).bytes.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    pub fn seek(&mut self, to: SeekFrom, system: &System) -> Result<()> {
+        system.flush_file()?;
+        self.give_back()?;
+        let action = format_args!("seek in {}", self.name);
+        self.passed = (&*self.file).seek(to).map_err(|error| failed(action, &error))? as usize;
+        Ok(())
+    }
+
+    /// Moves a regular file back over what was read ahead.
+    pub(super) fn give_back(&mut self) -> Result<()> {
+        if self.is_regular && !self.ahead().is_empty() {
+            let moved = (&*self.file).seek_relative(-(self.ahead().len() as i64));
+            moved.map_err(|error| failed(self.reading(), &error))?;
+            self.start = self.bytes.len();
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_read_ahead(&self) -> bool {
+        !self.ahead().is_empty()
+    }
+
+    fn ahead(&self) -> &[u8] {
+        &self.bytes[self.start..]
+    }
+
+    fn pass(&mut self, count: usize, meter: &dyn Meter) -> Result<()> {
+        let before = self.passed;
+        (self.start, self.passed) = (self.start + count, before + count);
+        meter.charge(1)?;
+        if count > 64 { wait::charge(before, count, meter) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn skip_mark(&mut self, system: &System, meter: &dyn Meter) -> Result<()> {
+        if self.passed > 0 {
+            return Ok(());
+        }
+        while self.ahead().len() < BYTE_ORDER_MARK.len()
+            && BYTE_ORDER_MARK.starts_with(self.ahead())
+            && self.fill(system, meter)?
+        {}
+        if self.ahead().starts_with(BYTE_ORDER_MARK) {
+            self.pass(BYTE_ORDER_MARK.len(), meter)?;
+        }
+        Ok(())
+    }
+
+    /// Reads more, and tells whether there was any. All output is sent first.
+    fn fill(&mut self, system: &System, meter: &dyn Meter) -> Result<bool> {
+        system.flush()?;
+        meter.charge(0)?;
+        self.bytes.drain(..std::mem::take(&mut self.start));
+        let most = match &mut self.ration {
+            Some(ration) => {
+                wait::until_ready(&self.file, nix::poll::PollFlags::POLLIN, meter)?;
+                ration(&self.file)
+            }
+            None => wait::CHUNK,
+        };
+        let action = self.reading();
+        Ok(wait::read(&self.file, &mut self.bytes, most, action, meter)? > 0)
+    }
+
+    fn reading(&self) -> String {
+        format!("read {}", self.name)
+    }
+}
+
+/// Checks that bytes, which follow so many lines of what is named, are UTF-8.
+pub fn decode(bytes: Vec<u8>, name: &str, lines: usize) -> Result<String> {
+    String::from_utf8(bytes).map_err(|error| {
+        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+        not_text(name, lines + 1 + memchr::memchr_iter(b'\n', valid).count())
+    })
+}
+
+fn not_text(name: &str, line: usize) -> Diagnostic {
+    Diagnostic::new(Cause::Read, format!("line {line} of {name} is not UTF-8"))
+}

@@ -1,0 +1,23 @@
+//! Loops over typed slices, which are compiled for several SIMD levels and chosen at run time.
+//!
+//! Invariant: a kernel gives the same bits at every level, so results do not depend on the
+//! processor. A kernel is not interrupted: callers give it a [`CHUNK`] at a time, and charge for that.
+
+mod arithmetic;
+mod reduce;
+
+pub use arithmetic::{
+    Binary, Unary, binary_floats, binary_integers, to_floats, unary_floats, unary_integers,
+};
+pub use reduce::{FloatSum, extreme_float, extreme_integer, sum_integers};
+
+/// So many elements of three operands stay in the first-level cache.
+pub const CHUNK: usize = 1024;
+
+/// Runs code, which must all be inlined, with the best instructions that the processor has.
+macro_rules! vectorized {
+    ($code:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), _simd => $code)
+    };
+}
+use vectorized;

@@ -1,0 +1,86 @@
+//! What the prompt's line editor needs to know of a dialect, and how it is asked for text.
+
+use std::path::PathBuf;
+
+use super::Runtime;
+use crate::diagnostic::{Cause, Result};
+use crate::host::Stream;
+
+/// Enough of a dialect's syntax to colour its text and to see whether an entry goes on.
+pub struct Lexicon {
+    pub line_comment: char,
+    pub block_comment: [&'static str; 2],
+    /// Whether a comment starts only at the start of a word.
+    pub comments_start_words: bool,
+    pub brackets: &'static [[char; 2]],
+    pub is_in_name: fn(char) -> bool,
+    pub keywords: &'static [&'static str],
+    /// A line that ends in one of these starts lines that go on until an empty one.
+    pub block_openers: &'static [&'static str],
+}
+
+/// What an editor may complete.
+pub struct Vocabulary {
+    pub lexicon: &'static Lexicon,
+    pub names: Vec<String>,
+    /// Where relative file names start.
+    pub directory: PathBuf,
+    pub home: Option<PathBuf>,
+    /// The directories of the programs that the dialect can run by name.
+    pub programs: Vec<PathBuf>,
+}
+
+/// Reads what a person types at the prompt.
+pub trait Editor: Send {
+    /// One entry, of any number of lines, or `None` at the end of the input. If the person gives
+    /// it up, that is an interrupt. After a [`Cause::File`], lines are read with no editor.
+    fn read(&mut self, prompt: &str, vocabulary: Vocabulary) -> Result<Option<String>>;
+}
+
+impl Runtime {
+    /// The next text for the prompt, from the editor if there is one.
+    pub(super) fn read_entry(&mut self, prompt: &str) -> Result<Option<String>> {
+        let Some(dialect) =
+            self.dialects.get(self.dialect).filter(|_| self.system.input_is_terminal())
+        else {
+            return self.system.read_prompt_line(prompt, &self.budget.meter(&self.heap));
+        };
+        loop {
+            self.system.report_jobs(self)?;
+            let entry = match self.editor.take() {
+                None => self.system.read_prompt_line(prompt, &self.budget.meter(&self.heap))?,
+                Some(mut editor) => {
+                    let vocabulary = Vocabulary {
+                        lexicon: dialect.lexicon(),
+                        names: dialect.vocabulary(self),
+                        directory: self.system.directory().unwrap_or_default(),
+                        home: self.system.home().ok().map(PathBuf::from),
+                        programs: if dialect.runs_programs() {
+                            self.system.program_directories()
+                        } else {
+                            Vec::new()
+                        },
+                    };
+                    let entry = self.system.flush().and_then(|()| editor.read(prompt, vocabulary));
+                    self.system.line_was_echoed();
+                    if let Some(error) =
+                        entry.as_ref().err().filter(|error| error.cause == Cause::File)
+                    {
+                        self.system.write(Stream::Error, &format!("{error}\n"))?;
+                        continue;
+                    }
+                    self.editor = Some(editor);
+                    entry?
+                }
+            };
+            let help =
+                match Vec::from_iter(entry.iter().flat_map(|entry| entry.split_whitespace()))[..] {
+                    ["help"] => dialect.help(self, None),
+                    ["help", topic] => dialect.help(self, Some(topic)),
+                    _ => None,
+                };
+            let Some(help) = help else { return Ok(entry) };
+            self.system.write(Stream::Output, &help)?;
+        }
+    }
+}
