@@ -80,7 +80,7 @@ fn run(options: Options) -> Result<(), Stop> {
     command::system(engine).arguments =
         [script.unwrap_or("Q".to_owned())].into_iter().chain(options.arguments).collect();
 
-    options.actions.into_iter().try_for_each(|action| match action {
+    let outcome = options.actions.into_iter().try_for_each(|action| match action {
         Action::Include(directory) => {
             command::system(engine).search_path.push(directory);
             Ok(())
@@ -100,7 +100,12 @@ fn run(options: Options) -> Result<(), Stop> {
             script_file(engine, dialect, &path, mode(Mode::Script))
         }
         Action::Prompt { dialect: name } => prompt::run(engine, dialect(name)?, mode(Mode::Prompt)),
-    })
+    });
+    // As in other shells, jobs go on after the script, unless that would be a way around a limit.
+    if options.settings.max_steps.is_some() || options.settings.timeout.is_some() {
+        command::system(engine).end_jobs();
+    }
+    outcome
 }
 
 fn engine(settings: &Settings) -> q_lang::Result<Engine> {

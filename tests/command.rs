@@ -24,6 +24,27 @@ pub fn the_tour_runs() {
     }
 }
 
+pub fn the_example_scripts_run() {
+    let data = [
+        ("access.log", include_str!("../examples/data/access.log")),
+        ("customers.csv", include_str!("../examples/data/customers.csv")),
+        ("orders.csv", include_str!("../examples/data/orders.csv")),
+        ("my notes/a note.txt", "a"),
+    ];
+    macro_rules! check {
+        ($name:literal, $arguments:expr) => {
+            let mut run = script(&[], "q", include_str!(concat!("../examples/", $name, ".Q")));
+            run.arguments.extend($arguments.map(String::from));
+            run.files.extend(data.map(|(name, text)| (name.into(), text.into())));
+            expect(&run, 0, include_str!(concat!("../examples/", $name, ".out")), &[]);
+        };
+    }
+    check!("log-report", ["access.log"]);
+    check!("csv-join", ["customers.csv", "orders.csv"]);
+    check!("puzzle", ["SEND", "MORE", "MONEY"]);
+    check!("backup", ["my notes", "saved", "2024-03-01"]);
+}
+
 pub fn options_act_from_left_to_right() {
     let options = [
         "--no-jit",

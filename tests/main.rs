@@ -30,6 +30,7 @@ fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut tests = functions![
         command::the_tour_runs,
+        command::the_example_scripts_run,
         command::the_example_host_runs,
         command::options_act_from_left_to_right,
         command::wrong_usage_is_status_2,

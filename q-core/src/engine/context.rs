@@ -214,7 +214,13 @@ unsafe fn finish_run(runtime: &mut Runtime, callee: raw::Value) -> diagnostic::R
         _ => Value::new(runtime, result),
     });
     let flushed = runtime.system_mut().flush();
-    outcome.and_then(|result| flushed.map(|()| result))
+    match outcome {
+        Err(error) if !matches!(error.cause, Cause::Exit(_)) => Err(error),
+        Err(exit) if flushed.as_ref().is_err_and(|error| error.cause == Cause::ClosedOutput) => {
+            Err(exit)
+        }
+        outcome => flushed.and(outcome),
+    }
 }
 
 pub(super) fn dialect_id(runtime: &Runtime, dialect: Dialect) -> diagnostic::Result<DialectId> {

@@ -28,10 +28,10 @@ impl System {
     /// The directory before the latest move, or else the one that `OLDPWD` names.
     pub fn former_directory(&self) -> Result<Option<PathBuf>> {
         self.require(Allow::READ, "name the former directory")?;
-        Ok(self
-            .former_directory
-            .clone()
-            .or_else(|| self.environment.get("OLDPWD").map(PathBuf::from)))
+        match &self.former_directory {
+            Some(former) => Ok(Some(former.clone())),
+            None => Ok(self.variable("OLDPWD")?.map(PathBuf::from)),
+        }
     }
 
     /// The user's home directory. It needs the permission to read the environment.

@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 use std::fs::{self, File, Metadata, OpenOptions};
+use std::io;
 use std::io::ErrorKind;
+use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -11,7 +13,7 @@ use nix::errno::Errno;
 use nix::fcntl::OFlag;
 
 use super::open::Unwritten;
-use super::{Allow, OpenFile, System, failed, wait};
+use super::{Allow, OpenFile, Stream, System, failed, wait};
 use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
 use crate::text::decode_source;
 
@@ -38,6 +40,15 @@ impl Entry {
 /// While two of these are equal, a file has most likely not changed.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Version([u64; 5]);
+
+/// The stream of the process that a name stands for.
+pub(super) fn standard_stream(path: &str) -> Option<Stream> {
+    match path {
+        "/dev/stdout" | "/dev/fd/1" | "/proc/self/fd/1" => Some(Stream::Output),
+        "/dev/stderr" | "/dev/fd/2" | "/proc/self/fd/2" => Some(Stream::Error),
+        _ => None,
+    }
+}
 
 impl System {
     /// Reads, decodes and normalises a source file.
@@ -74,7 +85,14 @@ impl System {
         let action = format_args!("write {path}");
         self.require(Allow::WRITE, action)?;
         self.note_change();
-        self.open_with(Path::new(path), options, action, meter)
+        // A fresh open of one of these would empty, or write over, a file that it leads to.
+        let copy = match standard_stream(path) {
+            Some(Stream::Output) => io::stdout().as_fd().try_clone_to_owned(),
+            Some(Stream::Error) => io::stderr().as_fd().try_clone_to_owned(),
+            None => return self.open_with(Path::new(path), options, action, meter),
+        };
+        self.flush()?;
+        copy.map(File::from).map_err(|error| failed(action, &error))
     }
 
     /// A plain open of a named pipe would wait for its other end, beyond the reach of the limits.
@@ -85,6 +103,8 @@ impl System {
         action: impl Display,
         meter: &dyn Meter,
     ) -> Result<File> {
+        const STEPS_PER_OPEN: usize = 200;
+        meter.charge(STEPS_PER_OPEN)?;
         self.flush_file()?;
         let path = self.resolve(path);
         let is_pipe = || fs::metadata(&path).is_ok_and(|metadata| metadata.file_type().is_fifo());

@@ -1,7 +1,7 @@
 //! The running programs of one pipeline, and the wait for them.
 //!
 //! An engine installs no signal handler, so it asks after its programs in short turns. A job that
-//! is dropped before its end is killed, so nothing outlasts a limit or the engine.
+//! is dropped before its end is killed, with all that still descends from it.
 
 use std::fs::File;
 use std::os::fd::AsFd;
@@ -32,6 +32,15 @@ pub(super) enum Outlet {
     Stream(Stream),
 }
 
+/// What a program's status means for its job.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Last,
+    /// Its failure is the job's, unless it only lost its reader.
+    Required,
+    Other,
+}
+
 struct Pipe {
     file: File,
     outlet: Outlet,
@@ -44,8 +53,7 @@ pub(super) struct Job {
     /// Its process group, if it has one of its own.
     pub group: Option<Pid>,
     /// The programs that have not been waited for.
-    running: Vec<Pid>,
-    last: Option<Pid>,
+    running: Vec<(Pid, Part)>,
     pipes: Vec<Pipe>,
     pub captured: Vec<u8>,
     pub status: i32,
@@ -63,7 +71,6 @@ impl Job {
             text,
             group: None,
             running: Vec::new(),
-            last: None,
             pipes: Vec::new(),
             captured: Vec::new(),
             status: 0,
@@ -74,9 +81,8 @@ impl Job {
         }
     }
 
-    pub fn adopt(&mut self, program: Pid, is_last: bool, is_grouped: bool) {
-        self.running.push(program);
-        self.last = is_last.then_some(program);
+    pub fn adopt(&mut self, program: Pid, part: Part, is_grouped: bool) {
+        self.running.push((program, part));
         self.group = self.group.or(is_grouped.then_some(program));
     }
 
@@ -130,7 +136,7 @@ impl Job {
     /// Finds out, without waiting, what has become of its programs.
     pub fn ask(&mut self) {
         let flags = WaitPidFlag::WNOHANG | WaitPidFlag::WUNTRACED | WaitPidFlag::WCONTINUED;
-        for program in std::mem::take(&mut self.running) {
+        for (program, part) in std::mem::take(&mut self.running) {
             let status = match waitpid(program, Some(flags)) {
                 Ok(WaitStatus::Exited(_, code)) => code,
                 Ok(WaitStatus::Signaled(_, signal, _)) => {
@@ -146,12 +152,16 @@ impl Job {
                         WaitStatus::Continued(_) => self.stopped_by = None,
                         _ => {}
                     }
-                    self.running.push(program);
+                    self.running.push((program, part));
                     continue;
                 }
             };
-            if self.last == Some(program) {
-                self.status = status;
+            match part {
+                Part::Last if self.status == 0 => self.status = status,
+                Part::Required if ![0, 128 + Signal::SIGPIPE as i32].contains(&status) => {
+                    self.status = status
+                }
+                _ => {}
             }
         }
         if self.has_ended() {
@@ -189,7 +199,7 @@ impl Job {
             let _ = killpg(group, signal);
             return;
         }
-        for member in family(self.running.clone()) {
+        for member in family(self.running.iter().map(|(program, _)| *program).collect()) {
             let _ = kill(member, signal);
         }
     }
@@ -200,7 +210,7 @@ impl Drop for Job {
         if !self.has_ended() {
             self.signal(Signal::SIGKILL);
         }
-        for &program in &self.running {
+        for &(program, _) in &self.running {
             // It may have left its group.
             if kill(program, Signal::SIGKILL).is_ok() {
                 while waitpid(program, None) == Err(nix::Error::EINTR) {}

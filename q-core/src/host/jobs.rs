@@ -61,6 +61,11 @@ impl System {
         self.jobs.borrow_mut().all.iter_mut().map(line).collect()
     }
 
+    /// Kills all jobs.
+    pub fn end_jobs(&self) {
+        self.jobs.borrow_mut().all.clear();
+    }
+
     /// Lets a job that was stopped go on in the background.
     pub fn resume_job(&self, wanted: Option<usize>) -> Result<()> {
         let jobs = &mut *self.jobs.borrow_mut();

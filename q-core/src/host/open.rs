@@ -123,6 +123,7 @@ impl OpenFile {
             self.passed += count;
             count = wait::read(&self.file, &mut rest, wait::CHUNK, self.reading(), meter)?;
             if count == 0 {
+                rest.shrink_to_fit();
                 return Ok(rest);
             }
         }

@@ -16,7 +16,7 @@ use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use nix::poll::PollFlags;
 use nix::unistd::{AccessFlags, Pid, access};
 
-use super::job::{Ending, Job, Outlet};
+use super::job::{Ending, Job, Outlet, Part};
 use super::{Allow, Storing, Stream, System, failed, wait};
 use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
 
@@ -44,6 +44,8 @@ pub struct Stage {
     pub action: Action,
     /// They act in order.
     pub redirections: Vec<Redirection>,
+    /// Whether its failure is the pipeline's, though it is not the last.
+    pub must_succeed: bool,
 }
 
 #[derive(Clone)]
@@ -146,7 +148,9 @@ impl System {
     fn program(&self, name: &str) -> Result<PathBuf> {
         self.require(Allow::RUN, format_args!("run {name}"))?;
         if name.contains('/') {
-            return Ok(self.resolve(name));
+            let path = self.resolve(name);
+            let refusal = |error: nix::Error| failed(format_args!("run {name}"), &error.into());
+            return access(&path, AccessFlags::X_OK).map(|()| path).map_err(refusal);
         }
         let is_program = |path: &PathBuf| {
             fs::metadata(path).is_ok_and(|found| found.is_file())
@@ -210,7 +214,13 @@ impl<'a> Launch<'a> {
                     system.flush()?;
                     system.note_change();
                     let (command, output) = self.command(&path, words, input, ends)?;
-                    self.spawn(command, &words[0], is_last)?;
+                    let id = self.spawn(command, &words[0])?;
+                    let part = match (is_last, stage.must_succeed) {
+                        (true, _) => Part::Last,
+                        (_, true) => Part::Required,
+                        _ => Part::Other,
+                    };
+                    self.job.adopt(id, part, system.terminal.is_some());
                     output
                 }
             };
@@ -247,7 +257,10 @@ impl<'a> Launch<'a> {
             Destination::File(file) => End::File(Rc::new(file.try_clone().map_err(cannot_join)?)),
         };
         let mut ends = [output, End::Engine(Outlet::Stream(Stream::Error))];
-        for redirection in &stage.redirections {
+        // A missing input must be found out before any file is emptied.
+        let is_input = |redirection: &&Redirection| matches!(redirection, Redirection::Input(_));
+        let (inputs, others): (Vec<_>, Vec<_>) = stage.redirections.iter().partition(is_input);
+        for redirection in inputs.into_iter().chain(others) {
             match *redirection {
                 Redirection::Input(ref path) => *input = Some(self.open_input(path)?),
                 Redirection::Output(stream, storing, ref path) => {
@@ -336,7 +349,7 @@ impl<'a> Launch<'a> {
         stdio
     }
 
-    fn spawn(&mut self, mut command: Command, name: &str, is_last: bool) -> Result<()> {
+    fn spawn(&mut self, mut command: Command, name: &str) -> Result<Pid> {
         if let Some(terminal) = &self.system.terminal {
             command.process_group(self.job.group.map_or(0, Pid::as_raw));
             if self.is_foreground {
@@ -344,9 +357,7 @@ impl<'a> Launch<'a> {
             }
         }
         let child = command.spawn().map_err(|error| failed(format_args!("run {name}"), &error))?;
-        let id = Pid::from_raw(child.id().cast_signed());
-        self.job.adopt(id, is_last, self.system.terminal.is_some());
-        Ok(())
+        Ok(Pid::from_raw(child.id().cast_signed()))
     }
 }
 

@@ -5,8 +5,11 @@ use std::io::{self, Seek};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use super::files::standard_stream;
 use super::{Allow, System, failed, wait};
 use crate::diagnostic::{Meter, Result};
+
+const STEPS_PER_DRAFT: usize = 2000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Storing {
@@ -57,6 +60,7 @@ impl System {
             )
         };
         match &old {
+            _ if standard_stream(path).is_some() => return origin.copy(&open(true)?, path, meter),
             Some(old) if !old.is_file() => return origin.copy(&open(false)?, path, meter),
             Some(old) if storing == Storing::Append => {
                 let file = open(true)?;
@@ -70,6 +74,7 @@ impl System {
 
         // Renaming asks only the directory's leave, so the file's own is asked for first.
         let in_place = old.as_ref().map(|_| open(false)).transpose()?;
+        meter.charge(STEPS_PER_DRAFT)?;
         let mut builder = tempfile::Builder::new();
         builder
             .prefix(".Q")

@@ -215,6 +215,8 @@ pub struct StageForm {
     /// With none, the first word names a program.
     pub echo: Option<Echo>,
     pub redirections: Vec<Redirect>,
+    /// Whether it ends a command that is the left operand of the next, which fails if it does.
+    pub is_operand: bool,
 }
 
 #[derive(Debug, Clone, Copy)]

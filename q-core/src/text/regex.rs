@@ -4,11 +4,14 @@
 //! pattern times the text. Where that could outlast a limit, the same automaton is run by `stepwise`.
 
 use std::cell::{OnceCell, RefCell};
+use std::convert::Infallible;
 use std::ops::Range;
 use std::rc::Rc;
 
 use regex_automata::nfa::thompson::{NFA, State};
 use regex_automata::util::primitives::StateID;
+use regex_syntax::ast::{self, Ast, ClassSetItem};
+use regex_syntax::hir::translate::Translator;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use crate::diagnostic::{Diagnostic, Meter, Result};
@@ -16,6 +19,11 @@ use crate::diagnostic::{Diagnostic, Meter, Result};
 /// The most positions of a pattern times bytes of text in a search that is not interrupted.
 const MOST_UNWATCHED_WORK: usize = 1 << 25;
 const BYTES_PER_STEP: usize = 16;
+const CACHE_BYTES: usize = 256 << 10;
+
+/// Ignoring the case of a wide class takes milliseconds, which cannot be interrupted.
+const MOST_WIDE_FOLDS: usize = 64;
+const STEPS_PER_WIDE_FOLD: usize = 20_000;
 
 /// Where a match and each of its groups are. A group that took no part has no place.
 pub type Groups = Vec<Option<Range<usize>>>;
@@ -36,13 +44,25 @@ impl Regex {
         let classes = pattern.matches(['\\', '[']).count();
         meter.reserve(pattern.len().saturating_mul(256).saturating_add(classes << 13))?;
         meter.charge(1000 + pattern.len().saturating_mul(10) + classes * 1000)?;
-        let tree = regex_syntax::parse(pattern).map_err(|error| refusal(pattern, &error))?;
+        let written =
+            ast::parse::Parser::new().parse(pattern).map_err(|error| refusal(pattern, &error))?;
+        let folds = ast::visit(&written, Folds::default()).unwrap_or_else(|never| match never {});
+        if folds > MOST_WIDE_FOLDS {
+            return Err(Diagnostic::range(format!(
+                "`{pattern:.100}` ignores case in too many wide classes"
+            )));
+        }
+        meter.charge(folds * STEPS_PER_WIDE_FOLD)?;
+        let tree = Translator::new()
+            .translate(pattern, &written)
+            .map_err(|error| refusal(pattern, &error))?;
         let (positions, states) = measure(&tree);
         let groups = 1 + tree.properties().explicit_captures_len();
         let bytes = states.saturating_mul(64 + 32 * groups).min(1 << 40);
         meter.reserve(bytes)?;
         meter.charge(states.saturating_mul(10))?;
-        let fast = regex::Regex::new(pattern).map_err(|error| refusal(pattern, &error))?;
+        let fast = regex::RegexBuilder::new(pattern).dfa_size_limit(CACHE_BYTES).build();
+        let fast = fast.map_err(|error| refusal(pattern, &error))?;
         Ok(Regex {
             places: RefCell::new(fast.capture_locations()),
             fast,
@@ -59,18 +79,8 @@ impl Regex {
 
     /// A search of a text. If it `is_watched`, a limit of steps or time must be able to stop it.
     pub fn over<'a>(&'a self, text: &'a str, is_watched: bool, meter: &'a dyn Meter) -> Search<'a> {
-        let is_stepwise =
-            is_watched && self.positions.saturating_mul(text.len()) > MOST_UNWATCHED_WORK;
-        let automaton = is_stepwise
-            .then(|| self.automaton.get_or_init(|| NFA::new(self.fast.as_str()).ok()).as_ref());
-        Search {
-            regex: self,
-            text,
-            automaton: automaton.flatten(),
-            meter,
-            start: 0,
-            last_end: None,
-        }
+        let unwatched_work = is_watched.then_some(MOST_UNWATCHED_WORK);
+        Search { regex: self, text, unwatched_work, meter, start: 0, last_end: None }
     }
 }
 
@@ -78,6 +88,43 @@ fn refusal(pattern: &str, error: &dyn std::error::Error) -> Diagnostic {
     let report = error.to_string();
     let reason = report.rsplit_once("error: ").map_or(report.as_str(), |(_, reason)| reason);
     Diagnostic::range(format!("`{pattern:.100}` is not a regular expression: {reason}"))
+}
+
+/// Counts the wide classes of a pattern that ignores case anywhere.
+#[derive(Default)]
+struct Folds {
+    ignores_case: bool,
+    wide: usize,
+}
+
+impl ast::Visitor for Folds {
+    type Output = usize;
+    type Err = Infallible;
+
+    fn finish(self) -> Result<usize, Infallible> {
+        Ok(if self.ignores_case { self.wide } else { 0 })
+    }
+
+    fn visit_pre(&mut self, part: &Ast) -> Result<(), Infallible> {
+        let flags = match part {
+            Ast::Flags(set) => Some(&set.flags),
+            Ast::Group(group) => group.flags(),
+            _ => None,
+        };
+        self.ignores_case |=
+            flags.and_then(|flags| flags.flag_state(ast::Flag::CaseInsensitive)) == Some(true);
+        self.wide += usize::from(matches!(part, Ast::ClassUnicode(_)));
+        Ok(())
+    }
+
+    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Infallible> {
+        self.wide += usize::from(match item {
+            ClassSetItem::Range(range) => u32::from(range.end.c) - u32::from(range.start.c) > 0x400,
+            ClassSetItem::Empty(_) | ClassSetItem::Literal(_) | ClassSetItem::Union(_) => false,
+            _ => true,
+        });
+        Ok(())
+    }
 }
 
 /// Its positions, and about how many states they take. The parser bounds the depth.
@@ -100,15 +147,24 @@ fn measure(tree: &Hir) -> (usize, usize) {
 pub struct Search<'a> {
     regex: &'a Regex,
     text: &'a str,
-    automaton: Option<&'a NFA>,
+    /// How much more may be done the fast way, if there is a bound.
+    unwatched_work: Option<usize>,
     meter: &'a dyn Meter,
     start: usize,
     last_end: Option<usize>,
 }
 
-impl Search<'_> {
-    pub fn finds_any(self) -> Result<bool> {
-        match self.automaton {
+impl<'a> Search<'a> {
+    /// What the next search must run on, if it is to be stepwise. Any search may read to the end.
+    fn automaton(&mut self) -> Option<&'a NFA> {
+        let Regex { fast, automaton, positions, .. } = self.regex;
+        let left = self.unwatched_work.as_mut()?;
+        *left = left.saturating_sub(positions.saturating_mul(self.text.len() - self.start));
+        (*left == 0).then(|| automaton.get_or_init(|| NFA::new(fast.as_str()).ok()).as_ref())?
+    }
+
+    pub fn finds_any(mut self) -> Result<bool> {
+        match self.automaton() {
             Some(automaton) => Ok(stepwise(automaton, self.text, 0, self.meter)?.is_some()),
             None => self
                 .meter
@@ -120,7 +176,7 @@ impl Search<'_> {
     /// The next match. Unless it `wants_groups`, it may give only the whole.
     pub fn next(&mut self, wants_groups: bool) -> Result<Option<(Range<usize>, Groups)>> {
         while self.start <= self.text.len() {
-            let found = match self.automaton {
+            let found = match self.automaton() {
                 Some(automaton) => stepwise(automaton, self.text, self.start, self.meter)?,
                 None => self.quickly(wants_groups)?,
             };
@@ -247,14 +303,13 @@ mod tests {
             [r"(\w+)@(\w+)?", r"a*", r"(a|ab)(c|bcd)?", r"\b(é+?)", r"^$", r"(?m)^(.*?)(\d)$", ""];
         for pattern in patterns {
             let regex = Regex::new(pattern, &Free).unwrap();
-            let automaton = NFA::new(pattern).unwrap();
             for text in ["", "aab abcd x@y z@", "éé1\nbé 22"] {
                 let groups = |found: regex::Captures| {
                     Groups::from_iter(found.iter().map(|group| Some(group?.range())))
                 };
                 let expected = Vec::from_iter(regex.fast.captures_iter(text).map(groups));
-                for automaton in [None, Some(&automaton)] {
-                    let mut search = Search { automaton, ..regex.over(text, false, &Free) };
+                for unwatched_work in [None, Some(0)] {
+                    let mut search = Search { unwatched_work, ..regex.over(text, false, &Free) };
                     let found =
                         Vec::from_iter(std::iter::from_fn(|| Some(search.next(true).unwrap()?.1)));
                     assert_eq!(found, expected, "{pattern} in {text}");

@@ -85,3 +85,8 @@ pub fn contents(cx: &Runtime, value: Value) -> Result<Value> {
         None => Ok(value),
     }
 }
+
+/// What a message calls text that is being read.
+pub fn origin(cx: &Runtime, text: Items) -> String {
+    File::of(resolve(text.0)).map_or("the text".into(), |file| file.name(cx).into_owned())
+}

@@ -1,6 +1,6 @@
 //! Reading and writing comma-separated values, as in RFC 4180.
 
-use super::json::origin;
+use crate::q::data::file::origin;
 use crate::q::data::mapping::{self, Mapping};
 use crate::q::data::*;
 use crate::q::support::arguments::{Keywords, unknown_keyword};
@@ -47,7 +47,8 @@ fn fromcsv(cx: &Runtime, text: Items, keywords: Option<Keywords>) -> Result<Valu
         .delimiter(separator)
         .from_reader(text.as_bytes());
     let (mut rows, mut row, mut fields) = (Vec::new(), csv::StringRecord::new(), Vec::new());
-    cx.reserve(text.len())?;
+    let separators = memchr::memchr_iter(separator, text.as_bytes()).count();
+    cx.reserve(text.len() + separators * 4 * size_of::<Value>())?;
     while reader
         .read_record(&mut row)
         .map_err(|error| Diagnostic::new(Cause::Read, error.to_string()))?

@@ -66,7 +66,10 @@ fn fromdate(cx: &Runtime, text: Items, format: Option<Items>) -> Result<Option<V
     let format = format.map(|format| checked_format(cx, format)).transpose()?;
     let text = text.text(cx)?;
     let found = match format {
-        Some(format) => strtime::parse(format, &*text).ok().and_then(instant_of),
+        Some(format) => ["%z", "%:z", "Z"]
+            .into_iter()
+            .find_map(|zone| strtime::parse(format.replace("%z", zone), &*text).ok())
+            .and_then(instant_of),
         None => text
             .trim()
             .parse()

@@ -49,6 +49,7 @@ fn chapters() -> impl Iterator<Item = (&'static str, Vec<Entry>)> {
 /// Describes a builtin, or gives the head of a function. With no name it lists all builtins.
 #[builtin(name = "help")]
 pub fn help(cx: &Runtime, name: Option<String>) -> Result<String> {
+    cx.charge(super::names().count() * 10)?;
     let Some(name) = name else { return Ok(overview()) };
     if let Some(head) =
         Module::main(cx).find(cx, &name).and_then(|global| module::head_of(cx, global))

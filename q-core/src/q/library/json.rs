@@ -5,6 +5,7 @@ use std::fmt;
 use foldhash::HashMap;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
+use crate::q::data::file::origin;
 use crate::q::data::mapping::Mapping;
 use crate::q::data::*;
 use crate::raw::*;
@@ -31,11 +32,6 @@ fn fromjson(cx: &Runtime, text: Items) -> Result<Value> {
             Diagnostic::new(Cause::Read, format!("{origin} is not JSON: {error}"))
         })
     })
-}
-
-/// What a message calls text that is being read.
-pub fn origin(cx: &Runtime, text: Items) -> String {
-    file::File::of(resolve(text.0)).map_or("the text".into(), |file| file.name(cx).into_owned())
 }
 
 struct Reader<'a> {

@@ -29,7 +29,7 @@ fn with_regex<T>(
     text: Items,
     action: impl FnOnce(&Regex) -> Result<T>,
 ) -> Result<T> {
-    const MOST_KEPT: usize = 64;
+    const MOST_KEPT: usize = 24;
     const MOST_KEPT_BYTES: usize = 4 << 20;
     let (text, kept) =
         (text.text(cx)?, &mut cx.state::<State>().patterns.0.borrow_mut()[syntax as usize]);

@@ -91,7 +91,11 @@ impl<'a> Parser<'a> {
     /// A command with no stage of its own yet. Another on its left is joined by a pipe.
     fn piped_from(&self, left: Option<NodeId>) -> Command {
         match left.map(|left| &self.ast[left].expr) {
-            Some(Expr::Command(earlier)) if earlier.form.manner == Manner::Wait => earlier.clone(),
+            Some(Expr::Command(earlier)) if earlier.form.manner == Manner::Wait => {
+                let mut joined = earlier.clone();
+                joined.form.stages.last_mut().into_iter().for_each(|last| last.is_operand = true);
+                joined
+            }
             _ => {
                 let form = CommandForm {
                     has_input: left.is_some(),
@@ -143,12 +147,13 @@ impl<'a> Parser<'a> {
                 ),
             }
         }
+        files.iter().try_for_each(|file| self.check_target(file))?;
         self.check_words(&words).and_then(|()| self.check_words(&files))?;
         if !stage.is_echo && words.is_empty() {
             return Err(self.error(stage.head, "the name of a program must follow"));
         }
         let echo = stage.is_echo.then(|| take_flags(&mut words));
-        command.form.stages.push(StageForm { echo, redirections });
+        command.form.stages.push(StageForm { echo, redirections, is_operand: false });
         command.operands.push(self.words(&words, stage.head)?);
         for file in files {
             let span = file.span;

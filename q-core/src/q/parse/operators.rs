@@ -91,10 +91,14 @@ impl<'a> Parser<'a> {
                     Level::Product => Level::Power,
                     right_associative => right_associative,
                 };
+                let is_enclosed =
+                    cursor.peek().is_some_and(|next| matches!(next.tokens[0].kind, Kind::Group(_)));
                 let right = self.expression(cursor, reach.from(level))?;
                 if operator.is_arithmetic() {
                     self.check_has_value(left)?;
                     self.check_has_value(right)?;
+                } else if operator == Operator::Either && !is_enclosed {
+                    self.check_alternative(left, right)?;
                 }
                 Expr::Binary(operator, left, right)
             }

@@ -114,6 +114,27 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Refuses the redirections of other shells, which would name a strange file.
+    pub(super) fn check_target(&self, file: &QuotedWord) -> Result<()> {
+        match file.pieces.first() {
+            Some(read::Piece::Bare(text)) if text.starts_with(['&', '<', '>']) => Err(self
+                .error(file.span, "there is no such redirection")
+                .with_help("they are `<`, `>`, `>>`, `2>`, `2>&1` and `>&2`; text on a command's left is its input")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses `text | program`, which is a choice and no pipe.
+    pub(super) fn check_alternative(&self, left: NodeId, right: NodeId) -> Result<()> {
+        let is_command = |node: NodeId| matches!(self.ast[node].expr, Expr::Command(_));
+        if is_command(left) || !is_command(right) {
+            return Ok(());
+        }
+        let error =
+            self.error(self.ast[left].span, "`|` after a value is a choice, and not a pipe");
+        Err(error.with_help("leave it out: a value on a command's left is its input"))
+    }
+
     /// Refuses an operand that only writes.
     pub(super) fn check_has_value(&self, operand: NodeId) -> Result<()> {
         let Some(name @ ("printf" | "put")) = self.ast.called_builtin(operand) else {

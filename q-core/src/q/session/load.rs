@@ -115,8 +115,9 @@ fn find(cx: &Runtime, source: Source, name: &str) -> Result<PathBuf> {
     system.require(Allow::READ, format_args!("load {name}"))?;
     let (own, current) = (script::directory_of(cx, source), system.directory().unwrap_or_default());
     let own = own.strip_prefix(&current).map(Path::to_owned).unwrap_or(own);
-    let directories =
-        [vec![own], system.search_path.clone(), system.directories_in("QPATH")].concat();
+    let of_environment = system.variable("QPATH").ok().flatten();
+    let of_environment = of_environment.iter().flat_map(std::env::split_paths).collect();
+    let directories = [vec![own], system.search_path.clone(), of_environment].concat();
     let mut tried = Vec::new();
     for path in directories
         .iter()

@@ -106,8 +106,16 @@ impl parse::Surroundings for Names<'_> {
                 "`:{name} = ...` declares it; to run the program, write `({name} ...)`"
             ));
         }
-        if matches!(name, "then" | "else" | "elif") {
-            return error.with_help("write `if C => A || B`");
+        let habit = match name {
+            "then" | "else" | "elif" => Some("if C => A || B"),
+            "filter" => Some("S where F"),
+            "len" => Some("size S"),
+            "flatten" => Some("S @append"),
+            "startswith" => Some("S match prefix*"),
+            _ => None,
+        };
+        if let Some(form) = habit {
+            return error.with_help(format!("write `{form}`"));
         }
         let declared = Module::of(self.cx, self.source).names(self.cx);
         let mut candidates: Vec<&str> = locals.collect();

@@ -64,7 +64,22 @@ fn parse_once(cx: &mut Runtime, unit: &Unit, source: Kept) -> Result<Parsed> {
     cx.charge(1 + unit.size() / 4)?;
     cx.reserve(unit.size().saturating_mul(BYTES_PER_BYTE))?;
     let source = source_of(cx, source);
-    parse::parse(unit, &mut Names { cx, source, programs: Default::default() })
+    let parsed = parse::parse(unit, &mut Names { cx, source, programs: Default::default() });
+    parsed.map_err(|error| {
+        let text = source.text(cx).get(unit.span().range()).unwrap_or_default();
+        let first = text.split_whitespace().next().unwrap_or_default();
+        let is_shadowed = error.cause == Cause::UnboundVariable
+            && !first.contains('/')
+            && Module::of(cx, source).find(cx, first).is_none()
+            && cx.system().has_program(first)
+            && !text.contains(['$', '(']);
+        if is_shadowed {
+            return error.with_help(format!(
+                "`{first}` is a function here; `run {first} ...` runs the program"
+            ));
+        }
+        error
+    })
 }
 
 async fn expand(cx: &mut Caller, parsed: &Parsed, call: &MacroCall, source: Kept) -> Result<Tree> {

@@ -129,7 +129,8 @@ fn pipeline(cx: &Runtime, form: &CommandForm, mut operands: &[Forced]) -> Result
                 Redirect::Join(stream) => Redirection::Join(stream),
             })
         });
-        stages.push(host::Stage { action, redirections: redirections.collect::<Result<_>>()? });
+        let redirections = redirections.collect::<Result<_>>()?;
+        stages.push(host::Stage { action, redirections, must_succeed: stage.is_operand });
     }
     Ok(Pipeline {
         input: input.map_or(Ok(Feed::Inherited), |input| feed(cx, resolve(input.0)))?,

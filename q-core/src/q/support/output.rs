@@ -83,10 +83,13 @@ pub async fn write_value(cx: &mut Caller, value: Kept) -> Result<()> {
 
 #[builtin(name = "%statement")]
 pub fn failed(cx: &Runtime) -> Result<()> {
-    let mut error = Diagnostic::other("the statement failed").with_help(
-        "a false test, a call that no clause matches, a missing key, and Scheme's `#f` or Lisp's \
-         `NIL` all fail; `if`, `or` or `not` can take a failure",
-    );
+    let causes = match cx.state::<crate::q::state::State>().status {
+        0 => "a false test, a pattern that does not match, a missing key, and Scheme's `#f` or Lisp's \
+              `NIL` all fail".to_owned(),
+        status => format!("the latest program ended with status {status}"),
+    };
+    let mut error = Diagnostic::other("the statement failed")
+        .with_help(format!("{causes}; `if`, `or` or `not` can take a failure"));
     error.location = cx.last_failure();
     Err(error)
 }
