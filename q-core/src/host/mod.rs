@@ -19,6 +19,7 @@ mod pipeline;
 mod store;
 mod terminal;
 mod wait;
+mod writing;
 
 use std::cell::{Cell, RefCell};
 use std::io;
@@ -34,6 +35,7 @@ pub use output::Stream;
 pub use pipeline::{Action, Destination, Feed, Pipeline, Redirection, Stage};
 pub use store::{Contents, Storing};
 pub use wait::CHUNK;
+pub use writing::{IfAbsent, IfPresent};
 
 use crate::diagnostic::{Cause, Diagnostic, Result};
 

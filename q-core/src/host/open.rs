@@ -7,10 +7,12 @@ use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 use std::sync::Arc;
 
+use super::writing::Pending;
 use super::{System, failed, wait};
 use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+const LONGEST_PIECE: usize = 4 << 10;
 
 /// Says how much of a file may be read ahead, where that is not all that there is.
 type Ration = Box<dyn FnMut(&File) -> usize + Send>;
@@ -26,6 +28,7 @@ pub struct OpenFile {
     lines: usize,
     is_regular: bool,
     pub(super) ration: Option<Ration>,
+    pub(super) pending: Option<Pending>,
 }
 
 /// Bytes on their way to a regular file.
@@ -53,11 +56,44 @@ impl OpenFile {
             passed: 0,
             lines: 0,
             ration: None,
+            pending: None,
         }
     }
 
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Whether it is a file on a disk, so that reading it never waits.
+    pub fn is_regular(&self) -> bool {
+        self.is_regular
+    }
+
+    /// The number of the line that is read next.
+    pub fn line_number(&self) -> usize {
+        self.lines + 1
+    }
+
+    /// The rest of the line with its end, or the first part of that if it is long. Bytes that are
+    /// not UTF-8 end a piece and fail the next call, after which reading can go on.
+    pub fn piece(&mut self, system: &System, meter: &dyn Meter) -> Result<Option<&str>> {
+        self.skip_mark(system, meter)?;
+        let length = loop {
+            let near = &self.ahead()[..self.ahead().len().min(LONGEST_PIECE)];
+            let length = near.len();
+            if let Some(end) = memchr::memchr(b'\n', near) {
+                break end + 1;
+            }
+            if length == LONGEST_PIECE || !self.fill(system, meter)? {
+                break length;
+            }
+        };
+        let Some(chunk) = self.ahead()[..length].utf8_chunks().next() else { return Ok(None) };
+        let (start, valid, invalid) = (self.start, chunk.valid().len(), chunk.invalid().len());
+        self.lines += usize::from(chunk.valid().ends_with('\n'));
+        self.pass(if valid > 0 { valid } else { invalid }, meter)?;
+        let piece = str::from_utf8(&self.bytes[start..self.start]);
+        piece.map(Some).map_err(|_| not_text(&self.name, self.line_number()))
     }
 
     /// The next line without its `\n` or `\r\n`. After one that is not UTF-8, reading can go on.

@@ -108,7 +108,7 @@
                    (make-condition type '%message message :allow-other-keys t
                                         :format-control "~a" :format-arguments (list message)
                                         :datum culprit :expected-type expected
-                                        :name culprit :package culprit))))))
+                                        :name culprit :package culprit :pathname culprit))))))
 
 (defun %handler (&rest bindings)
   "Makes an entry for the handler stack from types and their functions."

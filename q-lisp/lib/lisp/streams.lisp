@@ -1,4 +1,4 @@
-;;; The macros for string streams.
+;;; The macros for string streams and files.
 
 (defmacro with-output-to-string ((variable &optional string &key element-type) &body body)
   "Gives a string of what the body writes to the stream in a variable."
@@ -21,6 +21,14 @@
     `(let ((,variable ,stream))
        ,@declarations
        (unwind-protect (progn ,@forms) (close ,variable)))))
+
+(defmacro with-open-file ((variable file &rest options) &body body)
+  "Runs the body with a variable bound to what OPEN gives. A jump out closes that with :ABORT."
+  (let ((stream (%temporary)) (aborts (%temporary)))
+    `(let ((,stream (open ,file ,@options)) (,aborts t))
+       (unwind-protect (multiple-value-prog1 (let ((,variable ,stream)) ,@body)
+                         (setq ,aborts nil))
+         (when ,stream (close ,stream :abort ,aborts))))))
 
 (defmacro with-standard-io-syntax (&body body)
   "Runs the body with the standard values of the variables that control reading and printing."

@@ -100,7 +100,7 @@ fn condition_type(diagnostic: &Diagnostic) -> &'static str {
         Cause::DivisionByZero => "division-by-zero",
         Cause::FloatOverflow => "floating-point-overflow",
         Cause::Control => "control-error",
-        Cause::File => "file-error",
+        Cause::File | Cause::Denied => "file-error",
         Cause::Depth => "%depth-error",
         _ if diagnostic.expected == Some(PACKAGE_FAULT) => "package-error",
         _ => "simple-error",

@@ -12,6 +12,7 @@ mod classes;
 mod conditions;
 mod definitions;
 mod environment;
+mod files;
 mod format;
 mod functions;
 mod lambda_list;
@@ -48,6 +49,7 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     conditions::BUILTINS,
     definitions::BUILTINS,
     environment::BUILTINS,
+    files::BUILTINS,
     format::BUILTINS,
     functions::BUILTINS,
     lambda_list::BUILTINS,

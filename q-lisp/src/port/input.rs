@@ -2,7 +2,7 @@
 
 use q_core::raw::*;
 
-use super::{INPUT, Medium, Port};
+use super::{INPUT, Medium, Port, no_room};
 use crate::primitives::charge_elements;
 
 impl Port {
@@ -53,7 +53,12 @@ impl Port {
 
     /// Whether a read would not wait.
     pub fn is_ready(self, heap: &Heap) -> bool {
-        self.state(heap).medium != Medium::StandardInput || !self.rest(heap).is_empty()
+        let never_waits = match self.state(heap).medium {
+            Medium::StandardInput => false,
+            Medium::InputFile => self.with_file(heap, |file| Ok(file.is_regular())).unwrap_or(true),
+            _ => true,
+        };
+        never_waits || !self.rest(heap).is_empty()
     }
 
     /// The next character, left unread. If the port must ask a terminal for it, it shows `prompt`.
@@ -72,6 +77,16 @@ impl Port {
         self.peek_prompting(cx, "  ")
     }
 
+    /// The next character, left unread, if no terminal must be asked for it.
+    pub fn peek_at_hand(self, cx: &mut Runtime) -> Result<Option<char>> {
+        if self.reads_file(cx) { self.peek_char(cx) } else { Ok(self.rest(cx).chars().next()) }
+    }
+
+    #[inline]
+    fn reads_file(self, heap: &Heap) -> bool {
+        self.state(heap).medium == Medium::InputFile
+    }
+
     #[inline]
     pub fn read_char(self, cx: &mut Runtime) -> Result<Option<char>> {
         let next = self.peek_char(cx)?;
@@ -86,15 +101,23 @@ impl Port {
         Ok(is_next)
     }
 
-    /// Reads the characters that are wanted, from those that have come.
+    /// Reads the characters that are wanted, from those that have come or that a file has left.
     #[inline]
     pub fn take_while(self, cx: &mut Runtime, wanted: impl Fn(char) -> bool) -> Result<String> {
-        let rest = self.rest(cx);
-        let text = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
-        charge_elements(cx, text.len())?;
-        let text = text.to_owned();
-        self.advance(cx, text.len());
-        Ok(text)
+        let mut text = String::new();
+        loop {
+            let rest = self.rest(cx);
+            let end = rest.find(|c| !wanted(c));
+            let length = end.unwrap_or(rest.len());
+            charge_elements(cx, length)?;
+            text.try_reserve(length).map_err(no_room)?;
+            text.push_str(&rest[..length]);
+            self.advance(cx, length);
+            if end.is_some() || !self.reads_file(cx) || !self.receive(cx, "")? {
+                return Ok(text);
+            }
+            cx.reserve(text.len())?;
+        }
     }
 
     /// The rest of the line without its end, and whether it had one; or `None` at the end.
@@ -115,22 +138,23 @@ impl Port {
         self.state_mut(heap).folds_case = folds_case;
     }
 
-    /// Waits for another line, and says whether there was one.
+    /// Waits for another line or piece of a file, and says whether there was one.
     #[cold]
     fn receive(self, cx: &mut Runtime, prompt: &str) -> Result<bool> {
         if let Some(input) = self.input() {
             return input.more(cx, prompt);
         }
-        if self.state(cx).medium != Medium::StandardInput {
-            return Ok(false);
-        }
-        let Some(line) = cx.read_line()? else { return Ok(false) };
-        // Of what was read, only the last line end stays, so that it can be unread.
+        let more = match self.state(cx).medium {
+            Medium::StandardInput => cx.read_line()?.map(|line| line + "\n"),
+            Medium::InputFile => self.next_piece(cx)?,
+            _ => None,
+        };
+        let Some(more) = more else { return Ok(false) };
+        // Of what was read, only the last character stays, so that it can be unread.
         let state = self.state_mut(cx);
-        state.text.drain(..state.text.len().saturating_sub(1));
+        state.text.drain(..state.text.char_indices().next_back().map_or(0, |(start, _)| start));
         state.position = state.text.len();
-        self.append(cx, &line)?;
-        self.append(cx, "\n")?;
+        self.append(cx, &more)?;
         Ok(true)
     }
 }

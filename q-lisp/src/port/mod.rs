@@ -3,8 +3,12 @@
 //! An input port lends the text that it has not yet given, so readers scan it in place. It waits
 //! for more only when that is empty.
 
+mod file;
 mod input;
 
+use std::collections::TryReserveError;
+
+use file::PortFile;
 use q_core::host::Stream;
 use q_core::raw::*;
 
@@ -25,6 +29,8 @@ enum Medium {
     StandardInput,
     Collector,
     Stream(Stream),
+    InputFile,
+    OutputFile,
 }
 
 struct State {
@@ -35,6 +41,7 @@ struct State {
     /// The offset of the next byte to read, or the column of the next character written.
     position: usize,
     folds_case: bool,
+    file: Option<Box<PortFile>>,
 }
 
 impl From<Port> for Value {
@@ -70,10 +77,10 @@ impl Port {
     }
 
     pub fn reading(cx: &Runtime, text: String) -> Result<Port> {
-        let size = size_of::<State>() + text.capacity();
+        let capacity = text.capacity();
         charge_elements(cx, text.len())?;
         let port = Port::new(cx, Medium::Text, text);
-        port.0.set_data_size(cx, size)?;
+        port.count_text(cx, capacity)?;
         Ok(port)
     }
 
@@ -85,7 +92,7 @@ impl Port {
     /// The same, for text that will stand at some column of another port.
     pub fn collecting_from(cx: &Runtime, column: usize) -> Port {
         let state = State { position: column, ..State::new(Medium::Collector, String::new()) };
-        Port(cx.object_with(&PORT, [Value::NIL], state))
+        Port::with(cx, state)
     }
 
     /// One of the engine's own streams, whatever is current.
@@ -96,7 +103,16 @@ impl Port {
     }
 
     fn new(cx: &Runtime, medium: Medium, text: String) -> Port {
-        Port(cx.object_with(&PORT, [Value::NIL], State::new(medium, text)))
+        Port::with(cx, State::new(medium, text))
+    }
+
+    fn with(cx: &Runtime, state: State) -> Port {
+        Port(cx.object_with(&PORT, [Value::NIL], state))
+    }
+
+    /// Counts the port toward the memory limit, with room for so much text.
+    fn count_text(self, cx: &Runtime, capacity: usize) -> Result<()> {
+        self.0.set_data_size(cx, size_of::<State>() + self.file_size(cx) + capacity)
     }
 
     #[inline]
@@ -110,7 +126,10 @@ impl Port {
     }
 
     pub fn is_output(self, heap: &Heap) -> bool {
-        matches!(self.state(heap).medium, Medium::Collector | Medium::Stream(_))
+        matches!(
+            self.state(heap).medium,
+            Medium::Collector | Medium::Stream(_) | Medium::OutputFile
+        )
     }
 
     pub fn is_collecting(self, heap: &Heap) -> bool {
@@ -119,10 +138,6 @@ impl Port {
 
     pub fn is_open(self, heap: &Heap) -> bool {
         self.state(heap).is_open
-    }
-
-    pub fn close(self, heap: &mut Heap) {
-        self.state_mut(heap).is_open = false;
     }
 
     /// This port, if it can be written to.
@@ -140,18 +155,20 @@ impl Port {
             return Err(cx.type_error(expected, self.into()));
         }
         if !self.is_open(cx) {
-            return Err(Diagnostic::other("the port is closed"));
+            return Err(closed());
         }
         Ok(self)
     }
 
     pub fn write(self, cx: &mut Runtime, text: &str) -> Result<()> {
         charge_elements(cx, text.len())?;
-        let state = self.for_output(cx)?.state(cx);
-        if let Medium::Stream(stream) = state.medium {
-            return cx.system_mut().write(stream, text);
+        match self.for_output(cx)?.state(cx).medium {
+            Medium::Stream(stream) => return cx.system_mut().write(stream, text),
+            Medium::OutputFile => {
+                self.with_file(cx, |file| file.write(text.as_bytes(), cx.system(), cx))?
+            }
+            _ => self.append(cx, text)?,
         }
-        self.append(cx, text)?;
         let state = self.state_mut(cx);
         state.position = column_after(state.position, text);
         Ok(())
@@ -162,10 +179,9 @@ impl Port {
         let needed = held.len() + text.len();
         if needed > held.capacity() {
             let capacity = needed.max(held.capacity() * 2).max(64);
-            self.0.set_data_size(cx, size_of::<State>() + capacity)?;
+            self.count_text(cx, capacity)?;
             let held = &mut self.state_mut(cx).text;
-            let refusal = |_| Diagnostic::new(Cause::Memory, "out of memory for a port's text");
-            held.try_reserve_exact(capacity - held.len()).map_err(refusal)?;
+            held.try_reserve_exact(capacity - held.len()).map_err(no_room)?;
         }
         self.state_mut(cx).text.push_str(text);
         Ok(())
@@ -205,8 +221,16 @@ impl Port {
 
 impl State {
     fn new(medium: Medium, text: String) -> State {
-        State { medium, is_open: true, text, position: 0, folds_case: false }
+        State { medium, is_open: true, text, position: 0, folds_case: false, file: None }
     }
+}
+
+fn no_room(_: TryReserveError) -> Diagnostic {
+    Diagnostic::new(Cause::Memory, "out of memory for a port's text")
+}
+
+fn closed() -> Diagnostic {
+    Diagnostic::other("the port is closed")
 }
 
 /// The column after `text`, if that starts at `column`.

@@ -198,12 +198,20 @@ impl<S: Syntax> Reader<S> {
         cx.set(self.labels, labels);
     }
 
-    /// Gives an error the place of the latest token, if the port reads source text.
-    pub fn placed(&self, cx: &Runtime, error: Diagnostic) -> Diagnostic {
-        match self.port(cx).input() {
-            Some(input) => error.at(input.source().locate(cx, self.span)),
-            None => error,
+    /// Gives an error the place of the latest token, if the port reads source text. A mistake in
+    /// another file gets the line that reading has reached.
+    pub fn placed(&self, cx: &Runtime, mut error: Diagnostic) -> Diagnostic {
+        let port = self.port(cx);
+        if let Some(input) = port.input() {
+            return error.at(input.source().locate(cx, self.span));
         }
+        if matches!(error.cause, Cause::Read | Cause::EndOfInput)
+            && let Some(place) = port.place_in_file(cx)
+            && !error.message.contains(&place)
+        {
+            error.message = format!("{}, at {place}", error.message);
+        }
+        error
     }
 
     fn start_token(&mut self, cx: &mut Runtime, port: Port) -> Result<Option<char>> {

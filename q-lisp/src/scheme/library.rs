@@ -16,8 +16,9 @@ const EXPORTS: &str = include_str!("../../lib/scheme/exports.txt");
 const UNBUILT: &str = include_str!("../../lib/scheme/unbuilt.txt");
 
 /// The part of the library that is written in Scheme. The first line of a file lists what it defines.
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 6] = [
     ("control.scm", include_str!("../../lib/scheme/control.scm")),
+    ("files.scm", include_str!("../../lib/scheme/files.scm")),
     ("lazy.scm", include_str!("../../lib/scheme/lazy.scm")),
     ("map.scm", include_str!("../../lib/scheme/map.scm")),
     ("search.scm", include_str!("../../lib/scheme/search.scm")),

@@ -172,7 +172,7 @@ fn from_hex(digits: &str) -> Option<char> {
 
 fn character(cx: &mut Runtime, port: Port) -> Result<char> {
     let first = port.read_char(cx)?.ok_or_else(|| ends_inside("a character"))?;
-    if is_delimiter(first) || port.rest(cx).chars().next().is_none_or(is_delimiter) {
+    if is_delimiter(first) || port.peek_at_hand(cx)?.is_none_or(is_delimiter) {
         return Ok(first);
     }
     port.unread_char(cx);

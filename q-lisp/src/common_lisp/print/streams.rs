@@ -190,10 +190,10 @@ pub fn is_open_stream(cx: &Runtime, stream: Port) -> bool {
     stream.is_open(cx)
 }
 
-/// Closes a stream.
+/// Closes a stream. With `:abort`, a file that it made is deleted, and one it was to supersede stays.
 #[builtin(name = "close")]
 pub fn close(cx: &mut Runtime, stream: Port, options: &[Value]) -> Result<bool> {
-    keywords(cx, options, [":abort"])?;
-    stream.close(cx);
-    Ok(true)
+    let [abort] = keywords(cx, options, [":abort"])?;
+    let keeps = abort.is_none_or(Value::is_nil_or_false);
+    if keeps { stream.close(cx) } else { stream.abandon(cx) }.map(|()| true)
 }

@@ -173,7 +173,7 @@ async fn read_datum(
         return at_end(cx, signals.map(|flag| cx.get(flag)), end.map(|end| cx.get(end)));
     };
     let port = reader.port(cx);
-    let next = port.rest(cx).chars().next().filter(|c| reader.syntax.is_whitespace(cx, *c));
+    let next = port.peek_at_hand(cx)?.filter(|c| reader.syntax.is_whitespace(cx, *c));
     port.advance(cx, next.filter(|_| !keeps_whitespace).map_or(0, char::len_utf8));
     Ok(if reader.syntax.is_suppressed() { Value::NIL } else { cx.get(datum) })
 }

@@ -4,6 +4,7 @@ mod bytevectors;
 mod characters;
 mod control;
 mod errors;
+mod files;
 mod lists;
 mod numbers;
 mod ports;
@@ -30,6 +31,7 @@ pub static CATALOG: Catalog = Catalog::new(&[
     characters::BUILTINS,
     control::BUILTINS,
     errors::BUILTINS,
+    files::BUILTINS,
     lists::BUILTINS,
     numbers::BUILTINS,
     ports::BUILTINS,

@@ -87,8 +87,8 @@ fn is_output_port_open(cx: &Runtime, port: Port) -> bool {
 
 /// Closes a port.
 #[builtin(name = "close-port")]
-fn close_port(cx: &mut Runtime, port: Port) {
-    port.close(cx);
+fn close_port(cx: &mut Runtime, port: Port) -> Result<()> {
+    port.close(cx)
 }
 
 /// Closes an input port.
@@ -97,8 +97,7 @@ fn close_input_port(cx: &mut Runtime, port: Port) -> Result<()> {
     if port.is_output(cx) {
         return Err(cx.type_error("an input port", port.into()));
     }
-    port.close(cx);
-    Ok(())
+    port.close(cx)
 }
 
 /// Closes an output port.
@@ -107,8 +106,7 @@ fn close_output_port(cx: &mut Runtime, port: Port) -> Result<()> {
     if !port.is_output(cx) {
         return Err(cx.type_error("an output port", port.into()));
     }
-    port.close(cx);
-    Ok(())
+    port.close(cx)
 }
 
 /// A port that reads the characters of a string.

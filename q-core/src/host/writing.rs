@@ -1,0 +1,120 @@
+//! Opening a file for output on stated terms, closing it, and removing files.
+//!
+//! All of this needs only the permission to write.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+
+use nix::errno::Errno;
+
+use super::files::standard_stream;
+use super::{Allow, Contents, OpenFile, Storing, System, failed};
+use crate::diagnostic::{Meter, Result};
+
+const STEPS_PER_LOOK: usize = 200;
+
+/// What opening does with a file that is there.
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfPresent {
+    Fail,
+    /// Gives no file.
+    Decline,
+    /// Leaves it whole until the new one is closed.
+    Supersede,
+    Append,
+    /// Writes over it from its start, without emptying it.
+    Overwrite,
+}
+
+/// What opening does if there is no file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfAbsent {
+    Fail,
+    /// Gives no file.
+    Decline,
+    Create,
+}
+
+/// What closing has left to settle. Each path is from the root, as the engine may have moved.
+pub(super) enum Pending {
+    /// The file is a draft of this one.
+    Draft(String),
+    /// Opening made this file.
+    Made(String),
+}
+
+impl System {
+    /// Opens a file to write it, unless the terms decline.
+    pub fn open_output(
+        &self,
+        path: &str,
+        if_present: IfPresent,
+        if_absent: IfAbsent,
+        meter: &dyn Meter,
+    ) -> Result<Option<OpenFile>> {
+        let action = format_args!("write {path}");
+        let refusal = |error: io::Error| failed(action, &error);
+        self.require(Allow::WRITE, action)?;
+        meter.charge(STEPS_PER_LOOK)?;
+        let old = match fs::metadata(self.resolve(path)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            found => Some(found.map_err(refusal)?),
+        };
+        match (&old, if_present, if_absent) {
+            (Some(_), IfPresent::Fail, _) => return Err(refusal(Errno::EEXIST.into())),
+            (Some(_), IfPresent::Decline, _) | (None, _, IfAbsent::Decline) => return Ok(None),
+            _ => {}
+        }
+        let creates = if_absent == IfAbsent::Create;
+        let mut options = File::options();
+        options.write(true).append(if_present == IfPresent::Append).create(creates);
+        options.create_new(creates && matches!(if_present, IfPresent::Fail | IfPresent::Decline));
+        let from_root = self.absolute_directory().map_err(refusal)?.join(path);
+        let from_root = from_root.to_str().unwrap_or(path).to_owned();
+        // Even a file that is to be superseded is opened, to learn now whether it may be written.
+        let file = self.open_to_write(path, &options, meter)?;
+        let is_superseded = if_present == IfPresent::Supersede && standard_stream(path).is_none();
+        let (file, pending) = match old {
+            None => (file, Some(Pending::Made(from_root))),
+            Some(old) if is_superseded && old.is_file() => {
+                (self.scratch_for(path)?, Some(Pending::Draft(from_root)))
+            }
+            Some(_) => (file, None),
+        };
+        let mut file = OpenFile::new(file, path);
+        file.pending = pending;
+        Ok(Some(file))
+    }
+
+    /// Removes a file, or a link and not what it leads to.
+    pub fn remove(&self, path: &str, meter: &dyn Meter) -> Result<()> {
+        let action = format_args!("delete {path}");
+        self.require(Allow::WRITE, action)?;
+        meter.charge(STEPS_PER_LOOK)?;
+        self.note_change();
+        fs::remove_file(self.resolve(path)).map_err(|error| failed(action, &error))
+    }
+}
+
+impl OpenFile {
+    /// Sends what waits to be written, and puts a draft in the place of the file it supersedes.
+    pub fn close(self, system: &System, meter: &dyn Meter) -> Result<()> {
+        system.flush_file()?;
+        let Some(Pending::Draft(path)) = &self.pending else { return Ok(()) };
+        let draft = self.file.try_clone();
+        let draft = draft.map_err(|error| failed(format_args!("write {path}"), &error))?;
+        system.store(path, Storing::Replace, Contents::Scratch(draft), meter)
+    }
+
+    /// Closes the file, but drops a draft, and removes a file that opening made.
+    pub fn abandon(self, system: &System, meter: &dyn Meter) -> Result<()> {
+        let sent = system.flush_file();
+        let Some(Pending::Made(path)) = &self.pending else { return sent };
+        let identity = |found: fs::Metadata| (found.dev(), found.ino());
+        match (self.file.metadata().map(identity), fs::symlink_metadata(path).map(identity)) {
+            (Ok(own), Ok(named)) if own == named => system.remove(path, meter).and(sent),
+            _ => sent,
+        }
+    }
+}
