@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 #![allow(clippy::disallowed_methods, reason = "the command reads its script and reports errors")]
 
+mod emit;
 mod options;
 mod prompt;
 
@@ -64,11 +65,8 @@ fn fail(error: q_lang::Error) -> Stop {
 }
 
 fn run(options: Options) -> Result<(), Stop> {
-    let checks = match options.mode {
-        options::Mode::Run => false,
-        options::Mode::Check => true,
-        options::Mode::EmitC => return Err(refuse("--emit-c is not built yet")),
-    };
+    let (checks, emits) =
+        (options.mode == options::Mode::Check, options.mode == options::Mode::EmitC);
     let mode = |usual| if checks { Mode::Check } else { usual };
     // The process is about to end, so freeing the heap would only take time.
     let engine = &mut *std::mem::ManuallyDrop::new(engine(&options.settings).map_err(fail)?);
@@ -97,7 +95,12 @@ fn run(options: Options) -> Result<(), Stop> {
             };
             let dialect = q_lang::dialect(name)
                 .ok_or_else(|| refuse(format_args!("{}{hint}", not_built(name))))?;
-            script_file(engine, dialect, &path, mode(Mode::Script))
+            let text = read_script(&path)?;
+            if emits {
+                return emit::run(engine, dialect, &path, text);
+            }
+            command::run(engine, dialect, &path.to_string_lossy(), text, mode(Mode::Script))
+                .map_err(fail)
         }
         Action::Prompt { dialect: name } => prompt::run(engine, dialect(name)?, mode(Mode::Prompt)),
     });
@@ -114,7 +117,8 @@ fn engine(settings: &Settings) -> q_lang::Result<Engine> {
         (settings.max_steps, settings.timeout, settings.max_memory);
     limits.depth = settings.max_depth.unwrap_or(limits.depth);
     let builder = Engine::builder().allow(settings.sandbox.unwrap_or(Allow::ALL)).limits(limits);
-    command::stress(builder, settings.gc_stress).build()
+    let mut engine = command::stress(builder, settings.gc_stress).build()?;
+    q::enable_libraries(&mut engine).map(|()| engine)
 }
 
 fn not_built(name: &str) -> String {
@@ -125,10 +129,9 @@ fn dialect(name: &str) -> Result<Dialect, Stop> {
     q_lang::dialect(name).ok_or_else(|| refuse(not_built(name)))
 }
 
-fn script_file(engine: &mut Engine, dialect: Dialect, path: &Path, mode: Mode) -> Result<(), Stop> {
+fn read_script(path: &Path) -> Result<String, Stop> {
     let name = path.display().to_string();
     let bytes =
         std::fs::read(path).map_err(|error| refuse(format_args!("cannot read {name}: {error}")))?;
-    let text = q_core::text::decode_source(&name, bytes).map_err(report)?;
-    command::run(engine, dialect, &name, text, mode).map_err(fail)
+    q_core::text::decode_source(&name, bytes).map_err(report)
 }

@@ -158,3 +158,46 @@ print (~|@ (:line = ./big lines drop 1 @|; large line; line)) join \"+\" length
         &[],
     );
 }
+
+/// Writes a module as C, builds that as a shared library beside a C function, and loads it.
+pub fn a_binary_module_is_loaded() {
+    let c = "#include <q.h>
+q_status Triple(q_engine *e, void *data, const q_value *args, size_t n, q_value *out) {
+    int64_t x = 0;
+    q_status status = n == 1 && !data ? q_to_int(e, args[0], &x) : q_raise(e, \"count\", 5);
+    *out = q_int(e, 3 * x);
+    return status;
+}";
+    let source = r#":(build :name) = cc -std=c11 -Wall -Wextra -Werror -shared -fPIC -I $(argv 2) -o lib$name.so $name.c
+run $(argv 1) --emit-c rules.Q
+run $(argv 1) --emit-c fees.lisp
+rm rules.Q fees.lisp
+build "rules"; build "fees"; build "plain"
+load ./librules.so
+load ./libfees.so
+load ./libplain.so
+:(triple :x) = external Triple
+:(missing :x) = external abs
+print [(3 less 1) (Net 8) (fee 2) (triple 5) note]
+Lisp (progn (defun thrice (x) (declare (external "Triple"))) (thrice 2))
+try triple "x" catch :e => e
+try missing 1 catch :e => e"#;
+    let files = [
+        ("rules.Q", ":|note = \"é??/\"\n:|(:a less :b) = a - b\n:(net :x) external Net = x / 2\n"),
+        ("fees.lisp", "(defpackage :p) (defun p::f (x) (declare (external fee)) (* x 7))"),
+        ("plain.c", c),
+    ];
+    let mut run = script(&[], "q", source);
+    run.arguments.extend(
+        [env!("CARGO_BIN_EXE_Q"), concat!(env!("CARGO_MANIFEST_DIR"), "/q-ffi/include")]
+            .map(String::from),
+    );
+    run.files.extend(files.map(|(name, text)| (name.into(), text.into())));
+    let refusals = "Triple: expected an integer that fits i64, but got \"x\"\nthe host has no external function `abs`";
+    expect(&run, 0, &format!("2 4 14 15 é??/\n6\n{refusals}"), &[]);
+    expect(&script(&["--allow", "read"], "q", "load ./libx.so"), 1, "", &["native permission"]);
+
+    let mut run = script(&["--emit-c"], "q", "1");
+    run.files.push(("main.c".into(), "int mine;".into()));
+    expect(&run, 2, "", &["main.c is in the way"]);
+}

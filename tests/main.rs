@@ -40,6 +40,7 @@ fn main() -> ExitCode {
         command::an_error_gives_its_place_in_every_dialect,
         command::exec_replaces_the_process,
         command::a_limit_ends_a_program_and_its_children,
+        command::a_binary_module_is_loaded,
         command::pipelines_run_in_constant_space,
         reference::the_page_is_current,
         terminal::entries_are_edited_and_recalled,

@@ -7,12 +7,18 @@
 extern crate self as q_core;
 
 pub use diagnostic::{Location, TraceEntry};
+#[cfg(feature = "serde")]
+pub use engine::Serde;
 pub use engine::{
-    Arguments, Builder, Context, Dialect, Engine, Error, ErrorKind, FromValue, Func, HostFunction,
-    Interrupter, IntoValue, Kind, Q, Result, Usage, Value,
+    Arguments, Builder, Context, Dialect, Element, Engine, Error, ErrorKind, FromValue, Func, Host,
+    HostFunction, Interrupter, IntoValue, Kind, Module, Pending, Progress, Q, Result, Results,
+    Task, Usage, Value,
 };
 pub use host::Allow;
-pub use runtime::Limits;
+pub use num_bigint::BigInt;
+pub use num_complex::Complex64;
+pub use num_rational::BigRational;
+pub use runtime::{Hook, Limits};
 
 /// The interface for dialects. It is not offered to hosts and may change in any release.
 #[doc(hidden)]

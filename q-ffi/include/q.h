@@ -45,6 +45,9 @@
 // The calls under way at once.
 #define Q_LIMIT_DEPTH 3
 
+// The steps after which `q_next` gives `Q_PENDING`.
+#define Q_LIMIT_SLICE 4
+
 // For `q_stat`: the bytes in use, with garbage that has not been collected.
 #define Q_STAT_BYTES 0
 
@@ -53,6 +56,24 @@
 
 // The steps of the last call.
 #define Q_STAT_STEPS 2
+
+// For the functions on arrays: elements of the type `uint8_t`.
+#define Q_ELEM_U8 0
+
+// Elements of the type `int64_t`.
+#define Q_ELEM_I64 1
+
+// Elements of the type `double`.
+#define Q_ELEM_F64 2
+
+// For `q_hook`: takes each piece of standard output as a string, before the call returns.
+#define Q_HOOK_STDOUT 0
+
+// The same, for standard error.
+#define Q_HOOK_STDERR 1
+
+// Takes a dialect's name and a module's, such as `shop/rates`, and gives source or `Q_NO_RESULT`.
+#define Q_HOOK_IMPORT 2
 
 // For `q_kind`: the handle is not one.
 #define Q_KIND_INVALID 0
@@ -78,32 +99,11 @@
 
 #define Q_KIND_OTHER 9
 
-// For `q_to_array`: elements of the type `uint8_t`.
-#define Q_ELEM_U8 0
-
-// Elements of the type `int64_t`.
-#define Q_ELEM_I64 1
-
-// Elements of the type `double`.
-#define Q_ELEM_F64 2
-
 // An engine. It may move between threads, and is used by one at a time.
 typedef struct q_engine q_engine;
 
 // How a call ended.
 typedef int32_t q_status;
-
-// A handle to a value. 0 is never one.
-typedef uint64_t q_value;
-
-// A host function. It runs in a scope of its own, and may call back into the engine. It returns
-// `Q_OK` (if `*out` stays 0, with no value), `Q_NO_RESULT`, or the status of `q_raise` or of a
-// call that failed, whose error or jump then carries on in the script. Any other status is misuse.
-typedef q_status (*q_fn)(struct q_engine *e, void *data, const q_value *args, size_t n, q_value *out);
-
-// Frees a host's data. It runs exactly once: on collection, at `q_free`, or at once if the call
-// that was given it fails. It may call only `q_release`.
-typedef void (*q_drop)(void *data);
 
 // What went wrong. Lines and columns count from 1, and are 0 if unknown. No text is NULL.
 typedef struct q_error {
@@ -117,6 +117,19 @@ typedef struct q_error {
   // A line for each call, innermost first, that starts with `file:line`.
   const char *trace;
 } q_error;
+
+// A handle to a value. 0 is never one.
+typedef uint64_t q_value;
+
+// Frees a host's data. It runs exactly once: on collection, at `q_free`, or at once if the call
+// that was given it fails. It may call only `q_release`.
+typedef void (*q_drop)(void *data);
+
+// A host function. It runs in a scope of its own, and may call back into the engine. It returns
+// `Q_OK` (if `*out` stays 0, with no value), `Q_NO_RESULT`, or the status of `q_raise` or of a
+// call that failed, whose error or jump then carries on in the script. Directly under a task it
+// may return `Q_PENDING`, with its request in `*out`. Any other status is misuse.
+typedef q_status (*q_fn)(struct q_engine *e, void *data, const q_value *args, size_t n, q_value *out);
 
 #define Q_OK 0
 
@@ -160,32 +173,6 @@ typedef struct q_error {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
-
-// Runs source text in a dialect ("q", "scheme" or "lisp"), and gives the first result of its
-// last statement. `file` is the name for errors.
-q_status q_eval(struct q_engine *e,
-                const char *dialect,
-                const char *file,
-                const char *src,
-                size_t len,
-                q_value *out);
-
-// Calls a function of any dialect, and gives its first result.
-q_status q_call(struct q_engine *e, q_value fn, const q_value *args, size_t n, q_value *out);
-
-// The value of a name at a dialect's top level, or `Q_NO_RESULT`. In Lisp a function comes first.
-q_status q_get(struct q_engine *e, const char *dialect, const char *name, q_value *out);
-
-// Sets a host global, which every dialect sees.
-q_status q_set(struct q_engine *e, const char *name, q_value value);
-
-// A function that scripts can call with `arity` arguments, or with any number if that is -1.
-q_value q_function(struct q_engine *e,
-                   const char *name,
-                   int32_t arity,
-                   q_fn fn,
-                   void *data,
-                   q_drop drop);
 
 // The `Q_ABI_VERSION` of the library.
 uint32_t q_abi_version(void);
@@ -231,6 +218,119 @@ q_status q_scope_open(struct q_engine *e);
 // Closes the innermost scope, and ends its handles. A callback can close only those it opened.
 q_status q_scope_close(struct q_engine *e);
 
+// A vector of `n` numbers. If `drop` is NULL they are copied. Otherwise they are shared: they must
+// not change until `drop` is called on `data`, and do not count toward the memory limit.
+q_value q_array(struct q_engine *e,
+                int32_t elem,
+                const void *items,
+                size_t n,
+                void *data,
+                q_drop drop);
+
+// Copies up to `cap` elements of any sequence to `buf`, as the `Q_ELEM_` type `elem`, and gives
+// the number copied in `n`. If one does not fit the type, that is `Q_ERR_TYPE` and nothing is
+// written.
+q_status q_to_array(struct q_engine *e,
+                    q_value seq,
+                    int32_t elem,
+                    void *buf,
+                    size_t cap,
+                    size_t *n);
+
+// Points into a vector that is stored as `elem`; any other is `Q_ERR_TYPE`. The pointer is valid
+// until the handle dies or a script next runs.
+q_status q_borrow_array(struct q_engine *e,
+                        q_value value,
+                        int32_t elem,
+                        const void **out,
+                        size_t *n);
+
+// A function that scripts can call with `arity` arguments, or with any number if that is -1.
+q_value q_function(struct q_engine *e,
+                   const char *name,
+                   int32_t arity,
+                   q_fn fn,
+                   void *data,
+                   q_drop drop);
+
+// Has a function take over one of the `Q_HOOK_` tasks, in place of any earlier one.
+q_status q_hook(struct q_engine *e, int32_t which, q_value fn);
+
+// Runs source text in a dialect ("q", "scheme" or "lisp"), and gives the first result of its
+// last statement. `file` is the name for errors.
+q_status q_eval(struct q_engine *e,
+                const char *dialect,
+                const char *file,
+                const char *src,
+                size_t len,
+                q_value *out);
+
+// Calls a function of any dialect, and gives its first result.
+q_status q_call(struct q_engine *e, q_value fn, const q_value *args, size_t n, q_value *out);
+
+// The value of a name at a dialect's top level, or `Q_NO_RESULT`. In Lisp a function comes first.
+q_status q_get(struct q_engine *e, const char *dialect, const char *name, q_value *out);
+
+// Sets a host global, which every dialect sees.
+q_status q_set(struct q_engine *e, const char *name, q_value value);
+
+// Makes a function of no arguments that runs source text, as `q_eval` would. This runs nothing,
+// so it reports only the errors that reading finds. Each statement is translated when it is first
+// reached, and later calls reuse the code.
+q_status q_compile(struct q_engine *e,
+                   const char *dialect,
+                   const char *file,
+                   const char *src,
+                   size_t len,
+                   q_value *fn);
+
+// Runs source text as a module, unless this engine has already done so. It gives a record of the
+// exports, and one of the functions that are marked `external`. `Q --emit-c` writes calls of it.
+q_status q_load(struct q_engine *e,
+                const char *dialect,
+                const char *file,
+                const char *src,
+                size_t len,
+                q_value *exports,
+                q_value *externals);
+
+// A string of a value, as a dialect writes it to be read back.
+q_status q_print(struct q_engine *e, const char *dialect, q_value value, q_value *out);
+
+// A record of `n` fields, whose keys must differ.
+q_value q_record(struct q_engine *e, const char *const *keys, const q_value *values, size_t n);
+
+// An object of the host, which scripts can hold and pass on. Its `bytes` count toward the memory
+// limit.
+q_value q_object(struct q_engine *e, const char *type, size_t bytes, void *data, q_drop drop);
+
+// The data of an object that was made with this type. Any other value is `Q_ERR_TYPE`.
+q_status q_to_object(struct q_engine *e, q_value value, const char *type, void **data);
+
+// A field of a record or an object, or `Q_NO_RESULT`.
+q_status q_field(struct q_engine *e, q_value value, const char *key, q_value *out);
+
+// Sets a field of an object. The collector follows fields, so cycles through them are freed.
+q_status q_set_field(struct q_engine *e, q_value object, const char *key, q_value value);
+
+// A task whose results are the elements of a sequence, which may be endless, or the keys of a
+// record as strings.
+q_value q_iter(struct q_engine *e, q_value seq);
+
+// A task that will call a function. It runs only in `q_next`, and ends when its handles do.
+q_value q_start(struct q_engine *e, q_value fn, const q_value *args, size_t n);
+
+// Runs a task to its next result. After the last, or after an error, it gives `Q_NO_RESULT`.
+//
+// `Q_PENDING` comes from a callback, with its `*out`, and `q_reply` must then answer it; or, with
+// 0, after `Q_LIMIT_SLICE` steps, and the task then only needs another `q_next`. To the limits,
+// each `q_next` is a call of its own.
+q_status q_next(struct q_engine *e, q_value task, q_value *out);
+
+// Answers the callback that a task waits on. `Q_OK` has it return `value`, and `Q_ERR_RUNTIME`
+// raise it, or an error with that message if it is a string. `Q_NO_RESULT` ignores `value`.
+q_status q_reply(struct q_engine *e, q_value task, q_status outcome, q_value value);
+
 // False for 0, and otherwise true.
 q_value q_bool(struct q_engine *e, int truth);
 
@@ -261,17 +361,7 @@ q_status q_to_float(struct q_engine *e, q_value value, double *out);
 // A string's text, which ends in NUL too, and stays valid while the handle lives.
 q_status q_to_string(struct q_engine *e, q_value value, const char **out, size_t *len);
 
-// Copies up to `cap` elements of a finite sequence to `buf`, as the `Q_ELEM_` type `elem`, and
-// gives the number copied in `n`. If one does not fit the type, that is `Q_ERR_TYPE` and nothing
-// is written.
-q_status q_to_array(struct q_engine *e,
-                    q_value seq,
-                    int32_t elem,
-                    void *buf,
-                    size_t cap,
-                    size_t *n);
-
-// The number of elements of a string, a vector or a list.
+// The number of elements of a string, a vector or a list, or of fields of a record.
 q_status q_length(struct q_engine *e, q_value value, size_t *out);
 
 #ifdef __cplusplus

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell, UnsafeCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
+use std::rc::Rc;
 use std::time::Duration;
 
 use q_lang::{Allow, Context, Engine, Error, Interrupter, Limits, Result};
@@ -34,6 +35,8 @@ pub const Q_LIMIT_MILLIS: i32 = 1;
 pub const Q_LIMIT_BYTES: i32 = 2;
 /// The calls under way at once.
 pub const Q_LIMIT_DEPTH: i32 = 3;
+/// The steps after which `q_next` gives `Q_PENDING`.
+pub const Q_LIMIT_SLICE: i32 = 4;
 
 /// For `q_stat`: the bytes in use, with garbage that has not been collected.
 pub const Q_STAT_BYTES: i32 = 0;
@@ -44,14 +47,61 @@ pub const Q_STAT_STEPS: i32 = 2;
 
 /// An engine. It may move between threads, and is used by one at a time.
 pub struct q_engine {
-    /// `None` only while it is being freed.
+    /// `None` once it is being freed, or if a Rust host owns it.
     engine: UnsafeCell<Option<Engine>>,
     pub(crate) access: Cell<Access>,
     pub(crate) handles: RefCell<Handles>,
     pub(crate) last_error: RefCell<Option<LastError>>,
     /// The latest failure among the calls that the running callback made itself.
-    pub(crate) own_failure: Cell<Option<(q_status, Error)>>,
+    pub(crate) own_failure: Cell<Option<Box<(q_status, Error)>>>,
+    /// Whether the latest callback to return `Q_PENDING` gave a request.
+    pub(crate) has_request: Cell<bool>,
     interrupter: Interrupter,
+}
+
+/// Keeps the state of the interface in place for a `drop` function, which may outlast all else.
+#[derive(Clone)]
+pub(crate) struct Share(Rc<q_engine>);
+
+// SAFETY: all shares are within one engine or its host, and so are used by one thread at a time.
+unsafe impl Send for Share {}
+
+impl Share {
+    /// The state for callbacks into an engine that is not C's.
+    pub fn without_engine(interrupter: Interrupter) -> Share {
+        Share(Rc::new(q_engine {
+            engine: UnsafeCell::new(None),
+            access: Cell::new(Access::Busy),
+            handles: RefCell::new(Handles::new()),
+            last_error: RefCell::new(None),
+            own_failure: Cell::new(None),
+            has_request: Cell::new(false),
+            interrupter,
+        }))
+    }
+
+    /// # Safety
+    /// See the crate's contract.
+    pub unsafe fn of(e: *mut q_engine) -> Option<Share> {
+        // SAFETY: an engine's pointer came from an `Rc` that is still alive.
+        (!e.is_null()).then(|| unsafe {
+            Rc::increment_strong_count(e);
+            Share(Rc::from_raw(e))
+        })
+    }
+
+    pub fn pointer(&self) -> *mut q_engine {
+        Rc::as_ptr(&self.0).cast_mut()
+    }
+}
+
+impl std::ops::Deref for Share {
+    type Target = q_engine;
+
+    #[inline]
+    fn deref(&self) -> &q_engine {
+        &self.0
+    }
 }
 
 /// How a call may reach the engine just now.
@@ -114,18 +164,20 @@ pub extern "C" fn q_abi_version() -> u32 {
 /// no memory.
 #[unsafe(no_mangle)]
 pub extern "C" fn q_new(allow: u32) -> *mut q_engine {
-    let engine = Allow::from_bits(allow & !Q_NO_JIT)
-        .and_then(|allow| Engine::builder().allow(allow).build().ok());
-    engine.map_or(std::ptr::null_mut(), |engine| {
-        Box::into_raw(Box::new(q_engine {
-            interrupter: engine.interrupter(),
-            engine: UnsafeCell::new(Some(engine)),
-            access: Cell::new(Access::Idle),
-            handles: RefCell::new(Handles::new()),
-            last_error: RefCell::new(None),
-            own_failure: Cell::new(None),
-        }))
-    })
+    let make = || {
+        let permissions = Allow::from_bits(allow & !Q_NO_JIT)?;
+        let mut engine =
+            Engine::builder().allow(permissions).jit(allow & Q_NO_JIT == 0).build().ok()?;
+        let e = Share::without_engine(engine.interrupter());
+        if permissions.contains(Allow::NATIVE) {
+            crate::libraries::install(&e, &mut engine).ok()?;
+        }
+        // SAFETY: nothing has been able to refer to the engine yet.
+        unsafe { *e.engine.get() = Some(engine) };
+        e.access.set(Access::Idle);
+        Some(Rc::into_raw(e.0).cast_mut())
+    };
+    catch_unwind(make).ok().flatten().unwrap_or_default()
 }
 
 /// Frees an engine and all its handles. NULL is fine. It is misuse in a callback.
@@ -140,8 +192,8 @@ pub unsafe extern "C" fn q_free(e: *mut q_engine) -> q_status {
     shared.access.set(Access::Busy);
     // SAFETY: no call is under way, and `Busy` keeps any new one from the engine.
     drop(unsafe { &mut *shared.engine.get() }.take());
-    // SAFETY: `q_new` made this box, and nothing uses it any more.
-    drop(unsafe { Box::from_raw(e) });
+    // SAFETY: `q_new` gave away this share, and the host uses it no more.
+    drop(unsafe { Rc::from_raw(e) });
     Q_OK
 }
 
@@ -155,6 +207,7 @@ pub unsafe extern "C" fn q_limit(e: *mut q_engine, which: i32, max: u64) -> q_st
         match which {
             Q_LIMIT_STEPS => limits.steps = max,
             Q_LIMIT_MILLIS => limits.time = max.map(Duration::from_millis),
+            Q_LIMIT_SLICE => limits.slice = max,
             Q_LIMIT_BYTES => limits.bytes = size,
             Q_LIMIT_DEPTH => limits.depth = size.unwrap_or(Limits::new().depth),
             _ => return Err(Error::misuse(format!("there is no limit {which}"))),

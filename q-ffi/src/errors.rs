@@ -88,7 +88,7 @@ impl q_engine {
             .map_or([0; 4], |place| [place.line, place.column, place.end_line, place.end_column]);
         let [file, message, trace] = texts.each_ref().map(|text| text.as_ptr());
         let view = q_error { status, line, column, end_line, end_column, file, message, trace };
-        self.own_failure.set(Some((status, error.clone())));
+        self.own_failure.set(Some(Box::new((status, error.clone()))));
         self.last_error.replace(Some(LastError { error, view, _texts: texts }));
         status
     }

@@ -7,15 +7,26 @@
 #![allow(unsafe_code, non_camel_case_types)]
 #![allow(clippy::missing_safety_doc, reason = "the contract is the same for all, and is above")]
 
-mod calls;
 mod engine;
 mod errors;
 mod handles;
+
+mod arrays;
+mod callback;
+mod calls;
+mod libraries;
+mod objects;
 mod pointers;
+mod tasks;
 mod values;
 
+pub use arrays::*;
+pub use callback::*;
 pub use calls::*;
 pub use engine::*;
 pub use errors::*;
 pub use handles::*;
+pub use libraries::{enable_libraries, entry_name};
+pub use objects::*;
+pub use tasks::*;
 pub use values::*;

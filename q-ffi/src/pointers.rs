@@ -10,8 +10,10 @@ pub unsafe fn items<'a, T>(start: *const T, len: usize, what: &str) -> Result<&'
     if len == 0 {
         return Ok(&[]);
     }
-    if start.is_null() || len > isize::MAX as usize / size_of::<T>() {
-        return Err(Error::misuse(format!("{what} is NULL, or its length is impossible")));
+    if start.is_null() || !start.is_aligned() || len > isize::MAX as usize / size_of::<T>() {
+        return Err(Error::misuse(format!(
+            "{what} is NULL or not aligned, or its length is impossible"
+        )));
     }
     // SAFETY: the caller says so.
     Ok(unsafe { std::slice::from_raw_parts(start, len) })
@@ -41,6 +43,23 @@ pub unsafe fn dialect(start: *const c_char) -> Result<Dialect> {
     let name = unsafe { name(start, "the dialect")? };
     q_lang::dialect(name)
         .ok_or_else(|| Error::misuse(format!("there is no dialect called {name:?}")))
+}
+
+/// A dialect, a file name and source text.
+///
+/// # Safety
+/// As for [`name`] and [`items`].
+pub unsafe fn source<'a>(
+    language: *const c_char,
+    file: *const c_char,
+    start: *const c_char,
+    len: usize,
+) -> Result<(Dialect, &'a str, &'a str)> {
+    // SAFETY: the caller says so.
+    unsafe {
+        let file = if file.is_null() { "<eval>" } else { name(file, "the file name")? };
+        Ok((dialect(language)?, file, text(start, len, "the source")?))
+    }
 }
 
 /// # Safety

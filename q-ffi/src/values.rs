@@ -1,8 +1,8 @@
 //! Making values from C's types, and taking them apart.
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{c_char, c_int};
 
-use q_lang::{Context, Error, FromValue, IntoValue, Kind, Result, Value};
+use q_lang::{Context, FromValue, IntoValue, Kind, Result};
 
 use crate::engine::{enter, q_engine, status};
 use crate::errors::q_status;
@@ -23,13 +23,6 @@ pub const Q_KIND_FUNCTION: i32 = 7;
 /// An object of the host.
 pub const Q_KIND_OBJECT: i32 = 8;
 pub const Q_KIND_OTHER: i32 = 9;
-
-/// For `q_to_array`: elements of the type `uint8_t`.
-pub const Q_ELEM_U8: i32 = 0;
-/// Elements of the type `int64_t`.
-pub const Q_ELEM_I64: i32 = 1;
-/// Elements of the type `double`.
-pub const Q_ELEM_F64: i32 = 2;
 
 /// # Safety
 /// See the crate's contract.
@@ -105,6 +98,7 @@ pub unsafe extern "C" fn q_kind(e: *mut q_engine, value: q_value) -> i32 {
         Ok(Kind::Sequence) => Q_KIND_SEQUENCE,
         Ok(Kind::Record) => Q_KIND_RECORD,
         Ok(Kind::Function) => Q_KIND_FUNCTION,
+        Ok(Kind::Object) => Q_KIND_OBJECT,
         Ok(_) => Q_KIND_OTHER,
         Err(_) => Q_KIND_INVALID,
     }
@@ -158,53 +152,7 @@ pub unsafe extern "C" fn q_to_string(
     unsafe { status(e, action) }
 }
 
-/// Copies up to `cap` elements of a finite sequence to `buf`, as the `Q_ELEM_` type `elem`, and
-/// gives the number copied in `n`. If one does not fit the type, that is `Q_ERR_TYPE` and nothing
-/// is written.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn q_to_array(
-    e: *mut q_engine,
-    seq: q_value,
-    elem: i32,
-    buf: *mut c_void,
-    cap: usize,
-    n: *mut usize,
-) -> q_status {
-    // SAFETY: see the crate's contract.
-    unsafe {
-        status(e, |e, cx| {
-            if buf.is_null() && cap > 0 {
-                return Err(Error::misuse("the buffer is NULL"));
-            }
-            let count = match elem {
-                Q_ELEM_U8 => copy_out::<u8>(cx, e.value(seq)?, buf.cast(), cap),
-                Q_ELEM_I64 => copy_out::<i64>(cx, e.value(seq)?, buf.cast(), cap),
-                Q_ELEM_F64 => copy_out::<f64>(cx, e.value(seq)?, buf.cast(), cap),
-                _ => Err(Error::misuse(format!("there is no element type {elem}"))),
-            };
-            count.map(|count| pointers::write(n, count))
-        })
-    }
-}
-
-/// # Safety
-/// `buf` must be valid for writes of `cap` items.
-unsafe fn copy_out<T: FromValue + Copy>(
-    cx: &mut Context,
-    sequence: Value,
-    buf: *mut T,
-    cap: usize,
-) -> Result<usize> {
-    let items = Vec::<Value>::from_value(sequence, cx)?.into_iter().take(cap);
-    let items = items.map(|item| T::from_value(item, cx)).collect::<Result<Vec<_>>>()?;
-    for (index, item) in items.iter().enumerate() {
-        // SAFETY: the index is below `cap`, for which the caller vouches.
-        unsafe { buf.add(index).write_unaligned(*item) };
-    }
-    Ok(items.len())
-}
-
-/// The number of elements of a string, a vector or a list.
+/// The number of elements of a string, a vector or a list, or of fields of a record.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_length(e: *mut q_engine, value: q_value, out: *mut usize) -> q_status {
     // SAFETY: see the crate's contract.

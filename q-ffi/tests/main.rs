@@ -58,6 +58,11 @@ fn the_example_host_runs() {
 }
 
 #[test]
+fn each_rule_can_be_broken_without_harm() {
+    assert_eq!(run_c("tests/rules.c"), "ok\n");
+}
+
+#[test]
 fn misuse_and_errors_give_statuses() {
     assert_eq!(run_c("tests/statuses.c"), "ok\n");
 }

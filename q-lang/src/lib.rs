@@ -18,9 +18,12 @@
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
 
+#[cfg(feature = "serde")]
+pub use q_core::Serde;
 pub use q_core::{
-    Allow, Arguments, Builder, Context, Dialect, Error, ErrorKind, FromValue, Func, HostFunction,
-    Interrupter, IntoValue, Kind, Limits, Location, Q, Result, TraceEntry, Usage, Value,
+    Allow, Arguments, BigInt, BigRational, Builder, Complex64, Context, Dialect, Element, Error,
+    ErrorKind, FromValue, Func, Hook, Host, HostFunction, Interrupter, IntoValue, Kind, Limits,
+    Location, Module, Pending, Progress, Q, Result, Results, Task, TraceEntry, Usage, Value,
 };
 #[cfg(feature = "lisp")]
 pub use q_lisp::Lisp;

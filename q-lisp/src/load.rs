@@ -12,21 +12,37 @@ pub fn dialect_of(cx: &Runtime, path: &str) -> Result<DialectId> {
     })
 }
 
-/// Runs a file at the top level of its dialect. What a Lisp file does to `*package*` and
-/// `*readtable*` ends with it.
+/// The source of a file, from the host if that has it.
+pub fn source_of(cx: &mut Runtime, path: &str) -> Result<Source> {
+    let text = cx.import(cx.dialect(), path)?;
+    cx.source(path, text.map_or_else(|| cx.system().read_source(path, cx), Ok)?)
+}
+
+/// Runs a file at the top level of its dialect.
 #[builtin(name = "load")]
 pub async fn run_file(cx: &mut Caller, path: String) -> Result<()> {
-    let dialect = dialect_of(cx, &path)?;
-    let text = cx.system().read_source(&path, cx)?;
-    cx.install(dialect)?;
+    let run = {
+        let (dialect, source) = (dialect_of(cx, &path)?, source_of(cx, &path)?);
+        let loader = cx.module_loader(dialect)?;
+        cx.call(loader, [source.into()])
+    };
+    run.await.map(drop)
+}
+
+/// Runs source in the running dialect. What Lisp does to `*package*` and `*readtable*` ends with it.
+#[builtin(name = "load")]
+pub async fn run_source(cx: &mut Caller, source: Kept) -> Result<bool> {
+    let dialect = cx.dialect();
     if cx.dialect_named("lisp") == Some(dialect) {
         for spelling in ["*package*", "*readtable*"] {
-            let cell = cx.as_dialect(dialect, |cx| special(cx, spelling))?;
-            let value = cx.as_dialect(dialect, |cx| setting(cx, spelling))?;
+            let (cell, value) = (special(cx, spelling)?, setting(cx, spelling)?);
             cx.bind(cell, value)?;
         }
     }
-    let input = cx.keep(cx.source(&path, text)?.input(cx, Mode::Load));
-    let evaluator = cx.evaluator(dialect)?;
-    cx.call(evaluator, [cx.get(input)]).await.map(drop)
+    let run = {
+        let input = cx.get(source).as_source().expect("a source is loaded").input(cx, Mode::Load);
+        let evaluator = cx.evaluator(dialect)?;
+        cx.call(evaluator, [input.into()])
+    };
+    run.await.map(|_| true)
 }

@@ -98,6 +98,8 @@ pub enum Cause {
     Unforced,
     /// Not an error: a jump, passing through a host function.
     Escape,
+    /// A host function wants its task to wait.
+    Pending,
 }
 
 impl Cause {

@@ -40,7 +40,25 @@ pub fn diagnostic(error: Error) -> Diagnostic {
 
 /// Runs decoded source text in any mode, under one budget.
 pub fn run(cx: &mut Context, dialect: Dialect, file: &str, text: String, mode: Mode) -> Result<()> {
-    cx.run_source(dialect, file, text, mode).map(drop)
+    let source = cx.source(file, text)?;
+    cx.run_source(dialect, &source, mode).map(drop)
+}
+
+/// Reads decoded source text, and gives it with what it includes, and the names of its externals.
+pub fn outline(
+    cx: &mut Context,
+    dialect: Dialect,
+    file: &str,
+    text: String,
+) -> Result<(String, Vec<String>)> {
+    let source = cx.source(file, text)?;
+    cx.run_source(dialect, &source, Mode::Read)?;
+    cx.guarded(|runtime| {
+        let source = source.raw(runtime)?.as_source().expect("it was made a source");
+        let names =
+            runtime.externals(dialect_id(runtime, dialect)?, source.input(runtime, Mode::Read))?;
+        Ok((source.text(runtime).to_owned(), names))
+    })
 }
 
 /// Statements from standard input, each with a budget of its own.

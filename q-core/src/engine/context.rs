@@ -8,7 +8,7 @@ use super::{Dialect, Error, FromValue, IntoValue, Result, Value};
 use crate::diagnostic::{self, Cause, Diagnostic};
 use crate::heap::Extent;
 use crate::raw;
-use crate::runtime::{Limits, Mode, Runtime, Search};
+use crate::runtime::{Hook, Limits, Mode, Runtime, Search};
 use crate::text::normalize_source;
 use crate::value::DialectId;
 
@@ -17,6 +17,16 @@ use crate::value::DialectId;
 /// It is unsized, so that two cannot be swapped under a running script.
 #[repr(transparent)]
 pub struct Context([Runtime]);
+
+// SAFETY: as for an engine. If a host function sends its context away, `check_thread` keeps the
+// other thread from all that the function may be sharing.
+unsafe impl Send for Context {}
+
+impl std::fmt::Debug for Context {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Context").field("limits", &self.limits()).finish_non_exhaustive()
+    }
+}
 
 /// What an engine has used.
 #[derive(Clone, Copy, Debug)]
@@ -54,8 +64,8 @@ impl Context {
         file: &str,
         source: &str,
     ) -> Result<T> {
-        let result =
-            self.run_source(dialect, file, normalize_source(source).into_owned(), Mode::Evaluate)?;
+        let source = self.source(file, normalize_source(source).into_owned())?;
+        let result = self.run_source(dialect, &source, Mode::Evaluate)?;
         T::from_value(result, self)
     }
 
@@ -77,12 +87,7 @@ impl Context {
         match found {
             Some((value, None)) => T::from_value(value, self),
             Some((value, Some(exporter))) => self.call(&exporter, &[value]),
-            None => T::from_value(Value::NO_RESULT, self).map_err(|_| {
-                Error::new(Diagnostic::new(
-                    Cause::NoResult,
-                    format!("{name} is not defined in {}", dialect.name()),
-                ))
-            }),
+            None => self.absent(format_args!("{name} is not defined in {}", dialect.name())),
         }
     }
 
@@ -104,6 +109,26 @@ impl Context {
             unsafe { finish_run(runtime, callee) }
         })?;
         T::from_value(result, self)
+    }
+
+    /// A value as a dialect writes it to be read back.
+    pub fn print(&mut self, dialect: Dialect, value: &Value) -> Result<String> {
+        let printer = self.guarded(|runtime| {
+            let id = dialect_id(runtime, dialect)?;
+            runtime.install(id)?;
+            Ok(Value::new(runtime, runtime.builtin_of(id, dialect.0.printer(), &[])?.into()))
+        })?;
+        self.call(&printer, std::slice::from_ref(value))
+    }
+
+    /// Has a function, of the host or of a script, take over a part of the engine's work. The
+    /// builder's [`stdout`](super::Builder::stdout) and [`resolver`](super::Builder::resolver) are
+    /// simpler, where they will do.
+    pub fn set_hook(&mut self, hook: Hook, function: &Value) -> Result<()> {
+        let found = function.get(self)?;
+        found.as_procedure().ok_or_else(|| Error::mismatch(self, "a function", found))?;
+        self.runtime_mut().set_hook(hook, found);
+        Ok(())
     }
 
     /// The limits in force.
@@ -129,11 +154,11 @@ impl Context {
 
     /// Frees all garbage now. It is an error if what is left is over the memory limit.
     pub fn collect(&mut self) -> Result<()> {
-        if self.runtime().budget.exempt {
+        if !self.runtime().budget.may_collect() {
             return Ok(());
         }
-        // SAFETY: a host holds no raw value, and a host function's are in its frame. The loader
-        // of a library does hold some, but it is exempt.
+        // SAFETY: a host holds no raw value, and a host function's are in its frame. A builtin
+        // that waits for a hook does hold some, but it has held the collector.
         self.guarded(|runtime| unsafe { runtime.collect(Extent::Full) })
     }
 
@@ -159,16 +184,29 @@ impl Context {
         &mut self.0[0]
     }
 
+    /// No result, with a better error than the conversion's if that refuses it.
+    pub(super) fn absent<T: FromValue>(&mut self, message: std::fmt::Arguments) -> Result<T> {
+        T::from_value(Value::NO_RESULT, self)
+            .map_err(|_| Error::new(Diagnostic::new(Cause::NoResult, message.to_string())))
+    }
+
+    pub(super) fn source(&mut self, file: &str, text: String) -> Result<Value> {
+        self.guarded(|runtime| Ok(Value::new(runtime, runtime.source(file, text)?.into())))
+    }
+
     pub(super) fn run_source(
         &mut self,
         dialect: Dialect,
-        file: &str,
-        text: String,
+        source: &Value,
         mode: Mode,
     ) -> Result<Value> {
         self.guarded(|runtime| {
             let evaluator = runtime.evaluator(dialect_id(runtime, dialect)?)?;
-            let input = runtime.source(file, text)?.input(runtime, mode);
+            let input = source
+                .raw(runtime)?
+                .as_source()
+                .expect("it was made a source")
+                .input(runtime, mode);
             runtime.set_arguments(&[input], |_, input| Ok((*input).into()))?;
             // SAFETY: no raw value is used afterwards but the result.
             unsafe { finish_run(runtime, evaluator) }
@@ -206,21 +244,71 @@ impl Context {
 /// As for [`Runtime::run`].
 #[inline]
 unsafe fn finish_run(runtime: &mut Runtime, callee: raw::Value) -> diagnostic::Result<Value> {
-    let can_fail =
-        callee.as_procedure().is_some_and(|f| runtime.dialects.manners(f.dialect()).can_fail());
+    let can_fail = can_fail(runtime, callee);
     // SAFETY: the caller says so.
-    let outcome = unsafe { runtime.run(callee) }.map(|result| match result {
-        raw::Value::NIL if can_fail => Value::SUCCESS,
-        _ => Value::new(runtime, result),
-    });
-    let flushed = runtime.system_mut().flush();
+    unsafe {
+        let outcome = runtime.run(callee).map(|result| result_of(runtime, result, can_fail));
+        conclude(runtime, outcome)
+    }
+}
+
+#[inline]
+pub(super) fn can_fail(runtime: &Runtime, callee: raw::Value) -> bool {
+    callee.as_procedure().is_some_and(|f| runtime.dialects.manners(f.dialect()).can_fail())
+}
+
+#[inline]
+pub(super) fn result_of(runtime: &Runtime, result: raw::Value, can_fail: bool) -> Value {
+    if can_fail && result.is_nil() { Value::SUCCESS } else { Value::new(runtime, result) }
+}
+
+/// Writes out what a run printed.
+///
+/// # Safety
+/// As for [`Runtime::run`].
+#[inline]
+pub(super) unsafe fn conclude<T>(
+    runtime: &mut Runtime,
+    outcome: diagnostic::Result<T>,
+) -> diagnostic::Result<T> {
+    if !runtime.system_mut().has_unsent() && !runtime.system_mut().has_queued() {
+        return outcome;
+    }
+    // SAFETY: the caller says so.
+    let sent = unsafe { send_output(runtime, outcome.is_ok()) };
     match outcome {
         Err(error) if !matches!(error.cause, Cause::Exit(_)) => Err(error),
-        Err(exit) if flushed.as_ref().is_err_and(|error| error.cause == Cause::ClosedOutput) => {
+        Err(exit) if sent.as_ref().is_err_and(|error| error.cause == Cause::ClosedOutput) => {
             Err(exit)
         }
-        outcome => flushed.and(outcome),
+        outcome => sent.and(outcome),
     }
+}
+
+/// The hooks of an outermost run get a budget of their own, since its may be spent.
+///
+/// # Safety
+/// As for [`Runtime::run`].
+#[cold]
+unsafe fn send_output(runtime: &mut Runtime, succeeded: bool) -> diagnostic::Result<()> {
+    runtime.system().flush()?;
+    if runtime.is_running() && !succeeded {
+        return Ok(());
+    }
+    let (steps, culprit) = (runtime.heap.fuel.steps(), runtime.root(runtime.culprit.get()));
+    let delivered = runtime.deliver_output(|runtime, deliver| {
+        runtime.set_arguments(&[], |_, none| Ok(*none))?;
+        // SAFETY: the caller says so, and what was blamed has a root.
+        unsafe { runtime.run(deliver) }
+    });
+    if !succeeded {
+        runtime.culprit.set(runtime.get(culprit));
+    }
+    runtime.release(culprit);
+    if !runtime.is_running() {
+        runtime.budget.refuel(&runtime.heap, steps);
+    }
+    delivered
 }
 
 pub(super) fn dialect_id(runtime: &Runtime, dialect: Dialect) -> diagnostic::Result<DialectId> {

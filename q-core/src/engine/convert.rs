@@ -1,10 +1,13 @@
 //! Conversions between Rust types and values. What is out of range is an error.
 
-use num_traits::ToPrimitive;
+use num_bigint::BigInt;
+use num_complex::Complex64;
+use num_rational::BigRational;
+use num_traits::{ToPrimitive, Zero};
 
 use super::{Context, Error, Result, Value};
-use crate::number::Integer;
-use crate::raw::{self, Seq};
+use crate::number::{Integer, Number, Real};
+use crate::raw;
 
 /// A Rust type that can become a value.
 ///
@@ -51,8 +54,8 @@ macro_rules! into_values {
         impl IntoValue for $ty {
             #[inline]
             fn into_value(self, cx: &mut Context) -> Result<Value> {
-                let $it = self;
-                cx.guarded(|$runtime| Ok(Value::new($runtime, $make)))
+                let ($runtime, $it) = (cx.runtime(), self);
+                Ok(Value::new($runtime, $make))
             }
         }
     )+)*};
@@ -64,10 +67,22 @@ into_values! {
     char => |runtime, c| raw::Value::char(c);
     i64 => |runtime, n| runtime.integer(n);
     i8, i16, i32, u8, u16, u32 => |runtime, n| runtime.integer(i64::from(n));
-    isize, usize, u64, i128, u128 => |runtime, n| runtime.number(Integer::from(num_bigint::BigInt::from(n)));
+    isize => |runtime, n| runtime.integer(n as i64);
+    usize, u64, i128, BigInt => |runtime, n| runtime.number(n);
+    u128 => |runtime, n| runtime.number(BigInt::from(n));
     f64 => |runtime, x| runtime.double(x);
     f32 => |runtime, x| runtime.double(f64::from(x));
-    &str, String, &String => |runtime, text| runtime.string(text.as_ref())?.into();
+    Complex64 => |runtime, z| runtime.number(Number::complex(z.re.into(), z.im.into()));
+    &str, String, &String => |runtime, text| runtime.string(text.as_ref()).map_err(Error::new)?.into();
+}
+
+impl IntoValue for BigRational {
+    fn into_value(self, cx: &mut Context) -> Result<Value> {
+        if self.denom().is_zero() {
+            return Err(Error::misuse("the denominator of a ratio is zero"));
+        }
+        Ok(Value::new(cx.runtime(), cx.runtime().number(self.reduced())))
+    }
 }
 
 macro_rules! from_values {
@@ -98,6 +113,9 @@ from_values! {
     char: "a character" => |_, value| value.as_char();
     f64: "a real number" => |runtime, value| <f64 as raw::FromArgument>::from_argument(runtime, &value);
     f32: "a real number" => |runtime, value| <f64 as raw::FromArgument>::from_argument(runtime, &value).map(|x| x as f32);
+    BigInt: "an integer" => |_, value| value.as_integer().map(|n| big(&n));
+    BigRational: "an exact real number" => |_, value| value.as_real().and_then(|x| ratio(&x));
+    Complex64: "a number" => |_, value| value.as_number().map(|z| Complex64::new(z.real_part().to_f64(), z.imag_part().to_f64()));
     String: "a string" => |runtime, value| value.as_string().map(|text| text.text(runtime).into_owned());
 }
 
@@ -114,8 +132,28 @@ impl FromValue for bool {
     }
 }
 
+fn big(n: &Integer) -> BigInt {
+    match n {
+        Integer::Small(n) => BigInt::from(*n),
+        Integer::Big(n) => BigInt::clone(n),
+    }
+}
+
+fn ratio(x: &Real) -> Option<BigRational> {
+    match x {
+        Real::Integer(n) => Some(big(n).into()),
+        Real::Ratio(ratio) => Some(BigRational::clone(ratio)),
+        Real::Single(_) | Real::Double(_) => None,
+    }
+}
+
 #[inline]
 fn integer<T: TryFrom<i128> + TryFrom<u128>>(value: raw::Value) -> Option<T> {
+    value.as_fixnum().map_or_else(|| wide_integer(value), |n| T::try_from(i128::from(n)).ok())
+}
+
+#[cold]
+fn wide_integer<T: TryFrom<i128> + TryFrom<u128>>(value: raw::Value) -> Option<T> {
     match &*value.as_integer()? {
         Integer::Small(n) => T::try_from(i128::from(*n)).ok(),
         Integer::Big(n) => {
@@ -151,28 +189,5 @@ impl<T: IntoValue, E: Into<Box<dyn std::error::Error + Send + Sync>>> IntoValue
     #[inline]
     fn into_value(self, cx: &mut Context) -> Result<Value> {
         self.map_err(Error::host)?.into_value(cx)
-    }
-}
-
-/// A vector.
-impl<T: IntoValue> IntoValue for Vec<T> {
-    fn into_value(self, cx: &mut Context) -> Result<Value> {
-        let items = self.into_iter().map(|item| item.into_value(cx)).collect::<Result<Vec<_>>>()?;
-        cx.guarded(|runtime| {
-            let items =
-                items.iter().map(|item| item.stored(runtime)).collect::<raw::Result<Vec<_>>>()?;
-            Ok(Value::new(runtime, runtime.vector(items)?.into()))
-        })
-    }
-}
-
-/// From a vector, a list or a string.
-impl<T: FromValue> FromValue for Vec<T> {
-    fn from_value(value: Value, cx: &mut Context) -> Result<Self> {
-        let whole = value.get(cx)?;
-        let items =
-            Seq::new(whole).ok_or_else(|| Error::mismatch(cx, "a finite sequence", whole))?;
-        let items: Vec<Value> = items.iter().map(|item| Value::new(cx.runtime(), item)).collect();
-        items.into_iter().map(|item| T::from_value(item, cx)).collect()
     }
 }

@@ -71,6 +71,26 @@ impl Error {
         Error::new(Diagnostic::new(Cause::Misuse, message))
     }
 
+    /// An error for a value of the wrong type, as from a [`FromValue`](super::FromValue) of the
+    /// host's own. `expected` reads as in "expected a cart".
+    pub fn expected(cx: &Context, expected: &str, found: &Value) -> Error {
+        found.get(cx).map_or_else(|error| error, |found| Error::mismatch(cx, expected, found))
+    }
+
+    /// An error that raises any value in the script. A string is a message.
+    pub fn raise(cx: &Context, raised: Value) -> Error {
+        match raised.get(cx) {
+            Ok(found) if let Some(text) = found.as_string() => {
+                Error::host(text.text(cx.runtime()).into_owned())
+            }
+            Ok(found) => {
+                let message = format!("uncaught exception: {}", cx.runtime().show(found));
+                Error { diagnostic: Diagnostic::other(message), value: Some(raised) }
+            }
+            Err(error) => error,
+        }
+    }
+
     /// Its sort.
     pub fn kind(&self) -> ErrorKind {
         match self.diagnostic.cause {
@@ -84,7 +104,7 @@ impl Error {
             Cause::Depth => ErrorKind::Depth,
             Cause::Interrupt => ErrorKind::Interrupt,
             Cause::Exit(_) => ErrorKind::Exit,
-            Cause::Misuse => ErrorKind::Misuse,
+            Cause::Misuse | Cause::Pending => ErrorKind::Misuse,
             Cause::Internal => ErrorKind::Internal,
             _ => ErrorKind::Runtime,
         }
@@ -114,6 +134,11 @@ impl Error {
         Error { diagnostic, value: None }
     }
 
+    #[cold]
+    pub(super) fn panicked(panic: &(dyn Any + Send)) -> Error {
+        Error::new(Diagnostic::other(format!("a host function panicked: {}", panic_text(panic))))
+    }
+
     /// Takes the value at fault out of the runtime's root.
     #[cold]
     pub(super) fn with_culprit(runtime: &Runtime, mut diagnostic: Diagnostic) -> Error {
@@ -126,7 +151,7 @@ impl Error {
     }
 
     #[cold]
-    pub(super) fn mismatch(cx: &Context, expected: &'static str, found: raw::Value) -> Error {
+    pub(super) fn mismatch(cx: &Context, expected: &str, found: raw::Value) -> Error {
         let message = format!("expected {expected}, but got {}", cx.runtime().show(found));
         Error::new(Diagnostic::new(Cause::Conversion, message))
     }

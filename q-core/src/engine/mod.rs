@@ -5,24 +5,42 @@
 #![allow(unsafe_code)]
 #![deny(missing_docs)]
 
+mod array;
+mod callback;
+mod closure;
+mod collections;
 pub mod command;
+mod contained;
 mod context;
 mod convert;
 mod error;
 mod function;
+mod future;
+mod object;
+mod script;
+#[cfg(feature = "serde")]
+mod serde;
+mod task;
 mod value;
 
 use std::io::Write;
 use std::marker::PhantomData;
 
+#[cfg(feature = "serde")]
+pub use self::serde::Serde;
+pub use array::Element;
+pub use closure::HostFunction;
 pub use context::{Context, Interrupter, Usage};
 pub use convert::{FromValue, IntoValue};
 pub use error::{Error, ErrorKind, Result};
-pub use function::{Arguments, Func, HostFunction};
+pub use function::{Arguments, Func};
+pub use object::Host;
+pub use script::Module;
+pub use task::{Pending, Progress, Results, Task};
 pub use value::{Kind, Value};
 
 use crate::host::{Allow, Stream};
-use crate::runtime::{self, Limits, Runtime};
+use crate::runtime::{self, Hook, Limits, Runtime};
 
 /// A language that an engine may run.
 #[derive(Clone, Copy)]
@@ -64,6 +82,39 @@ impl std::fmt::Debug for Dialect {
 /// let due: f64 = q.eval(Q, "100 + tax 100")?;
 /// assert_eq!(due, 125.0);
 /// # Ok::<(), q_core::Error>(())
+/// ```
+///
+/// Two threads cannot use one at once:
+///
+/// ```compile_fail,E0277
+/// let q = q_core::Engine::new();
+/// std::thread::scope(|scope| drop(scope.spawn(|| q.usage())));
+/// ```
+///
+/// No script runs while the host looks into the heap:
+///
+/// ```compile_fail,E0502
+/// # fn check(q: &mut q_core::Engine, xs: q_core::Value) -> q_core::Result<f64> {
+/// let view: &[f64] = xs.as_slice(q)?;
+/// q.collect()?;
+/// Ok(view[0])
+/// # }
+/// ```
+///
+/// A host function cannot exchange its engine for another:
+///
+/// ```compile_fail,E0277
+/// # fn check(cx: &mut q_core::Context) {
+/// std::mem::swap(cx, &mut *q_core::Engine::new());
+/// # }
+/// ```
+///
+/// Lent data stays within its loan:
+///
+/// ```compile_fail
+/// # fn check(q: &mut q_core::Engine) {
+/// let escaped: &mut i64 = q.lend(&mut 1_i64, |q| q.lent::<i64>().unwrap());
+/// # }
 /// ```
 pub struct Engine(Box<Runtime>);
 
@@ -121,9 +172,12 @@ pub struct Builder<E = Engine> {
     allow: Allow,
     limits: Limits,
     sinks: Vec<(Stream, Box<dyn Write + Send>)>,
+    resolver: Option<Resolver>,
     stress: bool,
     engine: PhantomData<fn() -> E>,
 }
+
+type Resolver = Box<dyn FnMut(Dialect, &str) -> Result<Option<String>> + Send>;
 
 impl<E> Default for Builder<E> {
     fn default() -> Self {
@@ -132,6 +186,7 @@ impl<E> Default for Builder<E> {
             allow: Allow::NONE,
             limits: Limits::new(),
             sinks: Vec::new(),
+            resolver: None,
             stress: false,
             engine: PhantomData,
         }
@@ -167,6 +222,30 @@ impl<E: From<Engine>> Builder<E> {
         self
     }
 
+    /// Has modules come from the host. Given a name such as `shop/rates`, it gives the source, or
+    /// `None` to have files looked for. It serves `load` in every dialect, and Scheme's `import`.
+    ///
+    /// ```
+    /// use q_core::{Engine, Q};
+    ///
+    /// let rates = |_, name: &str| Ok((name == "rates").then(|| ":|vat = 20".to_owned()));
+    /// let mut q: Engine = Engine::builder().resolver(rates).build()?;
+    /// assert_eq!(q.eval::<i64>(Q, "load rates; vat + 1")?, 21);
+    /// # Ok::<(), q_core::Error>(())
+    /// ```
+    pub fn resolver(
+        self,
+        resolver: impl FnMut(Dialect, &str) -> Result<Option<String>> + Send + 'static,
+    ) -> Self {
+        Builder { resolver: Some(Box::new(resolver)), ..self }
+    }
+
+    /// Sets whether hot code may be compiled to machine code, in a build that can do so. Results
+    /// are the same either way. No build can yet.
+    pub fn jit(self, _allowed: bool) -> Self {
+        self
+    }
+
     /// Makes the engine.
     pub fn build(self) -> Result<E> {
         let dialects: Vec<_> = self.dialects.iter().map(|dialect| *dialect.0).collect();
@@ -176,6 +255,19 @@ impl<E: From<Engine>> Builder<E> {
         self.sinks
             .into_iter()
             .for_each(|(stream, sink)| runtime.system_mut().set_sink(stream, sink));
-        Ok(Engine(runtime).into())
+        let mut engine = Engine(runtime);
+        if let Some(resolver) = self.resolver {
+            let (resolver, dialects) = (std::cell::RefCell::new(resolver), self.dialects);
+            let import = engine.function("resolver", Some(2), move |cx, arguments| {
+                let (dialect, name) = (
+                    String::from_value(arguments[0].clone(), cx)?,
+                    String::from_value(arguments[1].clone(), cx)?,
+                );
+                let dialect = dialects.iter().find(|each| each.name() == dialect);
+                dialect.map_or(Ok(None), |dialect| resolver.borrow_mut()(*dialect, &name))
+            })?;
+            engine.set_hook(Hook::Import, &import)?;
+        }
+        Ok(engine.into())
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Context, Error, Result};
 use crate::diagnostic::{self, Cause, Diagnostic};
 use crate::raw::{self, Kinds};
-use crate::runtime::{DroppedRoots, Root, Runtime, Seq};
+use crate::runtime::{DroppedRoots, Root, Runtime};
 
 /// A value of any dialect, which stays alive while the host holds it.
 ///
@@ -53,6 +53,8 @@ pub enum Kind {
     Record,
     /// Anything that can be called.
     Function,
+    /// An object of a [`Host`](super::Host) type.
+    Object,
     /// Anything else.
     Other,
 }
@@ -71,6 +73,8 @@ impl Value {
             raw::Kind::True | raw::Kind::False => Kind::Bool,
             raw::Kind::Record => Kind::Record,
             raw::Kind::Procedure => Kind::Function,
+            raw::Kind::Bytes => Kind::Sequence,
+            _ if value.as_host_object().is_some() => Kind::Object,
             _ if value.is(Kinds::INTEGER) => Kind::Int,
             _ if value.is(Kinds::FLOAT) => Kind::Float,
             _ if value.is(Kinds::STRING) => Kind::String,
@@ -81,10 +85,13 @@ impl Value {
         })
     }
 
-    /// The number of elements of a string, a vector or a list.
+    /// The number of elements of a string, a vector or a list, or of fields of a record.
     pub fn length(&self, cx: &Context) -> Result<usize> {
         let value = self.get(cx)?;
-        Seq::new(value).map(Seq::len).ok_or_else(|| Error::mismatch(cx, "a finite sequence", value))
+        let of_record = value.as_record().map(raw::Record::field_count);
+        of_record
+            .or_else(|| super::collections::length(value))
+            .ok_or_else(|| Error::mismatch(cx, "a finite sequence", value))
     }
 
     #[inline]

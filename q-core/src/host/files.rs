@@ -119,6 +119,12 @@ impl System {
         }
     }
 
+    /// The true name of a shared library that scripts may load, if there is such a file.
+    pub fn library(&self, path: &Path) -> Result<Option<PathBuf>> {
+        self.require(Allow::NATIVE, format_args!("load {}", path.display()))?;
+        Ok(fs::canonicalize(self.resolve(path)).ok())
+    }
+
     /// Whether there is a file or directory at `path` that the process can see.
     pub fn exists(&self, path: impl AsRef<Path>) -> Result<bool> {
         Ok(self.look_for(path)?.is_some())

@@ -18,6 +18,7 @@ mod output;
 mod pipeline;
 mod store;
 mod terminal;
+mod thread;
 mod wait;
 mod writing;
 
@@ -34,6 +35,7 @@ pub use open::{OpenFile, decode};
 pub use output::Stream;
 pub use pipeline::{Action, Destination, Feed, Pipeline, Redirection, Stage};
 pub use store::{Contents, Storing};
+pub(crate) use thread::Thread;
 pub use wait::CHUNK;
 pub use writing::{IfAbsent, IfPresent};
 

@@ -4,6 +4,7 @@
 //! which they were written. A sink is never handed part of a character.
 
 use std::io::{self, IsTerminal, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::{System, failed};
 use crate::diagnostic::{Cause, Diagnostic, Result};
@@ -24,15 +25,29 @@ pub(super) struct Outputs {
     waiting: String,
     /// The stream that `waiting` is for.
     current: Stream,
+    queue: Queue,
+}
+
+/// Text that the runtime has yet to hand to a host's hooks.
+#[derive(Default)]
+struct Queue {
+    pieces: Vec<(Stream, String)>,
+    bytes: usize,
+    most_bytes: Option<usize>,
 }
 
 #[derive(Default)]
 struct Channel {
     /// Takes the place of the process's stream.
-    sink: Option<Box<dyn Write + Send>>,
+    sink: Option<Sink>,
     /// Whether each line is sent as it ends. The system is asked on first need.
     by_line: Option<bool>,
     column: usize,
+}
+
+enum Sink {
+    Writer(Box<dyn Write + Send>),
+    Queue,
 }
 
 impl System {
@@ -50,7 +65,7 @@ impl System {
         let whole = bytes.len() - if is_last { 0 } else { unfinished.len() };
         let channel = &mut outputs.channels[stream as usize];
         channel.advance(&String::from_utf8_lossy(&bytes[..whole]));
-        channel.send(stream, bytes.drain(..whole).as_slice())
+        channel.send(stream, bytes.drain(..whole).as_slice(), &mut outputs.queue)
     }
 
     /// Whether a stream goes to the host, and not to the process's own.
@@ -79,6 +94,36 @@ impl System {
 
     /// Sends what is written to `stream` from now on to `sink`, not to the process's stream.
     pub fn set_sink(&mut self, stream: Stream, sink: Box<dyn Write + Send>) {
+        self.divert(stream, Sink::Writer(sink));
+    }
+
+    /// Keeps what is written to `stream` from now on for [`System::take_queued`].
+    pub(crate) fn queue(&mut self, stream: Stream) {
+        self.divert(stream, Sink::Queue);
+    }
+
+    pub(crate) fn limit_queue(&mut self, bytes: Option<usize>) {
+        self.outputs.get_mut().queue.most_bytes = bytes;
+    }
+
+    #[inline]
+    pub(crate) fn has_queued(&mut self) -> bool {
+        !self.outputs.get_mut().queue.pieces.is_empty()
+    }
+
+    pub(crate) fn take_queued(&mut self) -> Vec<(Stream, String)> {
+        let queue = &mut self.outputs.get_mut().queue;
+        queue.bytes = 0;
+        std::mem::take(&mut queue.pieces)
+    }
+
+    /// Whether [`System::flush`] has anything to send.
+    #[inline]
+    pub(crate) fn has_unsent(&mut self) -> bool {
+        !self.outputs.get_mut().waiting.is_empty() || self.unwritten.get_mut().is_some()
+    }
+
+    fn divert(&mut self, stream: Stream, sink: Sink) {
         // A failure of the old destination says nothing about the new one.
         let _ = self.flush();
         self.outputs.get_mut().channels[stream as usize] =
@@ -95,7 +140,7 @@ impl Outputs {
         let channel = &mut self.channels[stream as usize];
         let ends_line = channel.advance(text);
         if text.len() > BUFFER_BYTES {
-            return channel.send(stream, text.as_bytes());
+            return channel.send(stream, text.as_bytes(), &mut self.queue);
         }
         self.waiting.push_str(text);
         if ends_line && channel.is_by_line(stream) { self.flush() } else { Ok(()) }
@@ -105,7 +150,11 @@ impl Outputs {
         if self.waiting.is_empty() {
             return Ok(());
         }
-        let sent = self.channels[self.current as usize].send(self.current, self.waiting.as_bytes());
+        let sent = self.channels[self.current as usize].send(
+            self.current,
+            self.waiting.as_bytes(),
+            &mut self.queue,
+        );
         self.waiting.clear();
         sent
     }
@@ -113,10 +162,27 @@ impl Outputs {
 
 impl Drop for Outputs {
     fn drop(&mut self) {
-        // A sink that has just panicked must not be called again, and an error has no reader.
-        if !std::thread::panicking() {
-            let _ = self.flush();
+        // An error has no reader.
+        let _ = self.flush();
+    }
+}
+
+impl Queue {
+    fn push(&mut self, stream: Stream, bytes: &[u8]) -> Result<()> {
+        if self.most_bytes.is_some_and(|most| self.bytes + bytes.len() > most) {
+            return Err(Diagnostic::new(
+                Cause::Memory,
+                "the output that waits for the host's hook is over the memory limit",
+            ));
         }
+        self.bytes += bytes.len();
+        let text = String::from_utf8_lossy(bytes);
+        match self.pieces.last_mut() {
+            Some((last, earlier)) if *last == stream => earlier.push_str(&text),
+            _ if text.is_empty() => {}
+            _ => self.pieces.push((stream, text.into_owned())),
+        }
+        Ok(())
     }
 }
 
@@ -135,10 +201,12 @@ impl Channel {
         last_line.is_some()
     }
 
-    fn send(&mut self, stream: Stream, bytes: &[u8]) -> Result<()> {
+    fn send(&mut self, stream: Stream, bytes: &[u8], queue: &mut Queue) -> Result<()> {
         let send = |to: &mut dyn Write| to.write_all(bytes).and_then(|()| to.flush());
         let sent = match (&mut self.sink, stream) {
-            (Some(sink), _) => send(sink),
+            (Some(Sink::Queue), _) => return queue.push(stream, bytes),
+            (Some(Sink::Writer(sink)), _) => catch_unwind(AssertUnwindSafe(|| send(sink)))
+                .unwrap_or_else(|_| Err(io::Error::other("the host's sink panicked"))),
             (None, Stream::Output) => send(&mut io::stdout().lock()),
             (None, Stream::Error) => send(&mut io::stderr().lock()),
         };

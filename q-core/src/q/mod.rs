@@ -15,6 +15,7 @@ mod shell;
 mod state;
 mod support;
 
+pub(crate) use data::table::table_of;
 pub use library::help::reference;
 
 use crate::raw::*;
@@ -85,6 +86,22 @@ impl Dialect for Q {
 
     fn names(&self, cx: &Runtime, _: Global) -> Vec<String> {
         Module::main(cx).names(cx)
+    }
+
+    fn printer(&self) -> &'static Builtin {
+        &support::host::PRINT
+    }
+
+    fn module_loader(&self) -> &'static Builtin {
+        &session::load::FOR_HOST
+    }
+
+    fn enumerator(&self, cx: &mut Runtime) -> Result<Option<Value>> {
+        support::host::enumerator(cx).map(Some)
+    }
+
+    fn externals(&self, cx: &mut Runtime, input: Input) -> Result<Vec<String>> {
+        session::script::externals(cx, input)
     }
 
     fn lexicon(&self) -> &'static Lexicon {

@@ -20,8 +20,11 @@ pub struct State {
     /// A cell for each of `SETTINGS`.
     settings: [Root; SETTINGS.len()],
     pub ledger: Root,
-    /// A procedure that is compiled when first needed.
+    /// The record that the host was given for each module that it supplied, with the module's position.
+    pub host_modules: Vec<(Root, usize)>,
+    /// Procedures that are compiled when first needed.
     pub call_and_apply: Option<Root>,
+    pub enumerator: Option<Root>,
     pub seed: Option<u64>,
     /// How the last program ended.
     pub status: i32,
@@ -36,7 +39,9 @@ pub fn install(cx: &mut Runtime) {
         loading: cx.root(cx.provided_global(Value::NIL, Value::NIL)),
         settings: SETTINGS.map(|(_, first)| cx.root(cx.place(Value::int(first)))),
         ledger: cx.root(logic::new_ledger(cx)),
+        host_modules: Vec::new(),
         call_and_apply: None,
+        enumerator: None,
         seed: None,
         status: 0,
         patterns: Compiled::default(),

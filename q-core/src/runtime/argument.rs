@@ -6,7 +6,9 @@ use super::{Global, Input, Kept, Runtime};
 use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::heap::Table;
 use crate::number::{Integer, Number, Real};
-use crate::value::{Bytes, Instance, Kinds, Pair, Procedure, Record, Str, Symbol, Value, Vector};
+use crate::value::{
+    AnyVector, Bytes, Instance, Kinds, Pair, Procedure, Record, Str, Symbol, Value, Vector,
+};
 
 /// How much of an argument the dialect's `force` hook must make plain. The hook gets the
 /// argument and this as a fixnum.
@@ -82,6 +84,7 @@ arguments! {
     Str, "a string", |_, value| value.as_string();
     Pair, "a pair", |_, value| value.as_pair();
     Vector, "a vector", |_, value| value.as_vector();
+    AnyVector, "a vector", |_, value| value.as_any_vector();
     Bytes, "a byte vector", |_, value| value.as_bytes();
     Symbol, "a symbol", |_, value| value.as_symbol();
     Table, "a table", |_, value| value.as_table();

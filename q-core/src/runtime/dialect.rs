@@ -1,6 +1,6 @@
 //! What a dialect tells the engine, and how dialects reach each other without naming each other's code.
 
-use super::{Global, Input, Lexicon, Runtime};
+use super::{Builtin, Global, Input, Lexicon, Runtime};
 use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::value::{DialectId, Symbol, Value};
 
@@ -30,6 +30,23 @@ pub trait Dialect: Sync {
 
     /// A value, readably and briefly, for a message. It runs no script and never fails.
     fn show(&self, cx: &Runtime, value: Value) -> String;
+
+    /// Takes a value, and gives a string that the dialect would read as that value.
+    fn printer(&self) -> &'static Builtin;
+
+    /// Takes a [`Source`](super::Source) and runs it as a module. It gives a record of the exports,
+    /// if the dialect has such.
+    fn module_loader(&self) -> &'static Builtin;
+
+    /// A procedure that takes a deferred sequence of this dialect's, and has a result for each element.
+    fn enumerator(&self, _cx: &mut Runtime) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    /// The names under which an input's functions are marked `external`. It runs no script.
+    fn externals(&self, _cx: &mut Runtime, _input: Input) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
 
     fn lexicon(&self) -> &'static Lexicon;
 
@@ -141,8 +158,8 @@ pub enum Search {
 struct Member {
     dialect: &'static dyn Dialect,
     hooks: Option<Hooks>,
-    /// The procedure that runs an input, once it has been compiled.
-    evaluator: Option<Value>,
+    /// The procedures that run an input and a compiled script, once they have been compiled.
+    evaluators: [Option<Value>; 2],
 }
 
 /// The dialects of one engine.
@@ -168,7 +185,7 @@ impl Dialects {
             let first = (RESERVED..id).find(|other| manners[*other].family == manners[id].family);
             families[id] = first.unwrap_or(id) as u8;
         }
-        let member = |&dialect| Member { dialect, hooks: None, evaluator: None };
+        let member = |&dialect| Member { dialect, hooks: None, evaluators: [None; 2] };
         Ok(Dialects { manners, families, members: dialects.iter().map(member).collect() })
     }
 
@@ -190,14 +207,14 @@ impl Dialects {
         self.member(id).map(|member| member.dialect)
     }
 
-    pub fn evaluator(&mut self, id: DialectId) -> &mut Option<Value> {
-        &mut self.members[id.index() - RESERVED].evaluator
+    pub fn evaluator(&mut self, id: DialectId, is_of_scripts: bool) -> &mut Option<Value> {
+        &mut self.members[id.index() - RESERVED].evaluators[usize::from(is_of_scripts)]
     }
 
     pub(super) fn values(&self) -> impl Iterator<Item = Value> {
         let of_hooks = |hooks: Hooks| [Some(hooks.next), hooks.apply, hooks.force, hooks.export];
         let hooks = self.members.iter().flat_map(|member| member.hooks).flat_map(of_hooks);
-        hooks.chain(self.members.iter().map(|member| member.evaluator)).flatten()
+        hooks.chain(self.members.iter().flat_map(|member| member.evaluators)).flatten()
     }
 }
 
@@ -282,6 +299,31 @@ impl Runtime {
             cx.install(id)?;
             Ok(dialect.find(cx, name, search)?.filter(|global| global.value().is_some()))
         })
+    }
+
+    /// See [`Dialect::module_loader`].
+    pub fn module_loader(&mut self, id: DialectId) -> Result<Value> {
+        self.install(id)?;
+        self.ask(id, |dialect, cx| Ok(cx.builtin(dialect.module_loader())?.into()))
+    }
+
+    /// See [`Dialect::enumerator`].
+    pub(crate) fn enumerator(&mut self) -> Result<Value> {
+        for id in (RESERVED..RESERVED + self.dialects.members.len()).map(|id| DialectId(id as u8)) {
+            if self.hooks(id).is_some()
+                && let Some(each) =
+                    self.exempt(|cx| cx.ask(id, |dialect, cx| dialect.enumerator(cx)))?
+            {
+                return Ok(each);
+            }
+        }
+        Err(Diagnostic::new(Cause::Conversion, "no dialect can walk this sequence"))
+    }
+
+    /// See [`Dialect::externals`].
+    pub(crate) fn externals(&mut self, id: DialectId, input: Input) -> Result<Vec<String>> {
+        self.install(id)?;
+        self.ask(id, |dialect, cx| dialect.externals(cx, input))
     }
 
     /// See [`Dialect::datum_end`].

@@ -37,12 +37,14 @@ pub struct Limits {
     pub bytes: Option<usize>,
     /// The most calls under way at once. It may be overshot by a few thousand.
     pub depth: usize,
+    /// The steps after which a task or an async call pauses. A builtin's own work is not divided.
+    pub slice: Option<u64>,
 }
 
 impl Limits {
     /// No limits, but for a depth of ten million calls.
     pub const fn new() -> Limits {
-        Limits { steps: None, time: None, bytes: None, depth: 10_000_000 }
+        Limits { steps: None, time: None, bytes: None, depth: 10_000_000, slice: None }
     }
 
     /// Sets the step limit.
@@ -68,6 +70,12 @@ impl Limits {
     pub const fn depth(self, depth: usize) -> Limits {
         Limits { depth, ..self }
     }
+
+    /// Sets the slice.
+    #[must_use]
+    pub const fn slice(self, steps: u64) -> Limits {
+        Limits { slice: Some(steps), ..self }
+    }
 }
 
 impl Default for Limits {
@@ -83,6 +91,10 @@ pub(crate) struct Budget {
     pub interrupt: Arc<AtomicBool>,
     /// Whether the limits are lifted, as they are while a dialect loads its own library.
     pub exempt: bool,
+    /// Whether a builtin that holds raw values is waiting for a hook.
+    pub holds_collector: bool,
+    /// The step count at which the innermost task pauses.
+    pub slice_end: u64,
     deadline: Option<Instant>,
     /// The step count at which the clock was last read.
     clocked: Cell<u64>,
@@ -98,6 +110,11 @@ impl Budget {
         self.clocked.set(0);
         self.guarded.set(0);
         self.refuel(heap, 0);
+    }
+
+    #[inline]
+    pub fn may_collect(&self) -> bool {
+        !self.exempt && !self.holds_collector
     }
 
     pub fn stop_clock(&mut self) {
@@ -118,7 +135,8 @@ impl Budget {
     #[inline]
     pub fn refuel(&self, heap: &Heap, steps: u64) {
         let allowed = self.limits.steps.filter(|_| !self.exempt).unwrap_or(u64::MAX);
-        let due = !self.exempt && heap.wants_collection();
+        let allowed = if steps < self.slice_end { allowed.min(self.slice_end) } else { allowed };
+        let due = self.may_collect() && heap.wants_collection();
         let more = if due {
             0
         } else {
@@ -266,6 +284,7 @@ impl Runtime {
     pub(crate) fn set_limits(&mut self, limits: Limits) {
         self.budget.limits = limits;
         self.heap.set_limit(limits.bytes.unwrap_or(usize::MAX));
+        self.system.limit_queue(limits.bytes);
     }
 }
 

@@ -9,6 +9,7 @@ mod dialect;
 mod editor;
 mod error;
 mod global;
+mod hook;
 mod limits;
 mod roots;
 mod sequence;
@@ -23,6 +24,7 @@ pub use dialect::{Dialect, Hooks, Manners, Search};
 pub use editor::{Editor, Lexicon, Vocabulary};
 pub use error::ErrorObject;
 pub use global::{Global, Role};
+pub use hook::Hook;
 pub(crate) use limits::Budget;
 pub use limits::{Limits, MAX_NESTING};
 pub(crate) use roots::{DroppedRoots, RootTable};
@@ -54,6 +56,7 @@ pub struct Runtime {
     pub(crate) forced: bool,
     /// Whether a panic has left the engine in a state that cannot be trusted.
     pub(crate) is_broken: bool,
+    pub(crate) host_hooks: hook::HostHooks,
     host_globals: Table,
     /// The globals that hold a copy of another's value.
     borrowers: Vec<Global>,
@@ -81,6 +84,7 @@ impl Runtime {
             culprit: Cell::new(Value::NIL),
             forced: false,
             is_broken: false,
+            host_hooks: hook::HostHooks::default(),
             host_globals: heap.table(Value::NIL),
             borrowers: Vec::new(),
             handlers,

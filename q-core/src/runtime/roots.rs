@@ -148,6 +148,7 @@ impl Runtime {
             heap,
             control,
             culprit,
+            host_hooks,
             host_globals,
             handlers,
             borrowers,
@@ -161,6 +162,7 @@ impl Runtime {
                 .iter()
                 .map(|global| (*global).into())
                 .chain(dialects.values())
+                .chain(host_hooks.functions.into_iter().flatten())
                 .for_each(|each| tracer.root(each));
             tracer.roots(&roots.borrow().values);
         })

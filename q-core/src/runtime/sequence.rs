@@ -68,8 +68,9 @@ impl Deep {
     /// Whether a value has a deferred part, or `None` if the first `budget` parts have none.
     pub(crate) fn has_deferred(value: Value, mut budget: usize) -> Option<bool> {
         const PARENTS: Kinds = Kinds::VECTOR.with(Kind::Pair).with(Kind::Record).with(Kind::Table);
+        let is_deferred = |part: Value| part.is(Kinds::INDIRECT) && part.as_column().is_none();
         if !value.is(PARENTS) {
-            return Some(value.is(Kinds::INDIRECT));
+            return Some(is_deferred(value));
         }
         let mut pending = vec![value];
         while let Some(part) = pending.pop() {
@@ -82,7 +83,7 @@ impl Deep {
                 pending.extend((0..record.field_count()).take(budget + 1).map(|at| record.get(at)));
             } else if let Some(table) = part.as_table() {
                 pending.extend(table.iter().take(budget + 1).map(|(_, value)| value));
-            } else if part.is(Kinds::INDIRECT) {
+            } else if is_deferred(part) {
                 return Some(true);
             }
         }

@@ -62,6 +62,14 @@ pub enum Mode {
     Library,
     /// `--check`: the `next` hook reads to the end, runs nothing, and gives `EOF`.
     Check,
+    /// The same, with only the errors that reading finds, for source that a host compiles.
+    Read,
+}
+
+impl Mode {
+    pub fn runs_nothing(self) -> bool {
+        matches!(self, Mode::Check | Mode::Read)
+    }
 }
 
 impl From<Source> for Value {

@@ -103,11 +103,17 @@ impl Object {
 
     /// The Rust data. Panics unless the object was made with a `T`.
     #[inline]
-    pub fn data<T: Any>(self, _: &Heap) -> &T {
+    pub fn data<T: Any>(self, heap: &Heap) -> &T {
+        self.try_data(heap).expect("the data has another type")
+    }
+
+    /// The Rust data, if it is a `T`. Panics if the object has none.
+    #[inline]
+    pub fn try_data<T: Any>(self, _: &Heap) -> Option<&T> {
         assert!(self.0.has_flag(HAS_DATA), "the object has no data");
         // SAFETY: the flag says that the object owns `Data`. Changing or dropping it needs
         // `&mut Heap`, which the borrow prevents.
-        unsafe { &*self.0.owned::<Data>() }.downcast_ref().expect("the data has another type")
+        unsafe { &*self.0.owned::<Data>() }.downcast_ref()
     }
 
     /// The Rust data. Panics unless the object was made with a `T`.

@@ -1,13 +1,14 @@
 //! Vectors of numbers of one machine type, which kernels read and write.
 //!
-//! A column is a view of a buffer outside the blocks. Only its maker changes it, before any script
-//! can see it. Dead buffers go to a small pool, since a fresh one costs a page fault for each page.
+//! A column is a view of a buffer outside the blocks: a kernel's result, a copy of a host's array, or
+//! that array itself. Scripts can change only a copy. Dead results go to a small pool, since a fresh
+//! buffer costs a page fault for each page.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Class, Object, Value};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::heap::{Heap, out_of_memory};
 
 static COLUMN: Class = Class::deferred("vector");
@@ -29,8 +30,54 @@ pub enum ElementType {
 
 #[derive(Clone, Copy)]
 pub enum Elements<'a> {
+    Bytes(&'a [u8]),
     Integers(&'a [i64]),
     Floats(&'a [f64]),
+}
+
+impl Elements<'_> {
+    /// How many they are, and their bytes.
+    fn measure(self) -> (usize, usize) {
+        match self {
+            Elements::Bytes(items) => (items.len(), size_of_val(items)),
+            Elements::Integers(items) => (items.len(), size_of_val(items)),
+            Elements::Floats(items) => (items.len(), size_of_val(items)),
+        }
+    }
+}
+
+/// A copy of a host's array.
+pub enum Numbers {
+    Bytes(Vec<u8>),
+    Integers(Vec<i64>),
+    Floats(Vec<f64>),
+}
+
+/// The owner of a host's array.
+pub trait Lender: Send {
+    fn elements(&self) -> Elements<'_>;
+}
+
+enum Store {
+    Computed(Storage),
+    Copied(Numbers),
+    Shared(Box<dyn Lender>),
+}
+
+impl Store {
+    #[inline]
+    fn elements(&self) -> Elements<'_> {
+        match self {
+            Store::Computed(Storage { words, element: ElementType::Integer, .. }) => {
+                Elements::Integers(bytemuck::cast_slice(words))
+            }
+            Store::Computed(Storage { words, .. }) => Elements::Floats(bytemuck::cast_slice(words)),
+            Store::Copied(Numbers::Bytes(items)) => Elements::Bytes(items),
+            Store::Copied(Numbers::Integers(items)) => Elements::Integers(items),
+            Store::Copied(Numbers::Floats(items)) => Elements::Floats(items),
+            Store::Shared(lender) => lender.elements(),
+        }
+    }
 }
 
 /// The buffers that have died since the last full collection began. A request that none of them
@@ -111,10 +158,27 @@ impl Heap {
     }
 
     pub fn column(&self, storage: Storage) -> Result<Column> {
-        let length = storage.words.len();
-        let store = self.object_with(&STORAGE, [], storage);
-        store.set_data_size(self, length * size_of::<u64>())?;
-        Ok(Column(self.object(&COLUMN, [store.into(), Value::index(0), Value::index(length)])))
+        self.counted_column(Store::Computed(storage))
+    }
+
+    pub(crate) fn copied_column(&self, numbers: Numbers) -> Result<Column> {
+        self.counted_column(Store::Copied(numbers))
+    }
+
+    pub(crate) fn shared_column(&self, lender: Box<dyn Lender>) -> Column {
+        self.column_of(Store::Shared(lender))
+    }
+
+    fn counted_column(&self, store: Store) -> Result<Column> {
+        let (_, bytes) = store.elements().measure();
+        let column = self.column_of(store);
+        column.store().set_data_size(self, bytes).map(|()| column)
+    }
+
+    fn column_of(&self, store: Store) -> Column {
+        let (length, _) = store.elements().measure();
+        let store = self.object_with(&STORAGE, [], store);
+        Column(self.object(&COLUMN, [store.into(), Value::index(0), Value::index(length)]))
     }
 }
 
@@ -161,20 +225,47 @@ impl Column {
 
     #[inline]
     pub fn elements(self, heap: &Heap) -> Elements<'_> {
-        let Storage { words, element, .. } = self.store().data(heap);
-        let words = &words[self.start()..][..self.len()];
-        match element {
-            ElementType::Integer => Elements::Integers(bytemuck::cast_slice(words)),
-            ElementType::Float => Elements::Floats(bytemuck::cast_slice(words)),
+        let part = self.start()..self.start() + self.len();
+        match self.store().data::<Store>(heap).elements() {
+            Elements::Bytes(items) => Elements::Bytes(&items[part]),
+            Elements::Integers(items) => Elements::Integers(&items[part]),
+            Elements::Floats(items) => Elements::Floats(&items[part]),
         }
     }
 
     #[inline]
     pub fn get(self, heap: &Heap, index: usize) -> Option<Value> {
         match self.elements(heap) {
+            Elements::Bytes(items) => items.get(index).map(|&byte| Value::int(byte.into())),
             Elements::Integers(items) => items.get(index).map(|&n| heap.integer(n)),
             Elements::Floats(items) => items.get(index).map(|&x| heap.double(x)),
         }
+    }
+
+    pub fn is_frozen(self, heap: &Heap) -> bool {
+        !matches!(self.store().data(heap), Store::Copied(_))
+    }
+
+    /// Stores a number of its type, unless it is frozen. Panics if there is no such index.
+    pub fn set(self, heap: &mut Heap, index: usize, value: Value) -> Result<()> {
+        assert!(index < self.len(), "index out of range");
+        let Store::Copied(numbers) = self.store().data_mut(heap) else {
+            return Err(Diagnostic::other("this vector is constant and cannot be changed"));
+        };
+        let (at, integer) = (self.start() + index, value.as_i64());
+        let (stored, expected) = match numbers {
+            Numbers::Bytes(items) => (
+                integer.and_then(|n| n.try_into().ok()).map(|n| items[at] = n),
+                "integers from 0 to 255",
+            ),
+            Numbers::Integers(items) => (integer.map(|n| items[at] = n), "integers of 64 bits"),
+            Numbers::Floats(items) => {
+                (value.as_real().map(|x| items[at] = x.to_f64()), "real numbers")
+            }
+        };
+        stored.ok_or_else(|| {
+            Diagnostic::new(Cause::Type, format!("this vector holds only {expected}"))
+        })
     }
 
     /// A view of some elements, made in constant time. Panics if they are out of range.
@@ -184,16 +275,16 @@ impl Column {
         Column(heap.object(&COLUMN, [self.store().into(), start, length]))
     }
 
-    /// Lets `change` write over a whole column that no script has seen. It must not read the column.
+    /// Lets `change` write over a whole result of a kernel that no script has seen. It must not
+    /// read the column.
     pub fn overwrite<T>(self, heap: &mut Heap, change: impl FnOnce(&Heap, &mut Storage) -> T) -> T {
-        let own: &mut Storage = self.store().data_mut(heap);
-        let mut lent = Storage {
-            words: std::mem::take(&mut own.words),
-            element: own.element,
-            pool: own.pool.clone(),
+        let empty = Store::Copied(Numbers::Bytes(Vec::new()));
+        let Store::Computed(mut lent) = std::mem::replace(self.store().data_mut(heap), empty)
+        else {
+            unreachable!("only a kernel's result is overwritten")
         };
         let result = change(heap, &mut lent);
-        std::mem::swap(self.store().data_mut(heap), &mut lent);
+        *self.store().data_mut(heap) = Store::Computed(lent);
         result
     }
 }

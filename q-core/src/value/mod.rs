@@ -14,8 +14,10 @@
 //! collection must be, which turns a missing root into a compile error.
 #![allow(unsafe_code)]
 
+mod any_vector;
 mod class;
 mod column;
+mod host_object;
 mod kind;
 mod number;
 mod object;
@@ -28,9 +30,11 @@ mod vector;
 
 use std::marker::PhantomData;
 
+pub use any_vector::AnyVector;
 pub use class::{Class, Object};
 pub(crate) use column::Pool;
-pub use column::{Column, ElementType, Elements, Storage};
+pub use column::{Column, ElementType, Elements, Lender, Numbers, Storage};
+pub use host_object::HostObject;
 pub use kind::{Kind, Kinds};
 pub(crate) use object::{Header, Raw};
 pub use pair::{ListBuilder, ListItems, Pair};

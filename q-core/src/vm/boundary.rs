@@ -5,7 +5,7 @@
 
 use super::call::first_value;
 use super::frames::{Frame, SYSTEM_SLOTS, System};
-use super::{Caller, Request, Step, Style};
+use super::{Caller, Request, Step, Style, Wanted};
 use crate::heap::frame::{ARGUMENTS, PROCEDURE};
 use crate::raw::*;
 
@@ -42,9 +42,13 @@ impl Runtime {
             Err(error) => return Step::Raise(frame, error),
         };
         frame.above(ARGUMENTS).copy_to(frame.above(SYSTEM_SLOTS + ARGUMENTS), count);
-        let height = Value::index(self.control.machine.choices.len());
+        // A host that wants each result leaves its callee's choices open.
+        let machine = &self.control.machine;
+        let is_open =
+            machine.wanted != Wanted::FirstResult && frame.return_pc() == System::Halt.pc();
+        let height = Value::index(if is_open { u32::MAX as usize } else { machine.choices.len() });
         frame.fill(to.to_value(), [from.to_value(), height, Value::NIL, Value::NIL]);
-        if self.dialects.manners(to).can_fail() {
+        if self.dialects.manners(to).can_fail() && !is_open {
             self.push_mark(frame, System::BoundaryFailed.pc());
         }
         Step::Call(frame.callee(System::Boundary.pc(), callee), count, to, Style::Strict)

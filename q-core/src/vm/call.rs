@@ -1,7 +1,7 @@
 //! Calls and returns in full, and what builtins may ask for in place of a result.
 
 use super::frames::{Frame, Pc};
-use super::{Request, Step, Style};
+use super::{Request, Step, Style, Then};
 use crate::bytecode::Op;
 use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::heap::frame::{ARGUMENTS, PROCEDURE};
@@ -65,9 +65,9 @@ impl Runtime {
         style: Style,
     ) -> Step {
         if self.heap.fuel.is_out()
-            && let Err(error) = self.safepoint(frame, count)
+            && let Some(step) = self.checkpoint(frame, count, Then::Call(from, style))
         {
-            return Step::Raise(frame, error);
+            return step;
         }
         if frame > self.control.machine.limit {
             match self.control.machine.overflow(&self.heap, frame, count) {
@@ -293,6 +293,7 @@ impl Runtime {
                 let value = std::mem::replace(&mut self.control.reply, Value::NIL);
                 self.jump(frame, subject, value)
             }
+            Request::Reply => self.park(frame, 0, Then::Reply, subject),
             Request::Await(_) | Request::Pause => {
                 return Err(Diagnostic::new(
                     Cause::Internal,

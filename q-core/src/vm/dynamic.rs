@@ -183,7 +183,7 @@ impl Runtime {
         if point.get(RUN) != self.run_id() {
             let waits =
                 self.control.outer.iter().any(|outer| outer.run == point.get_index(RUN) as u64);
-            if !waits || self.budget.exempt {
+            if !waits || !self.budget.may_collect() {
                 return refuse(
                     "a continuation cannot return into a call from the host that has ended",
                 );

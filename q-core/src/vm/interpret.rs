@@ -351,9 +351,9 @@ impl Runtime {
     #[cold]
     fn loop_slowly(&mut self, pc: Pc, fp: Frame) -> (Pc, Frame) {
         let top = fp.callee(pc.after(3), Value::NIL);
-        match self.safepoint(top, 0) {
-            Ok(()) => (pc.target(), fp),
-            Err(error) => self.drive(Step::Raise(top, error)),
+        match self.checkpoint(top, 0, super::Then::Jump(pc.target())) {
+            None => (pc.target(), fp),
+            Some(step) => self.drive(step),
         }
     }
 

@@ -17,6 +17,7 @@ mod dynamic;
 mod fast;
 mod frames;
 mod interpret;
+mod park;
 mod raise;
 mod run;
 mod stack;
@@ -25,9 +26,12 @@ mod task;
 pub use caller::{Awaiting, Caller, Nested, Task, nested};
 pub(crate) use code::{Assumption, Clause, Code, CodePlace};
 use frames::{Frame, Pc, System};
+use park::Then;
+pub(crate) use park::{Start, Stop, Wanted};
 use stack::{Machine, Window};
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::host::Thread;
 use crate::runtime::Runtime;
 use crate::value::{DialectId, Value};
 
@@ -61,6 +65,10 @@ pub(crate) struct Control {
     raiser: Option<Value>,
     /// How the current run ended.
     outcome: Result<Value>,
+    /// What the current run has become, if it did not end.
+    parked: Option<(Value, Then)>,
+    /// The thread on which the latest host function was called.
+    thread: Thread,
 }
 
 /// What a builtin wants of the VM.
@@ -75,6 +83,8 @@ enum Request {
     Jump,
     Await(Bound),
     Pause,
+    /// Park the run until the host has answered the request in `callee`.
+    Reply,
 }
 
 /// How much of a callee an async builtin waits for.
@@ -130,6 +140,8 @@ impl Control {
             failure_depth: 0,
             raiser: None,
             outcome: Ok(Value::NIL),
+            parked: None,
+            thread: Thread::current(),
         })
     }
 

@@ -2,9 +2,10 @@
 
 use super::frames::{Frame, System};
 use super::stack::{Machine, Window};
-use super::{Control, Step, Style};
+use super::{Control, Step, Style, Then};
 use crate::heap::frame::{ARGUMENTS, PROCEDURE};
 use crate::heap::{Extent, Roots, Tracer};
+use crate::host::Thread;
 use crate::raw::*;
 use crate::runtime::Budget;
 
@@ -35,6 +36,29 @@ impl Runtime {
             .try_for_each(|each| raw(self, each).map(|value| self.control.arguments.push(value)))
     }
 
+    /// Sends what has been printed, so that it comes before what a host function prints.
+    #[inline]
+    pub(crate) fn prepare_for_host(&mut self) -> Result<()> {
+        self.control.thread = Thread::current();
+        if self.system_mut().has_unsent() {
+            self.system().flush()?;
+        }
+        self.deliver_output(|cx, deliver| cx.call_aside(deliver, Vec::new()))
+    }
+
+    /// Refuses a thread to which a host function has handed its context. What that function has
+    /// borrowed or captured need not be `Sync`.
+    #[inline]
+    pub(crate) fn check_thread(&self) -> Result<()> {
+        if self.is_running() && self.control.thread != Thread::current() {
+            return Err(Diagnostic::new(
+                Cause::Misuse,
+                "a host function can call back only on its own thread",
+            ));
+        }
+        Ok(())
+    }
+
     /// Judges the limits after a host function has returned.
     #[inline]
     pub(crate) fn check_after_host(&mut self) -> Result<()> {
@@ -50,24 +74,57 @@ impl Runtime {
     /// The collector may run, so the caller must afterwards use no `Value` that it had before.
     #[inline]
     pub(crate) unsafe fn run(&mut self, callee: Value) -> Result<Value> {
+        self.enter(false, |cx| cx.call_first(callee))
+    }
+
+    /// Has `body` execute on a machine that is free. An outermost run gets a new budget, unless it
+    /// `is_continued`.
+    #[inline]
+    pub(super) fn enter<T>(
+        &mut self,
+        is_continued: bool,
+        body: impl FnOnce(&mut Runtime) -> Result<T>,
+    ) -> Result<T> {
         if self.is_running() {
-            let outcome = self.control.fatal.take().map_or_else(|| self.run_nested(callee), Err);
-            let is_limit = |error: &&Diagnostic| {
-                error.cause.is_fatal() && !matches!(error.cause, Cause::Exit(_))
-            };
-            self.control.fatal = outcome.as_ref().err().filter(is_limit).cloned();
-            return outcome;
+            return self.enter_again(body);
         }
-        self.budget.start(&self.heap);
+        if !is_continued {
+            self.budget.start(&self.heap);
+        }
         (self.control.escape, self.control.fatal) = (None, None);
-        let outcome = self.execute(callee);
+        let outcome = body(self);
         self.control.machine.clear();
         self.control.arguments.shrink_to(USUAL_ARGUMENTS);
         outcome
     }
 
+    #[inline(never)]
+    fn enter_again<T>(&mut self, body: impl FnOnce(&mut Runtime) -> Result<T>) -> Result<T> {
+        self.check_thread()?;
+        let outcome = self.control.fatal.take().map_or_else(|| self.nested(body), Err);
+        let is_limit =
+            |error: &&Diagnostic| error.cause.is_fatal() && !matches!(error.cause, Cause::Exit(_));
+        self.control.fatal = outcome.as_ref().err().filter(is_limit).cloned();
+        outcome
+    }
+
+    /// Calls a procedure from inside a builtin or the VM. No collection happens meanwhile, so the
+    /// caller may hold values.
+    pub(crate) fn call_aside(&mut self, callee: Value, arguments: Vec<Value>) -> Result<Value> {
+        let was_held = std::mem::replace(&mut self.budget.holds_collector, true);
+        let control = &mut self.control;
+        let arguments = std::mem::replace(&mut control.arguments, arguments);
+        let asked =
+            (control.request, control.callee, control.reply, std::mem::take(&mut self.forced));
+        let outcome = self.nested(|cx| cx.call_first(callee));
+        let control = &mut self.control;
+        (control.request, control.callee, control.reply, self.forced) = asked;
+        (control.arguments, self.budget.holds_collector) = (arguments, was_held);
+        outcome
+    }
+
     /// A nested run has a stack of its own, so the waiting builtin's arguments stay where they are.
-    fn run_nested(&mut self, callee: Value) -> Result<Value> {
+    fn nested<T>(&mut self, body: impl FnOnce(&mut Runtime) -> Result<T>) -> Result<T> {
         if self.control.outer.len() >= MAX_NESTED_RUNS {
             let message = format!(
                 "the depth limit of {MAX_NESTED_RUNS} nested calls from the host was reached"
@@ -86,7 +143,7 @@ impl Runtime {
         // Errors go back to the host function, which may pass them on to the outer handlers.
         let outcome = self
             .push_binding(self.handlers(), Value::NIL)
-            .and_then(|()| Budget::with_room(u32::MAX, || self.execute(callee)));
+            .and_then(|()| Budget::with_room(u32::MAX, || body(self)));
 
         (self.dialect, *self.kept.get_mut()) = (dialect, kept);
         let control = &mut self.control;
@@ -99,13 +156,25 @@ impl Runtime {
     }
 
     #[inline]
-    fn execute(&mut self, callee: Value) -> Result<Value> {
-        self.control.running += 1;
+    fn call_first(&mut self, callee: Value) -> Result<Value> {
+        let step = self.first_step(callee);
+        self.execute(step)
+    }
+
+    /// The call of a procedure on the arguments that have been set, from the lowest frame.
+    #[inline]
+    pub(super) fn first_step(&mut self, callee: Value) -> Step {
         let halt = self.control.machine.base();
         halt.fill(DialectId::HOST.to_value(), [Value::NIL; 4]);
         let frame = halt.callee(System::Halt.pc(), callee);
-        let step = self.requested_call(frame, DialectId::HOST, Style::Strict);
-        let (pc, frame) = self.drive(step.unwrap_or_else(|error| Step::Raise(frame, error)));
+        self.requested_call(frame, DialectId::HOST, Style::Strict)
+            .unwrap_or_else(|error| Step::Raise(frame, error))
+    }
+
+    #[inline]
+    pub(super) fn execute(&mut self, step: Step) -> Result<Value> {
+        self.control.running += 1;
+        let (pc, frame) = self.drive(step);
         self.interpret(pc, frame);
         self.control.running -= 1;
         self.leave_bindings(self.control.machine.root);
@@ -114,13 +183,25 @@ impl Runtime {
         outcome.map(|values| super::call::first_value(values).unwrap_or(Value::UNSPECIFIED))
     }
 
-    /// Checks the limits, collects if that is due, and refuels.
+    /// A safepoint at which a task may pause. It gives a step unless the run goes on, with `then`.
     #[cold]
-    pub(super) fn safepoint(&mut self, top: Frame, count: usize) -> Result<()> {
+    pub(super) fn checkpoint(&mut self, top: Frame, count: usize, then: Then) -> Option<Step> {
+        match self.safepoint(top, count) {
+            Ok(()) => self.is_slice_over().then(|| self.park(top, count, then, Value::NIL)),
+            Err(error) => Some(Step::Raise(top, error)),
+        }
+    }
+
+    /// Checks the limits, hands over output, collects if that is due, and refuels.
+    #[cold]
+    fn safepoint(&mut self, top: Frame, count: usize) -> Result<()> {
         self.budget.check(&self.heap, false)?;
+        self.deliver_output(|cx, deliver| cx.call_aside(deliver, Vec::new()))?;
         let steps = self.heap.fuel.steps();
         let is_stressed = self.heap.is_stressed();
-        if !self.budget.exempt && (is_stressed || self.heap.wants_collection()) {
+        if !self.budget.may_collect() {
+            self.heap.admit(0)?;
+        } else if is_stressed || self.heap.wants_collection() {
             self.control.machine.top = (top, count);
             let is_full = is_stressed && steps.is_multiple_of(STRESS_FULL_PERIOD);
             // SAFETY: no builtin is running, and the VM has all its values in frames.
@@ -164,13 +245,24 @@ impl Runtime {
     /// A procedure of a dialect that runs all of an [`Input`], and gives the values of its last
     /// statement. It is bytecode, so a continuation can come back to an earlier statement.
     pub fn evaluator(&mut self, dialect: DialectId) -> Result<Value> {
-        let next = self.install(dialect)?.next;
-        if let Some(evaluator) = *self.dialects.evaluator(dialect) {
+        self.evaluator_with(dialect, None)
+    }
+
+    /// The same, or else the one that asks `of_scripts` for the statements of a compiled script.
+    pub(crate) fn evaluator_with(
+        &mut self,
+        dialect: DialectId,
+        of_scripts: Option<&'static Builtin>,
+    ) -> Result<Value> {
+        let own = self.install(dialect)?.next;
+        if let Some(evaluator) = *self.dialects.evaluator(dialect, of_scripts.is_some()) {
             return Ok(evaluator);
         }
+        let next = of_scripts
+            .map_or(Ok(own), |next| self.builtin_of(dialect, next, &[]).map(Value::from))?;
         let evaluator =
             self.exempt(|cx| cx.as_dialect(dialect, |cx| compile_evaluator(cx, next)))?.into();
-        *self.dialects.evaluator(dialect) = Some(evaluator);
+        *self.dialects.evaluator(dialect, of_scripts.is_some()) = Some(evaluator);
         Ok(evaluator)
     }
 
@@ -180,12 +272,7 @@ impl Runtime {
         self.exempt(|cx| {
             let evaluator = cx.evaluator(cx.dialect)?;
             let input = cx.library_source(name, text)?.input(cx, Mode::Library);
-            cx.control.arguments.clear();
-            cx.control.arguments.push(input.into());
-            let (reply, forced) = (cx.control.reply, std::mem::take(&mut cx.forced));
-            let outcome = cx.run_nested(evaluator);
-            (cx.control.reply, cx.forced) = (reply, forced);
-            outcome.map(drop)
+            cx.call_aside(evaluator, vec![input.into()]).map(drop)
         })
     }
 }

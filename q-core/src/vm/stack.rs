@@ -4,6 +4,7 @@
 //! lowest frame of the window copies a few back. So depth is heap memory, a continuation is a
 //! pointer, and a minor collection scans only the window.
 
+use super::Wanted;
 use super::choice::{Choice, Undo};
 use super::frames::{Frame, Pc, SYSTEM_SLOTS, System};
 use crate::bytecode::MAX_REGISTERS;
@@ -117,6 +118,9 @@ pub(super) struct Machine {
     pub root: Value,
     /// Whether the depth limit has been reported, and its handlers are using their headroom.
     pub is_too_deep: bool,
+    pub wanted: Wanted,
+    /// The dynamic state around a run that may be parked, whose own starts afresh.
+    pub outside: Value,
     pub window: Window,
 }
 
@@ -133,6 +137,8 @@ impl Machine {
             run,
             root,
             is_too_deep: false,
+            wanted: Wanted::FirstResult,
+            outside: Value::NIL,
             window,
         };
         machine.top = (machine.restart(machine.link), 0);
@@ -286,7 +292,7 @@ impl Machine {
 
     pub fn trace(&self, tracer: &mut Tracer) {
         let (top, count) = self.top;
-        tracer.roots(&[top.get(PROCEDURE), self.link.segment, self.root]);
+        tracer.roots(&[top.get(PROCEDURE), self.link.segment, self.root, self.outside]);
         tracer.roots(top.arguments(count));
         // SAFETY: `top` is the top frame of this window.
         unsafe { frame::trace(self.base.0, top.0, |value| tracer.root(value)) };

@@ -4,7 +4,7 @@ use std::task::Poll;
 
 use super::caller::poll;
 use super::frames::{Frame, System};
-use super::{Bound, Request, Step, Style};
+use super::{Bound, Request, Step, Style, Then};
 use crate::heap::Holder;
 use crate::heap::frame::PROCEDURE;
 use crate::raw::*;
@@ -56,10 +56,7 @@ impl Runtime {
         );
         let Request::Await(bound) = self.control.request else {
             let top = frame.callee(System::Await.pc(), Value::NIL);
-            return match self.safepoint(top, 0) {
-                Ok(()) => Step::Return(top, Value::NIL),
-                Err(error) => Step::Raise(top, error),
-            };
+            return self.checkpoint(top, 0, Then::Return).unwrap_or(Step::Return(top, Value::NIL));
         };
         waiting.bound = bound;
         let dialect = frame.dialect();

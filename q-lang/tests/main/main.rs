@@ -2,4 +2,6 @@
 
 mod api;
 mod control;
+mod data;
 mod limits;
+mod tasks;

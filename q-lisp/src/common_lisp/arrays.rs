@@ -2,13 +2,13 @@
 
 use q_core::raw::*;
 
+use crate::primitives::charge_elements;
 use crate::primitives::pairs::List;
 use crate::primitives::vectors::{self, BIT_VECTOR, bits_of};
-use crate::primitives::{charge_elements, kind_tests};
 
 pub static BUILTINS: &[Builtin] = &[
     vectors::VECTOR,
-    SIMPLE_VECTOR_P,
+    crate::primitives::vectors::IS_VECTOR.named("simple-vector-p"),
     VECTORP,
     VECTORP.named("arrayp"),
     BIT_VECTOR_P,
@@ -67,7 +67,7 @@ impl FromArgument<'_> for Storage {
 
 #[derive(Clone, Copy)]
 pub enum Array {
-    General(Vector),
+    General(AnyVector),
     Characters(Str),
     Bytes(Bytes),
     Bits(Bytes),
@@ -84,7 +84,7 @@ impl FromArgument<'_> for Array {
 impl Array {
     #[inline]
     pub fn of(value: Value) -> Option<Array> {
-        let general = value.as_vector().map(Array::General);
+        let general = value.as_any_vector().map(Array::General);
         general
             .or_else(|| value.as_string().map(Array::Characters))
             .or_else(|| value.as_bytes().map(Array::Bytes))
@@ -132,7 +132,7 @@ impl Array {
     #[inline]
     pub fn get(self, cx: &Runtime, index: usize) -> Result<Value> {
         let element = match self {
-            Array::General(vector) => vector.get(index),
+            Array::General(vector) => vector.get(cx, index),
             Array::Characters(string) => string.get(index).map(Value::char),
             Array::Bytes(bytes) | Array::Bits(bytes) => {
                 bytes.items(cx).get(index).map(|byte| Value::int((*byte).into()))
@@ -175,11 +175,6 @@ fn bits(cx: &Runtime, value: Value) -> Result<Array> {
     bits_of(value).map(Array::Bits).ok_or_else(|| cx.type_error("a bit vector", value))
 }
 
-kind_tests! {
-    /// Tells whether the value is a vector that can hold any value.
-    simple_vector_p, "simple-vector-p", Kinds::VECTOR;
-}
-
 /// Tells whether the value is a vector of any sort, such as a string.
 #[builtin(name = "vectorp")]
 fn vectorp(value: Value) -> bool {
@@ -206,13 +201,13 @@ fn set_aref(cx: &mut Runtime, array: Array, index: usize, new: Value) -> Result<
 
 /// Gives the element of a simple vector with an index.
 #[builtin(name = "svref", prim = Prim::VectorRef)]
-fn svref(cx: &Runtime, vector: Vector, index: usize) -> Result<Value> {
+fn svref(cx: &Runtime, vector: AnyVector, index: usize) -> Result<Value> {
     Array::General(vector).get(cx, index)
 }
 
 /// Replaces the element of a simple vector with an index.
 #[builtin(name = "%set-svref", prim = Prim::VectorSet(Yields::Value))]
-fn set_svref(cx: &mut Runtime, vector: Vector, index: usize, new: Value) -> Result<Value> {
+fn set_svref(cx: &mut Runtime, vector: AnyVector, index: usize, new: Value) -> Result<Value> {
     set_aref(cx, Array::General(vector), index, new)
 }
 

@@ -25,8 +25,6 @@ pub static BUILTINS: &[Builtin] = &[
     FBOUNDP,
     FMAKUNBOUND,
     SPECIAL_OPERATOR_P,
-    EXTERNAL,
-    MAKE_EXTERNAL,
 ];
 
 kind_tests! {
@@ -69,7 +67,7 @@ pub fn apply_other(cx: &mut Runtime, callee: Value, arguments: &[Value]) -> Resu
 
 /// Calls a function on the other arguments.
 #[builtin(name = "funcall")]
-fn funcall(cx: &mut Runtime, function: Value, arguments: &[Value]) -> Result<Value> {
+pub fn funcall(cx: &mut Runtime, function: Value, arguments: &[Value]) -> Result<Value> {
     let function = designated(cx, function)?;
     cx.tail_call(function, arguments.iter().copied())
 }
@@ -176,27 +174,4 @@ fn fmakunbound(cx: &mut Runtime, name: Value) -> Result<Value> {
 #[builtin(name = "special-operator-p")]
 fn special_operator_p(cx: &Runtime, symbol: LispSymbol) -> bool {
     lower::is_special_operator(cx, symbol)
-}
-
-/// Gives a function that calls the host global with a name, which it looks up at each call.
-#[builtin(name = "%external")]
-fn external(cx: &Runtime, name: String) -> Result<Procedure> {
-    cx.closure(&CALL_EXTERNAL, &[cx.intern(&name)?.into()])
-}
-
-/// Calls the host global whose name it has captured.
-#[builtin(name = "%call-external")]
-fn call_external(cx: &mut Runtime, name: Symbol, arguments: &[Value]) -> Result<Value> {
-    let Some(function) = cx.host_global(name).and_then(Global::value) else {
-        let message = format!("there is no external function {}", name.name(cx));
-        return Err(cx.blame(Diagnostic::new(Cause::UndefinedFunction, message), name.into()));
-    };
-    funcall(cx, function, arguments)
-}
-
-/// Makes a function the host global with a name, and gives the function.
-#[builtin(name = "%make-external")]
-fn make_external(cx: &mut Runtime, name: String, function: Procedure) -> Result<Procedure> {
-    let name = cx.intern(&name)?;
-    cx.set_host_global(name, function.into()).map(|()| function)
 }

@@ -12,6 +12,7 @@ mod classes;
 mod conditions;
 mod definitions;
 mod environment;
+mod external;
 mod files;
 mod format;
 mod functions;
@@ -49,6 +50,7 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     conditions::BUILTINS,
     definitions::BUILTINS,
     environment::BUILTINS,
+    external::BUILTINS,
     files::BUILTINS,
     format::BUILTINS,
     functions::BUILTINS,
@@ -118,6 +120,18 @@ impl Dialect for CommonLisp {
     fn names(&self, cx: &Runtime, global: Global) -> Vec<String> {
         let symbols = definitions::defined_symbols(cx, global.role()).unwrap_or_default();
         symbols.into_iter().map(|symbol: LispSymbol| print::show(cx, symbol.into())).collect()
+    }
+
+    fn printer(&self) -> &'static Builtin {
+        &top_level::TO_STRING
+    }
+
+    fn module_loader(&self) -> &'static Builtin {
+        &crate::load::RUN_SOURCE
+    }
+
+    fn externals(&self, cx: &mut Runtime, input: Input) -> Result<Vec<String>> {
+        external::names(cx, input)
     }
 
     fn lexicon(&self) -> &'static Lexicon {

@@ -20,12 +20,18 @@ pub async fn next(cx: &mut Caller, input: Kept) -> Result<Value> {
         cx.bind(current, internal.into())?;
     }
     while let Some(form) = readtable::read_form(cx, input).await? {
-        if mode != Mode::Check {
+        if !mode.runs_nothing() {
             let (source, datum) =
                 (argument::<Input>(cx, &cx.get(input))?.source(), cx.get(form.datum));
             let origin = Origin::value(cx, source, datum, form.span, form.spans);
-            let run = if mode == Mode::Prompt { &EVALUATE_AND_PRINT } else { &EVALUATE };
-            return Ok(cx.closure(run, &[origin, datum])?.into());
+            let run = match mode {
+                Mode::Prompt => cx.closure(&EVALUATE_AND_PRINT, &[origin, datum]),
+                Mode::Evaluate => {
+                    cx.closure(&EVALUATE_AGAIN, &[origin, datum, cx.place(Value::NIL).into()])
+                }
+                _ => cx.closure(&EVALUATE, &[origin, datum]),
+            };
+            return run.map(Value::from);
         }
     }
     Ok(Value::EOF)
@@ -34,8 +40,39 @@ pub async fn next(cx: &mut Caller, input: Kept) -> Result<Value> {
 /// Evaluates a form that was read from source text.
 #[builtin(name = "%evaluate")]
 async fn evaluate(cx: &mut Caller, origin: Kept, form: Kept) -> Result<Value> {
-    let last = lower::top_level(cx, origin, form).await?;
+    let last = lower::top_level(cx, origin, form, None).await?;
     cx.tail_call(last, [])
+}
+
+/// The same, but the procedures of the form's parts stay in a place, for a compiled script's next call.
+#[builtin(name = "%evaluate")]
+async fn evaluate_again(cx: &mut Caller, origin: Kept, form: Kept, known: Kept) -> Result<Value> {
+    let place = |cx: &Runtime| cx.get(known).as_place().expect("it was made a place");
+    let parts = |cx: &Runtime| place(cx).get().as_buffer();
+    let Some(count) = parts(cx).map(Buffer::len) else {
+        let record = cx.keep(cx.buffer());
+        let last = lower::top_level(cx, origin, form, Some(record)).await?;
+        cx.get(record).as_buffer().map_or(Ok(()), |parts| parts.push(cx, cx.get(last)))?;
+        place(cx).set(cx, cx.get(record));
+        return cx.tail_call(last, []);
+    };
+    let part =
+        |cx: &Runtime, at| parts(cx).and_then(|parts| parts.get(at)).expect("it has so many parts");
+    for at in 0..count - 1 {
+        let run = {
+            let part = part(cx, at);
+            cx.try_call(part, [])
+        };
+        run.await?;
+    }
+    let last = part(cx, count - 1);
+    cx.tail_call(last, [])
+}
+
+/// What `prin1` would write.
+#[builtin(name = "%to-string")]
+pub async fn to_string(cx: &mut Caller, value: Kept) -> Result<String> {
+    print::to_text(cx, value, true).await
 }
 
 /// Evaluates a form with no lexical bindings, and gives its values.
@@ -49,7 +86,7 @@ async fn eval(cx: &mut Caller, form: Kept) -> Result<Value> {
 #[builtin(name = "%evaluate-and-print")]
 async fn evaluate_and_print(cx: &mut Caller, origin: Kept, form: Kept) -> Result<()> {
     remember(cx, &["-"], form)?;
-    let last = lower::top_level(cx, origin, form).await?;
+    let last = lower::top_level(cx, origin, form, None).await?;
     let values = cx.call_many(last, []).await?;
     let values = record(cx, form, values)?;
     port::current_port(cx, Standard::Output)?.fresh_line(cx)?;

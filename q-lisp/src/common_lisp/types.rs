@@ -37,7 +37,6 @@ pub fn kinds_named(spelling: &str) -> Option<Kinds> {
         "complex" => only(Kind::Complex),
         "character" | "base-char" => only(Kind::Char),
         "string" | "simple-string" | "base-string" | "simple-base-string" => Kinds::STRING,
-        "simple-vector" => Kinds::VECTOR,
         "function" | "compiled-function" => only(Kind::Procedure),
         _ => return None,
     })
@@ -47,6 +46,7 @@ pub fn kinds_named(spelling: &str) -> Option<Kinds> {
 fn is_of_named(cx: &Runtime, value: Value, spelling: &str) -> Option<bool> {
     let storage = || Array::of(value).map(Array::storage);
     Some(match spelling {
+        "simple-vector" => value.as_any_vector().is_some(),
         "array" | "simple-array" | "vector" => storage().is_some(),
         "bit-vector" | "simple-bit-vector" => storage() == Some(Storage::Bits),
         "sequence" => value.is(Kinds::LIST) || storage().is_some(),

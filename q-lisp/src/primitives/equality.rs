@@ -85,8 +85,8 @@ impl Comparison<'_> {
         if self.sameness == Sameness::Lisp {
             return Ok(false);
         }
-        if let Some((x, y)) = a.as_vector().zip(b.as_vector()) {
-            return Ok(x.len() == y.len() && self.open(a, b, x.iter().zip(y.iter()))?);
+        if let Some((x, y)) = a.as_any_vector().zip(b.as_any_vector()) {
+            return Ok(x.len() == y.len() && self.open(a, b, x.iter(cx).zip(y.iter(cx)))?);
         }
         if let Some((x, y)) = a.as_bytes().zip(b.as_bytes()) {
             charge_elements(cx, x.len().min(y.len()))?;
@@ -169,12 +169,12 @@ fn value_in(cx: &Runtime, table: Table, key: Value) -> Result<Option<Value>> {
 
 fn array_len(value: Value) -> Option<usize> {
     let of_bytes = || value.as_bytes().or(bits_of(value)).map(Bytes::len);
-    value.as_vector().map(Vector::len).or(value.as_string().map(Str::len)).or_else(of_bytes)
+    value.as_any_vector().map(AnyVector::len).or(value.as_string().map(Str::len)).or_else(of_bytes)
 }
 
 fn array_element(cx: &Runtime, array: Value, index: usize) -> Value {
-    let element = match (array.as_vector(), array.as_string()) {
-        (Some(vector), _) => vector.get(index),
+    let element = match (array.as_any_vector(), array.as_string()) {
+        (Some(vector), _) => vector.get(cx, index),
         (_, Some(string)) => string.get(index).map(Value::char),
         _ => array
             .as_bytes()

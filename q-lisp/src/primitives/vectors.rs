@@ -15,3 +15,9 @@ pub static BIT_VECTOR: Class = Class::new("bit-vector");
 pub fn bits_of(value: Value) -> Option<Bytes> {
     value.as_object(&BIT_VECTOR)?.get(0).as_bytes()
 }
+
+/// Whether the value is a vector that is no string, byte vector or bit vector.
+#[builtin(name = "vector?", prim = Prim::Is(Kinds::VECTOR, Kinds::of(&[Kind::Deferred])))]
+pub fn is_vector(value: Value) -> bool {
+    value.as_any_vector().is_some()
+}

@@ -159,7 +159,7 @@ impl<S: Style> Printer<S> {
         let custom_open;
         let (open, rest, is_array, close) = match value.kind() {
             Kind::Pair => ("(", value, false, ")"),
-            Kind::Vector | Kind::VectorSlice => ("#(", value, true, ")"),
+            _ if value.as_any_vector().is_some() => ("#(", value, true, ")"),
             Kind::Bytes => (S::BYTES, value, true, ")"),
             _ => match self.style.atom(cx, value, out)? {
                 Some(Custom::Items { open, items, close }) => {
@@ -199,7 +199,7 @@ impl<S: Style> Printer<S> {
 fn element(cx: &Runtime, array: Value, index: usize) -> Option<Value> {
     match array.as_bytes() {
         Some(bytes) => bytes.items(cx).get(index).map(|byte| Value::int((*byte).into())),
-        None => array.as_vector()?.get(index),
+        None => array.as_any_vector()?.get(cx, index),
     }
 }
 
@@ -225,6 +225,7 @@ pub fn brief(cx: &Runtime, value: Value, style: impl Style) -> String {
 
 /// Writes what has no syntax, as in `#<port>`.
 pub fn write_unreadable(cx: &Runtime, value: Value, out: &mut String) {
+    let type_name = value.as_any_object().map(|object| object.type_name(cx));
     out.push_str("#<");
     out.push_str(match value.kind() {
         Kind::Procedure => "procedure",
@@ -234,7 +235,7 @@ pub fn write_unreadable(cx: &Runtime, value: Value, out: &mut String) {
         Kind::None => "none",
         Kind::Constant if value == Value::EOF => "eof",
         Kind::Constant => "unspecified",
-        _ => value.as_any_object().map_or("object", |object| object.class().name),
+        _ => type_name.as_deref().unwrap_or("object"),
     });
     if let Some(name) = value.as_procedure().and_then(|procedure| procedure.name(cx)) {
         out.extend([" ", name]);

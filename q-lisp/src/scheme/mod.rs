@@ -80,6 +80,14 @@ impl Dialect for Scheme {
         Environment::owning(global).map(|top| top.names(cx)).unwrap_or_default()
     }
 
+    fn printer(&self) -> &'static Builtin {
+        &write::TO_STRING
+    }
+
+    fn module_loader(&self) -> &'static Builtin {
+        &crate::load::RUN_SOURCE
+    }
+
     fn lexicon(&self) -> &'static Lexicon {
         static LEXICON: Lexicon = crate::prompt::lexicon(&[
             "and",
@@ -154,6 +162,9 @@ fn next(cx: &mut Runtime, input: Input) -> Result<Value> {
     loop {
         let mut reader = Reader::new(cx, port, read::SchemeSyntax);
         let Step::Datum(datum) = reader.run(cx)? else { return Ok(Value::EOF) };
+        if mode == Mode::Read {
+            continue;
+        }
         let datum = cx.get(datum);
         let top = top_level_of(cx, input, datum);
         let place = expand::Place {

@@ -41,6 +41,13 @@ pub fn write(
     }
 }
 
+/// What `write` would write.
+#[builtin(name = "%to-string")]
+pub fn to_string(cx: &mut Runtime, value: Value) -> Result<String> {
+    let port = Port::collecting(cx);
+    write(cx, port, value, true, Labelling::Cycles).map(|()| port.take_text(cx))
+}
+
 /// Writes the values of a statement at the prompt, each on its own line.
 #[builtin(name = "%print-results")]
 pub fn print_results(cx: &mut Runtime, results: Value) -> Result<()> {

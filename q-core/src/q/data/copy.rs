@@ -83,6 +83,9 @@ fn parts(cx: &Runtime, value: Value, purpose: Purpose) -> Result<Option<Value>> 
             cx.vector((0..record.field_count()).map(|field| record.slot(field)))?.into(),
         ));
     }
+    if purpose == Purpose::Export && value.as_column().is_some() {
+        return Ok(None);
+    }
     if purpose != Purpose::Result && value.kind() == Kind::Deferred {
         return match sequence::Extent::of(value).length() {
             Err(_) if purpose == Purpose::Export => Ok(None),

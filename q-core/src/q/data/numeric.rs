@@ -29,7 +29,7 @@ impl Operand {
     /// Goes by the first element. The others are checked as they are read.
     fn new(cx: &Runtime, value: Value) -> Option<Self> {
         let first = match value.as_column().map(|column| column.elements(cx)) {
-            Some(Elements::Integers(_)) => Value::int(0),
+            Some(Elements::Bytes(_) | Elements::Integers(_)) => Value::int(0),
             Some(Elements::Floats(_)) => cx.double(0.0),
             None if let Some(vector) = value.as_vector() => vector.get(0)?,
             None => Progression::of(value).map_or(value, Progression::start),
@@ -48,10 +48,14 @@ impl Operand {
     }
 
     fn integers<'a>(&'a mut self, heap: &'a Heap, part: Range<usize>) -> Option<&'a [i64]> {
-        if let Some(Elements::Integers(items)) =
-            self.value.as_column().map(|column| column.elements(heap))
-        {
-            return Some(&items[part]);
+        match self.value.as_column().map(|column| column.elements(heap)) {
+            Some(Elements::Integers(items)) => return Some(&items[part]),
+            Some(Elements::Bytes(items)) => {
+                self.integers.clear();
+                self.integers.extend(items[part].iter().copied().map(i64::from));
+                return Some(&self.integers);
+            }
+            _ => {}
         }
         if let Some(n) = self.value.as_fixnum() {
             self.integers.resize(part.len(), n);
@@ -123,9 +127,9 @@ fn chunks(
 }
 
 #[inline]
-fn common_length(operands: [Value; 2]) -> Option<usize> {
+fn common_length(operands: [Value; 2], shortest: usize) -> Option<usize> {
     let [a, b] = operands.map(stored_length);
-    let is_long = |length| (SHORTEST..ENDLESS).contains(&length);
+    let is_long = |length| (shortest..ENDLESS).contains(&length);
     a.into_iter().chain(b).min().filter(|_| a.is_none_or(is_long) && b.is_none_or(is_long))
 }
 
@@ -145,7 +149,11 @@ fn binary_of(operation: Operation) -> Option<Binary> {
 
 /// An operation on operands that are indexed, and of which one at least is a sequence.
 pub fn spread(cx: &Runtime, operation: Operation, operands: [Value; 2]) -> Result<Option<Value>> {
-    let Some(length) = common_length(operands) else { return Ok(None) };
+    // A host expects a column for a column, however short.
+    let has_column = operands.iter().any(|operand| operand.as_column().is_some());
+    let Some(length) = common_length(operands, if has_column { 1 } else { SHORTEST }) else {
+        return Ok(None);
+    };
     let [Some(mut a), Some(mut b)] = operands.map(|operand| Operand::new(cx, operand)) else {
         return Ok(None);
     };
@@ -204,7 +212,7 @@ pub fn overwrite(
     else {
         return Ok(None);
     };
-    if common_length(operands) != Some(column.len()) {
+    if common_length(operands, 1) != Some(column.len()) {
         return Ok(None);
     }
     let mut own = Vec::with_capacity(CHUNK);
@@ -228,7 +236,7 @@ pub fn overwrite(
 
 /// The sum, least or greatest of an indexed sequence.
 pub fn reduce(cx: &Runtime, operation: Operation, sequence: Value) -> Result<Option<Value>> {
-    let Some(length) = common_length([sequence; 2]) else { return Ok(None) };
+    let Some(length) = common_length([sequence; 2], SHORTEST) else { return Ok(None) };
     let Some(mut all) = Operand::new(cx, sequence) else { return Ok(None) };
     Ok(match (operation, all.element) {
         (Operation::Add, ElementType::Integer) => {

@@ -371,7 +371,10 @@ fn foreign(cx: &Runtime, value: Value) -> String {
     match other_dialect(cx) {
         Some(id) => cx.show_in(id, value),
         None => {
-            format!("<{}>", value.as_any_object().map_or("object", |object| object.class().name))
+            format!(
+                "<{}>",
+                value.as_any_object().map_or("object".into(), |object| object.type_name(cx))
+            )
         }
     }
 }

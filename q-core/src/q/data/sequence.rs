@@ -274,7 +274,7 @@ pub fn append(cx: &Runtime, first: Value, second: Value) -> Result<Value> {
     let (first, second) = (file::contents(cx, first)?, file::contents(cx, second)?);
     if is_null(second) || is_null(first) {
         let kept = if is_null(second) { first } else { second };
-        if kept.as_vector().is_none_or(Vector::is_frozen) {
+        if kept.as_any_vector().is_none_or(|vector| vector.is_frozen(cx)) {
             return Ok(kept);
         }
     }

@@ -17,6 +17,20 @@ pub fn new(cx: &Runtime) -> Table {
     cx.table(BY_CONTENT)
 }
 
+/// A table of a host's keys and values.
+pub fn table_of(cx: &mut Runtime, entries: &[[Value; 2]]) -> Result<Value> {
+    let table = new(cx);
+    for &[key, value] in entries {
+        let key = Key::new(cx, key)?
+            .ok_or_else(|| Diagnostic::range("a lazy sequence cannot be a key"))?;
+        match key.find(cx, table)? {
+            Some(position) => table.set_at(cx, position, value),
+            None => table.push(cx, key.hash, key.value, value)?,
+        }
+    }
+    Ok(table.into())
+}
+
 pub fn of(value: Value) -> Option<Table> {
     value.as_table().filter(|table| table.test() == BY_CONTENT)
 }

@@ -53,6 +53,13 @@ fn fromcsv(cx: &Runtime, text: Items, keywords: Option<Keywords>) -> Result<Valu
         .read_record(&mut row)
         .map_err(|error| Diagnostic::new(Cause::Read, error.to_string()))?
     {
+        let start = row.position().map_or(0, |position| position.byte() as usize);
+        if row.len() == 1
+            && row[0].trim().is_empty()
+            && !text[start..reader.position().byte() as usize].contains('"')
+        {
+            continue;
+        }
         fields.clear();
         for field in &row {
             // Line ends inside fields are converted along with those between rows.

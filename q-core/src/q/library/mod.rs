@@ -68,6 +68,13 @@ pub fn shape_of(builtin: &Builtin) -> Shape {
 }
 
 /// The shape of a procedure whose first parameters stand on its left.
+/// What a value of the host or of another dialect is to the parser.
+pub fn sort_of_foreign(cx: &Runtime, value: Value) -> Sort {
+    value
+        .as_procedure()
+        .map_or(Sort::Value, |function| Sort::Function(shape_with(function.arity(cx), 0)))
+}
+
 pub fn shape_with(arity: Arity, left: usize) -> Shape {
     let right =
         Count { min: arity.min - left, max: arity.max.map_or(Count::ANY, |max| max - left) };

@@ -84,12 +84,12 @@ impl Lowerer<'_> {
                 self.matching(subject, pattern, replacement.as_deref())
             }
             Syntax::Load { name, .. } => self.load_module(&load::RECORD, name),
-            Syntax::External(ref name) => {
-                self.symbol(name).and_then(|name| self.call(&support::EXTERNAL, [name]))
-            }
+            Syntax::External(ref name) => self
+                .symbol(name)
+                .and_then(|name| self.call(&crate::q::support::host::EXTERNAL, [name])),
             Syntax::Export(function, ref name) => {
                 let operands = [self.symbol(name)?, self.value(function)?];
-                self.call(&support::EXPORT, operands)
+                self.call(&crate::q::support::host::EXPORT, operands)
             }
             Syntax::Symbol(ref name) => self.symbol(name),
             Syntax::Interpolate(ref parts) => self.call_with(&text::INTERPOLATE, parts),

@@ -3,7 +3,7 @@
 use super::items::Cursor;
 use super::scan::{Declaration, Head, Scan};
 use super::*;
-use crate::q::read::{Bracket, Keyword, Kind, Operator, Part, span_of};
+use crate::q::read::{Bracket, Keyword, Kind, Operator, span_of};
 
 impl<'a> Parser<'a> {
     /// Parses one clause, and adds it to the function of its name.
@@ -59,13 +59,9 @@ impl<'a> Parser<'a> {
         else {
             return Ok(None);
         };
-        match rest.first().map(|name| &name.kind) {
-            Some(Kind::Name(name)) => Ok(Some(name.clone())),
-            Some(Kind::String(parts)) if let [Part::Text(name)] = &parts[..] => {
-                Ok(Some(name.as_str().into()))
-            }
-            _ => Err(self.error(keyword.span, "a name must follow `external`")),
-        }
+        let name = rest.first().and_then(|name| name.kind.as_external());
+        name.map(|name| Some(name.into()))
+            .ok_or_else(|| self.error(keyword.span, "a name must follow `external`"))
     }
 
     /// The body `external Name`: a call of the host's function on the parameters.

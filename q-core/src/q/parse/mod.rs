@@ -19,7 +19,7 @@ mod words;
 
 pub use lists::{Imports, LoadCall};
 pub use macros::{MacroCall, Site};
-pub use scan::{atoms, declarations, definition_name, has_pattern, head_text};
+pub use scan::{atoms, declarations, definition_name, external_of, has_pattern, head_text};
 
 use foldhash::HashMap;
 

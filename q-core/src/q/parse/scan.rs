@@ -42,6 +42,16 @@ pub fn definition_name(tree: &Tree) -> Option<&str> {
     Head::of(tree, tree[tree.root].statements.first()?).map(|head| head.name)
 }
 
+/// The name after `external`, in a top-level definition that has one before its `=`.
+pub fn external_of(tree: &Tree) -> Option<&str> {
+    match &tree[tree.root].statements[definition_name(tree).map(|_| 0)?][..] {
+        [_, Token { kind: Kind::Keyword(crate::q::read::Keyword::External), .. }, name, ..] => {
+            name.kind.as_external()
+        }
+        _ => None,
+    }
+}
+
 /// The `:(...)` of a top-level definition.
 pub fn head_text(tree: &Tree) -> Option<&str> {
     definition_name(tree).map(|_| tree.text(tree[tree.root].statements[0][0].span))

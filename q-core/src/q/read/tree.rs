@@ -258,3 +258,14 @@ impl Operator {
         !self.is_comparison() && !matches!(self, Self::Either | Self::Cons)
     }
 }
+
+impl Kind {
+    /// What it names after `external`.
+    pub fn as_external(&self) -> Option<&str> {
+        match self {
+            Kind::Name(name) => Some(name),
+            Kind::String(parts) if let [Part::Text(name)] = &parts[..] => Some(name),
+            _ => None,
+        }
+    }
+}

@@ -9,6 +9,7 @@ use super::script;
 use crate::Allow;
 use crate::q::ast::Sort;
 use crate::q::data::*;
+use crate::q::library;
 use crate::q::module::Module;
 use crate::q::parse::Imports;
 use crate::q::shell::{glob, words};
@@ -21,6 +22,23 @@ use crate::raw::*;
 pub async fn record(cx: &mut Caller, source: Kept, words: Kept) -> Result<Record> {
     let name = only_word(cx, words)?;
     let number = load(cx, source, &name, false).await?;
+    exports(cx, number)
+}
+
+/// Runs source that the host supplies.
+#[builtin(name = "%load")]
+pub async fn for_host(cx: &mut Caller, source: Kept) -> Result<Record> {
+    let number = add(cx);
+    begin(cx, number)?;
+    run_source(cx, number, source)?.await?;
+    end(cx, number);
+    let record = exports(cx, number)?;
+    let root = cx.root(record);
+    cx.state_mut::<State>().host_modules.push((root, number));
+    Ok(record)
+}
+
+fn exports(cx: &mut Runtime, number: usize) -> Result<Record> {
     let (mut fields, mut slots) = (Vec::new(), Vec::new());
     for (name, global, sort) in numbered(cx, number).exports(cx) {
         if !matches!(sort, Sort::Macro(_)) {
@@ -59,60 +77,150 @@ fn source_of(cx: &Runtime, source: Kept) -> Source {
     cx.get(source).as_source().expect("a source was kept")
 }
 
+/// Where a module comes from.
+enum Origin {
+    Host(String),
+    Library(PathBuf),
+    File(PathBuf),
+}
+
 /// Runs a module unless that has been done or is under way, and gives its number.
 async fn load(cx: &mut Caller, source: Kept, word: &str, imports: bool) -> Result<usize> {
-    let path = find(cx, source_of(cx, source), &glob::literal(cx, word)?)?;
-    let identity = cx.system().canonical(&path)?;
-    let earlier = cx.state::<State>().module_files.get(&identity).copied();
-    let earlier = earlier.filter(|&number| numbered(cx, number).is_usable(cx));
-    let number = earlier.unwrap_or_else(|| {
-        let module = cx.root(Module::new(cx));
-        let State { modules, module_files, .. } = cx.state_mut();
-        module_files.insert(identity, modules.len());
-        modules.push(module);
-        modules.len() - 1
-    });
+    let name = glob::literal(cx, word)?;
+    let (number, origin) = locate(cx, source, &name)?;
     if imports {
         Module::of(cx, source_of(cx, source)).import(cx, numbered(cx, number))?;
     }
-    if earlier.is_none() {
-        run(cx, number, &path)?.await?;
-        numbered(cx, number).note_loaded(cx);
-        cx.unbind();
+    if let Some(origin) = origin {
+        begin(cx, number)?;
+        run(cx, number, &name, origin)?.await?;
+        end(cx, number);
     }
     Ok(number)
 }
 
-/// Starts a module, which is among those being loaded until the caller unbinds that.
-fn run<'a>(cx: &'a mut Caller, number: usize, path: &Path) -> Result<Awaiting<'a, Option<Value>>> {
-    let (name, module) = (path.display().to_string(), numbered(cx, number));
+/// The number of a module, and its origin if it has yet to run.
+fn locate(cx: &mut Runtime, source: Kept, name: &str) -> Result<(usize, Option<Origin>)> {
+    let earlier = |cx: &Runtime, identity: &Path| {
+        let number = cx.state::<State>().module_files.get(identity).copied();
+        number.filter(|&number| numbered(cx, number).is_usable(cx))
+    };
+    // No file's true name starts so.
+    let of_host = PathBuf::from(format!("host:{name}"));
+    if let Some(number) = earlier(cx, &of_host) {
+        return Ok((number, None));
+    }
+    let origin = match cx.import(cx.dialect(), name)? {
+        Some(text) => Origin::Host(text),
+        None => find(cx, source_of(cx, source), name)?,
+    };
+    let identity = match &origin {
+        Origin::Host(_) => of_host,
+        Origin::Library(path) => path.clone(),
+        Origin::File(path) => cx.system().canonical(path)?,
+    };
+    let (number, origin) = match (earlier(cx, &identity), origin) {
+        (Some(number), _) => (number, None),
+        (None, Origin::Library(path)) => (open_library(cx, &path)?, None),
+        (None, origin) => (add(cx), Some(origin)),
+    };
+    cx.state_mut::<State>().module_files.insert(identity, number);
+    Ok((number, origin))
+}
+
+fn add(cx: &mut Runtime) -> usize {
+    let module = cx.root(Module::new(cx));
+    let modules = &mut cx.state_mut::<State>().modules;
+    modules.push(module);
+    modules.len() - 1
+}
+
+/// Puts a module among those being loaded, until [`end`] or an error.
+fn begin(cx: &mut Caller, number: usize) -> Result<()> {
     let loading = cx.get(cx.state::<State>().loading).as_global().expect("it was made a global");
-    let all = cx.cons(module.into(), loading.value().unwrap_or(Value::NIL));
-    cx.bind(loading, all)?;
-    if path.extension().is_some_and(|extension| extension == std::env::consts::DLL_EXTENSION) {
-        cx.system().require(Allow::NATIVE, format_args!("load {name}"))?;
-        return Err(Diagnostic::other("loading a shared library is not built yet"));
+    let all = cx.cons(numbered(cx, number).into(), loading.value().unwrap_or(Value::NIL));
+    cx.bind(loading, all)
+}
+
+fn end(cx: &mut Caller, number: usize) {
+    numbered(cx, number).note_loaded(cx);
+    cx.unbind();
+}
+
+/// The module of a shared library: the one that it holds the source of, or else one of its exports.
+fn open_library(cx: &mut Runtime, path: &Path) -> Result<usize> {
+    if !cx.has_hook(Hook::Library) {
+        return Err(Diagnostic::other(format!(
+            "cannot load {}: this host has no loader of shared libraries",
+            path.display()
+        )));
     }
-    if let Some(dialect @ ("scheme" | "lisp")) = crate::text::dialect_of(path) {
-        control::dialect(cx, dialect)?;
-        let (load, name) = (cx.intern("load")?, string(cx, &name)?);
-        let load = cx.find_in(dialect, load, Search::All)?.and_then(Global::value);
-        return Ok(cx.commit_call(
-            load.ok_or_else(|| Diagnostic::other(format!("{dialect} has no `load`")))?,
-            [name],
-        ));
+    let exports = cx.ask_hook(Hook::Library, &[&path.to_string_lossy()])?.unwrap_or(Value::NIL);
+    if let Some(&(_, number)) =
+        cx.state::<State>().host_modules.iter().find(|(record, _)| cx.get(*record) == exports)
+    {
+        return Ok(number);
     }
-    let source = cx.source(&name, cx.system().read_source(path, cx)?)?;
-    script::settle(cx, source, module)?;
+    let number = add(cx);
+    let module = numbered(cx, number);
+    for (record, field) in exports
+        .as_record()
+        .into_iter()
+        .flat_map(|record| (0..record.field_count()).map(move |field| (record, field)))
+    {
+        let (name, value) = (record.name(field).name(cx), record.get(field));
+        let global = module.global_for(cx, &name, library::sort_of_foreign(cx, value))?;
+        module.register(cx, global, true)?;
+        global.set(cx, value)?;
+    }
+    module.note_loaded(cx);
+    Ok(number)
+}
+
+fn run<'a>(
+    cx: &'a mut Caller,
+    number: usize,
+    name: &str,
+    origin: Origin,
+) -> Result<Awaiting<'a, Option<Value>>> {
+    let (name, text) = match origin {
+        Origin::Host(text) => (name.to_owned(), Some(text)),
+        Origin::File(path) | Origin::Library(path) => (path.display().to_string(), None),
+    };
+    let source = cx.source(&name, text.map_or_else(|| cx.system().read_source(&name, cx), Ok)?)?;
+    if let Some(dialect @ ("scheme" | "lisp")) = crate::text::dialect_of(&name) {
+        let dialect = control::dialect(cx, dialect)?;
+        let loader = cx.module_loader(dialect)?;
+        return Ok(cx.commit_call(loader, [source.into()]));
+    }
+    run_source(cx, number, source)
+}
+
+fn run_source(
+    cx: &mut Caller,
+    number: usize,
+    source: impl Held,
+) -> Result<Awaiting<'_, Option<Value>>> {
+    let source = cx.get(source).as_source().expect("a source is run");
+    script::settle(cx, source, numbered(cx, number))?;
     let (input, dialect) = (source.input(cx, Mode::Load), cx.dialect());
     let evaluator = cx.evaluator(dialect)?;
     Ok(cx.commit_call(evaluator, [input.into()]))
 }
 
 /// The file that a name stands for, by a short name if it is under the current directory.
-fn find(cx: &Runtime, source: Source, name: &str) -> Result<PathBuf> {
+fn find(cx: &Runtime, source: Source, name: &str) -> Result<Origin> {
     let system = cx.system();
-    system.require(Allow::READ, format_args!("load {name}"))?;
+    let missing = || Diagnostic::new(Cause::File, format!("there is no module {name}"));
+    let is_library = Path::new(name)
+        .extension()
+        .is_some_and(|extension| extension == std::env::consts::DLL_EXTENSION);
+    match system
+        .require(if is_library { Allow::NATIVE } else { Allow::READ }, format_args!("load {name}"))
+    {
+        Err(_) if !is_library && cx.has_hook(Hook::Import) => return Err(missing()),
+        allowed => allowed?,
+    }
     let (own, current) = (script::directory_of(cx, source), system.directory().unwrap_or_default());
     let own = own.strip_prefix(&current).map(Path::to_owned).unwrap_or(own);
     let of_environment = system.variable("QPATH").ok().flatten();
@@ -123,13 +231,14 @@ fn find(cx: &Runtime, source: Source, name: &str) -> Result<PathBuf> {
         .iter()
         .flat_map(|directory| [directory.join(name), directory.join(format!("{name}.Q"))])
     {
-        if system.look_for(&path)?.is_some_and(|found| !found.is_dir()) {
-            return Ok(path);
+        if is_library && let Some(path) = system.library(&path)? {
+            return Ok(Origin::Library(path));
+        } else if !is_library && system.look_for(&path)?.is_some_and(|found| !found.is_dir()) {
+            return Ok(Origin::File(path));
         }
         tried.push(path.display().to_string());
     }
-    let error = Diagnostic::new(Cause::File, format!("there is no module {name}"));
-    Err(error.with_help(format!(
+    Err(missing().with_help(format!(
         "these were tried: {}; `-I` and `QPATH` add directories",
         tried.join(" ")
     )))

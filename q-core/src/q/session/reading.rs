@@ -84,11 +84,8 @@ impl parse::Surroundings for Names<'_> {
         if let Some(sort) = library::sort_of(name) {
             return Some((sort, Home::Builtin));
         }
-        let function = state::foreign(self.cx, name).ok()??.value()?.as_procedure();
-        let sort = function.map_or(Sort::Value, |function| {
-            Sort::Function(library::shape_with(function.arity(self.cx), 0))
-        });
-        Some((sort, Home::Foreign))
+        let value = state::foreign(self.cx, name).ok()??.value()?;
+        Some((library::sort_of_foreign(self.cx, value), Home::Foreign))
     }
 
     fn is_program(&mut self, name: &str) -> bool {

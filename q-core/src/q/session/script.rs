@@ -76,11 +76,20 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     }
     input.set_position(cx, position.offset);
     check_declarations(cx, &units, input.source())?;
-    if input.mode(cx) != Mode::Check {
+    if !input.mode(cx).runs_nothing() {
         declare(cx, &units, script, input.source())?;
         script.data_mut::<Script>(cx).units = units;
     }
     Ok(script)
+}
+
+/// See [`Dialect::externals`].
+pub fn externals(cx: &mut Runtime, input: Input) -> Result<Vec<String>> {
+    let (mut position, mut names) = (Position::at(0), Vec::new());
+    while let Some(tree) = read::statement(&mut Reading::new(cx, input, None), &mut position)? {
+        names.extend(parse::external_of(&tree).map(String::from));
+    }
+    Ok(names)
 }
 
 /// Gives a file its module, and notes its directory before any `cd` can change what its name means.

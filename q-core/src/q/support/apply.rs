@@ -63,6 +63,13 @@ fn step(cx: &Runtime, first: Value, others: &mut &[Value]) -> Result<Step> {
             .is_some_and(|function| arguments::count_of(cx, function).max == Some(0));
         return Ok(if takes_nothing { Step::Call(value, Vec::new()) } else { Step::Value(value) });
     }
+    if let Some(object) =
+        first.as_host_object().filter(|_| second.is(Kinds::SYMBOL.union(Kinds::STRING)))
+    {
+        let name = mapping::name_of(cx, second)?;
+        let missing = || Diagnostic::range(format!("{} has no field {name}", cx.show(first)));
+        return object.field(cx, &name).map(Step::Value).ok_or_else(missing);
+    }
     if let Some(table) = table::of(first) {
         return Ok(match table::Key::new(cx, second)? {
             Some(key) => Step::Value(key.get(cx, table)?.unwrap_or(Value::FAIL)),

@@ -69,7 +69,7 @@ pub fn store(cx: &mut Runtime, container: Value, key: Forced, value: Value) -> R
         return write(cx, field, value);
     } else if mapping::is_environment(container) {
         return cx.tail_call(cx.builtin(&STORE_VARIABLE)?, [index, value]);
-    } else if let Some(vector) = container.as_vector().filter(|vector| !vector.is_frozen()) {
+    } else if let Some(vector) = container.as_any_vector().filter(|vector| !vector.is_frozen(cx)) {
         let at = apply::offset(arithmetic::integer(cx, &index)?.saturating_i64(), vector.len());
         let at = at
             .filter(|&at| at < vector.len())

@@ -127,29 +127,6 @@ pub fn solved(unknown: Value) -> Result<Value> {
     })
 }
 
-/// `external Name` as a body.
-#[builtin(name = "%external")]
-pub fn external(cx: &Runtime, name: Symbol) -> Result<Value> {
-    match (cx.host_global(name).and_then(Global::value), name.name(cx)) {
-        (Some(function), _) if function.kind() == Kind::Procedure => Ok(function),
-        (Some(other), name) => Err(Diagnostic::new(
-            Cause::Type,
-            format!("the external `{name}` is {}, and no function", cx.show(other)),
-        )),
-        (None, name) if name == "CdAction" => cx.builtin(&library::shell::CD).map(Value::from),
-        (None, name) => Err(Diagnostic::new(
-            Cause::UndefinedFunction,
-            format!("the host has no external function `{name}`"),
-        )),
-    }
-}
-
-/// `external Name` after a head.
-#[builtin(name = "%external")]
-pub fn export(cx: &mut Runtime, name: Symbol, function: Value) -> Result<()> {
-    cx.set_host_global(name, function)
-}
-
 /// The id of a dialect that Q code names.
 pub fn dialect(cx: &Runtime, name: &str) -> Result<DialectId> {
     cx.dialect_named(name)

@@ -6,6 +6,7 @@ pub mod apply;
 pub mod arguments;
 pub mod assign;
 pub mod control;
+pub mod host;
 pub mod loops;
 pub mod matching;
 pub mod output;

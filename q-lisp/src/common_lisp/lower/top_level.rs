@@ -11,9 +11,15 @@ use crate::common_lisp::options::is_keyword;
 use crate::common_lisp::syntax::{elements, form, is_named, malformed};
 
 /// Runs all but the last part of a top-level form, and gives the procedure that runs that part.
-pub async fn top_level(cx: &mut Caller, origin: Kept, form: Kept) -> Result<Kept> {
+/// Those of the others are added to `record`, a buffer.
+pub async fn top_level(
+    cx: &mut Caller,
+    origin: Kept,
+    form: Kept,
+    record: Option<Kept>,
+) -> Result<Kept> {
     let environment = cx.keep(Value::NIL);
-    Lowering::new(cx, origin, environment)?.top_level(form).await
+    Lowering::new(cx, origin, environment)?.top_level(form, record).await
 }
 
 pub fn is_body(operator: &str) -> bool {
@@ -21,30 +27,33 @@ pub fn is_body(operator: &str) -> bool {
 }
 
 impl Lowering<'_> {
-    fn top_level(&mut self, form: Kept) -> Nested<'_, Kept> {
+    fn top_level(&mut self, form: Kept, record: Option<Kept>) -> Nested<'_, Kept> {
         nested(async move {
             let outer = self.enter(form);
-            let result = self.process(form).await;
+            let result = self.process(form, record).await;
             self.leave(outer, result)
         })
     }
 
-    async fn process(&mut self, form: Kept) -> Result<Kept> {
+    async fn process(&mut self, form: Kept, record: Option<Kept>) -> Result<Kept> {
         self.cx.charge(1)?;
         if is_body(&self.operator(form)) {
             let mark = self.mark();
             let mut forms = self.open_body(form).await?;
             let last = forms.pop().unwrap_or_else(|| self.cx.keep(Value::NIL));
             for form in forms {
-                let procedure = self.top_level(form).await?;
+                let procedure = self.top_level(form, record).await?;
+                if let Some(record) = record.and_then(|record| self.cx.get(record).as_buffer()) {
+                    record.push(self.cx, self.cx.get(procedure))?;
+                }
                 self.cx.try_call(procedure, []).await?;
             }
-            let procedure = self.top_level(last).await;
+            let procedure = self.top_level(last, record).await;
             self.restore(mark);
             return procedure;
         }
         if let Some(expansion) = self.expand_once(form).await? {
-            return self.top_level(expansion).await;
+            return self.top_level(expansion, record).await;
         }
         let outer = self.swap_ir()?;
         // A form of the source makes no tail call, so that it is in the trace of any error.

@@ -3,7 +3,7 @@
 use q_core::raw::*;
 
 use crate::common_lisp::lambda_list::{function_lambda, macro_lambda};
-use crate::common_lisp::syntax::{after, elements, form, malformed, split_body};
+use crate::common_lisp::syntax::{form, split_body};
 
 pub static MACROS: &[Builtin] =
     &[LAMBDA, DEFUN, DEFMACRO, EXPANDER, DEFVAR, DEFPARAMETER, DEFCONSTANT, IN_PACKAGE];
@@ -20,7 +20,7 @@ fn lambda(cx: &Runtime, list: Value, body: &[Value]) -> Result<Value> {
 fn defun(cx: &Runtime, name: Value, list: Value, body: &[Value]) -> Result<Value> {
     let (declarations, forms) = split_body(cx, body);
     let lambda = function_lambda(cx, name, list, body)?;
-    match external_name(cx, &declarations)? {
+    match crate::common_lisp::external::declared_name(cx, &declarations)? {
         None => form!(cx, "(%defun '$0 (function $1))", name, lambda),
         Some(external) if forms.is_empty() => {
             form!(cx, "(%defun '$0 (%external $1))", name, external)
@@ -29,23 +29,6 @@ fn defun(cx: &Runtime, name: Value, list: Value, body: &[Value]) -> Result<Value
             form!(cx, "(%defun '$0 (%make-external $1 (function $2)))", name, external, lambda)
         }
     }
-}
-
-/// The string that an `external` declaration gives, or the spelling of its symbol.
-fn external_name(cx: &Runtime, declarations: &[Value]) -> Result<Option<Value>> {
-    for declaration in declarations {
-        for specifier in elements(cx, *declaration)? {
-            if let Some(names) = after(cx, specifier, "external") {
-                let name = names.as_pair().filter(|names| names.cdr().is_nil()).map(Pair::car);
-                let name =
-                    name.and_then(|it| it.as_symbol().map(Symbol::spelling).or(it.as_string()));
-                return Ok(Some(
-                    name.ok_or_else(|| malformed(cx, "(external name)", specifier))?.into(),
-                ));
-            }
-        }
-    }
-    Ok(None)
 }
 
 /// Defines a global macro.

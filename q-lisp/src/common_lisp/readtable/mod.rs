@@ -74,7 +74,7 @@ pub async fn read_form(cx: &mut Caller, input: Kept) -> Result<Option<Form>> {
         let input: Input = argument(cx, &cx.get(input))?;
         let settings = match input.mode(cx) {
             Mode::Library => Settings::standard(cx, false),
-            Mode::Check => Settings::standard(cx, true),
+            Mode::Check | Mode::Read => Settings::standard(cx, true),
             _ => Settings::current(cx)?,
         };
         Reader::new(cx, Port::over(cx, input), LispSyntax::new(settings))
@@ -82,6 +82,25 @@ pub async fn read_form(cx: &mut Caller, input: Kept) -> Result<Option<Form>> {
     let step = reader.run(cx)?;
     let datum = drive(cx, &mut reader, step).await?;
     Ok(datum.map(|datum| Form { datum, span: reader.span(), spans: reader.take_spans() }))
+}
+
+/// The forms of an input whose text has a word, as far as they can be read with nothing run.
+pub fn outlines(cx: &mut Runtime, input: Input, word: &str) -> Result<Vec<Value>> {
+    let (port, mut forms) = (Port::over(cx, input), Vec::new());
+    let read = |cx: &mut Runtime, is_suppressed| {
+        let syntax = LispSyntax::new(Settings::outline(cx, is_suppressed));
+        Reader::new(cx, port, syntax).run(cx)
+    };
+    loop {
+        let start = input.position(cx);
+        let Step::Datum(_) = read(cx, true)? else { return Ok(forms) };
+        if input.text(cx)[start..input.position(cx)].to_ascii_lowercase().contains(word) {
+            input.set_position(cx, start);
+            if let Step::Datum(form) = read(cx, false)? {
+                forms.push(cx.get(form));
+            }
+        }
+    }
 }
 
 /// Where the datum that follows `start` ends, in the standard syntax.

@@ -18,6 +18,8 @@ pub struct Settings {
     pub width: Width,
     pub may_evaluate: bool,
     is_suppressed: bool,
+    /// Whether a symbol's package, which need not exist yet, is passed over.
+    pub ignores_packages: bool,
 }
 
 impl Settings {
@@ -30,6 +32,16 @@ impl Settings {
             width: Width::Single,
             may_evaluate: true,
             is_suppressed,
+            ignores_packages: false,
+        }
+    }
+
+    /// For a form whose file has not run.
+    pub fn outline(cx: &Runtime, is_suppressed: bool) -> Settings {
+        Settings {
+            may_evaluate: is_suppressed,
+            ignores_packages: true,
+            ..Settings::standard(cx, is_suppressed)
         }
     }
 
@@ -41,6 +53,7 @@ impl Settings {
             width: super::super::print::default_width(cx)?,
             may_evaluate: cx.is_true(package::setting(cx, "*read-eval*")?),
             is_suppressed: cx.is_true(package::setting(cx, "*read-suppress*")?),
+            ignores_packages: false,
         })
     }
 

@@ -96,6 +96,9 @@ impl LispSyntax {
         if name.is_empty() && !word.has_escapes {
             return Err(read_error(format!("a name must follow the colon in {text}")));
         }
+        if self.settings.ignores_packages && !prefix.is_empty() {
+            return Ok(self.settings.package(cx).intern(cx, name)?.0.into());
+        }
         let package = if prefix.is_empty() { Some(keywords) } else { Package::named(cx, prefix) };
         let package = package.ok_or_else(|| read_error(format!("there is no package {prefix}")))?;
         if first != last || package == keywords {

@@ -5,7 +5,7 @@ use std::time::{Instant, SystemTime};
 
 use q_core::raw::*;
 
-use crate::load::{RUN_FILE, dialect_of};
+use crate::load::{RUN_FILE, dialect_of, source_of};
 use crate::scheme::environment::Environment;
 use crate::scheme::expand;
 use crate::scheme::state_of;
@@ -31,8 +31,7 @@ fn load(cx: &mut Runtime, path: String, top: Option<Environment>) -> Result<Valu
         let (run, path) = (cx.builtin(&RUN_FILE)?, cx.string(&path)?);
         return cx.tail_call(run, [path.into()]);
     }
-    let text = cx.system().read_source(&path, cx)?;
-    let input = cx.source(&path, text)?.input(cx, Mode::Load);
+    let input = source_of(cx, &path)?.input(cx, Mode::Load);
     state_of(cx, input).set_cdr(cx, top.unwrap_or_else(|| Environment::interaction(cx)).into());
     let evaluator = cx.evaluator(cx.dialect())?;
     cx.tail_call(evaluator, [input.into()])

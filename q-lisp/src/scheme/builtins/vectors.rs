@@ -4,8 +4,8 @@ use q_core::raw::*;
 
 use super::{check_room, checked_index, strings};
 use crate::primitives::pairs::List;
-use crate::primitives::vectors::VECTOR;
-use crate::primitives::{charge_elements, kind_tests, part};
+use crate::primitives::vectors::{IS_VECTOR, VECTOR};
+use crate::primitives::{charge_elements, part};
 
 pub static BUILTINS: &[Builtin] = &[
     IS_VECTOR,
@@ -26,12 +26,12 @@ pub static BUILTINS: &[Builtin] = &[
 
 const WHAT: &str = "a vector";
 
-kind_tests! {
-    /// Whether the value is a vector.
-    is_vector, "vector?", Kinds::VECTOR;
-}
-
-fn view(cx: &Runtime, vector: Vector, start: Option<usize>, end: Option<usize>) -> Result<Vector> {
+fn view(
+    cx: &Runtime,
+    vector: AnyVector,
+    start: Option<usize>,
+    end: Option<usize>,
+) -> Result<AnyVector> {
     Ok(vector.slice(cx, part(cx, WHAT, vector.len(), start, end)?))
 }
 
@@ -44,19 +44,19 @@ fn make_vector(cx: &Runtime, len: usize, fill: Option<Value>) -> Result<Vector> 
 
 /// The number of elements of a vector.
 #[builtin(name = "vector-length", prim = Prim::Length(Kinds::VECTOR))]
-fn vector_length(vector: Vector) -> usize {
+fn vector_length(vector: AnyVector) -> usize {
     vector.len()
 }
 
 /// The element of a vector at an index.
 #[builtin(name = "vector-ref", prim = Prim::VectorRef)]
-pub fn vector_ref(cx: &Runtime, vector: Vector, index: Value) -> Result<Option<Value>> {
-    Ok(vector.get(checked_index(cx, index, WHAT, vector.len())?))
+pub fn vector_ref(cx: &Runtime, vector: AnyVector, index: Value) -> Result<Option<Value>> {
+    Ok(vector.get(cx, checked_index(cx, index, WHAT, vector.len())?))
 }
 
 /// Changes the element of a vector at an index.
 #[builtin(name = "vector-set!", prim = Prim::VectorSet(Yields::Nothing))]
-fn vector_set(cx: &mut Runtime, vector: Vector, index: Value, value: Value) -> Result<()> {
+fn vector_set(cx: &mut Runtime, vector: AnyVector, index: Value, value: Value) -> Result<()> {
     let index = checked_index(cx, index, WHAT, vector.len())?;
     vector.set(cx, index, value)
 }
@@ -65,11 +65,11 @@ fn vector_set(cx: &mut Runtime, vector: Vector, index: Value, value: Value) -> R
 #[builtin(name = "vector->list")]
 fn vector_to_list(
     cx: &Runtime,
-    vector: Vector,
+    vector: AnyVector,
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<Value> {
-    cx.list(view(cx, vector, start, end)?.iter())
+    cx.list(view(cx, vector, start, end)?.iter(cx))
 }
 
 /// A new vector of the elements of a list.
@@ -82,11 +82,11 @@ pub fn list_to_vector(cx: &Runtime, list: List) -> Result<Vector> {
 #[builtin(name = "vector->string")]
 fn vector_to_string(
     cx: &Runtime,
-    vector: Vector,
+    vector: AnyVector,
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<Str> {
-    strings::from_values(cx, view(cx, vector, start, end)?.iter())
+    strings::from_values(cx, view(cx, vector, start, end)?.iter(cx))
 }
 
 /// A new vector of the characters of a string from a start to an end.
@@ -104,41 +104,46 @@ fn string_to_vector(
 #[builtin(name = "vector-copy")]
 fn vector_copy(
     cx: &Runtime,
-    vector: Vector,
+    vector: AnyVector,
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<Vector> {
-    cx.vector(view(cx, vector, start, end)?.iter())
+    cx.vector(view(cx, vector, start, end)?.iter(cx))
 }
 
 /// Copies the elements of a vector, from a start to an end, into a vector at an index.
 #[builtin(name = "vector-copy!")]
 fn vector_copy_into(
     cx: &mut Runtime,
-    to: Vector,
+    to: AnyVector,
     at: usize,
-    from: Vector,
+    from: AnyVector,
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<()> {
-    let items = view(cx, from, start, end)?.items(cx).to_vec();
+    let items = Vec::from_iter(view(cx, from, start, end)?.iter(cx));
     check_room(WHAT, to.len(), at, items.len())?;
     (at..).zip(items).try_for_each(|(index, item)| to.set(cx, index, item))
 }
 
 /// A new vector of the elements of all the vectors.
 #[builtin(name = "vector-append")]
-fn vector_append(cx: &mut Runtime, vectors: Vec<Vector>) -> Result<Vector> {
+fn vector_append(cx: &mut Runtime, vectors: Vec<AnyVector>) -> Result<Vector> {
     let joined = make_vector(cx, vectors.iter().map(|vector| vector.len()).sum(), None)?;
-    let mut items = vectors.into_iter().flat_map(Vector::iter).enumerate();
-    items.try_for_each(|(index, item)| joined.set(cx, index, item)).map(|()| joined)
+    let places =
+        vectors.into_iter().flat_map(|vector| (0..vector.len()).map(move |at| (vector, at)));
+    for (index, (vector, at)) in places.enumerate() {
+        let item = vector.get(cx, at).unwrap_or(Value::NIL);
+        joined.set(cx, index, item)?;
+    }
+    Ok(joined)
 }
 
 /// Stores a value at each index of a vector from a start to an end.
 #[builtin(name = "vector-fill!")]
 fn vector_fill(
     cx: &mut Runtime,
-    vector: Vector,
+    vector: AnyVector,
     fill: Value,
     start: Option<usize>,
     end: Option<usize>,

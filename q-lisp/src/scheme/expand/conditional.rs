@@ -197,23 +197,26 @@ impl Expander<'_> {
         Ok(Vec::new())
     }
 
-    fn is_met(&self, requirement: Form) -> Result<bool> {
+    fn is_met(&mut self, requirement: Form) -> Result<bool> {
         if let Some(feature) = base_symbol(requirement.datum) {
             return Ok(FEATURES.contains(&&*feature.name(self.cx)));
         }
-        let wrong = || self.error(requirement.spot, "this is not a feature requirement");
+        let wrong = |this: &Self| this.error(requirement.spot, "this is not a feature requirement");
         let parts = self.parts(Keyword::CondExpand, requirement)?;
-        let (head, operands) = parts.split_first().ok_or_else(wrong)?;
-        let truths = || {
-            let truths = operands.iter().map(|operand| self.cx.deeper(|| self.is_met(*operand)));
+        let (head, operands) = parts.split_first().ok_or_else(|| wrong(self))?;
+        let truths = |this: &mut Self| {
+            let truths = operands
+                .iter()
+                .map(|operand| Runtime::deeper_with(this, |this| this.is_met(*operand)));
             truths.collect::<Result<Vec<_>>>()
         };
-        match (&*self.name_of(*head)?.name(self.cx), operands) {
-            ("and", _) => Ok(!truths()?.contains(&false)),
-            ("or", _) => Ok(truths()?.contains(&true)),
-            ("not", [_]) => Ok(truths()?.contains(&false)),
+        let head = self.name_of(*head)?.name(self.cx).into_owned();
+        match (head.as_str(), operands) {
+            ("and", _) => Ok(!truths(self)?.contains(&false)),
+            ("or", _) => Ok(truths(self)?.contains(&true)),
+            ("not", [_]) => Ok(truths(self)?.contains(&false)),
             ("library", [name]) => self.has_library(self.strip(name.datum)?),
-            _ => Err(wrong()),
+            _ => Err(wrong(self)),
         }
     }
 }

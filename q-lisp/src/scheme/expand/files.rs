@@ -71,7 +71,16 @@ impl Expander<'_> {
     /// All the forms of a file.
     pub(super) fn read_file(&mut self, path: &Path, folds_case: bool) -> Result<Vec<Form>> {
         let text = self.cx.system().read_source(path, self.cx)?;
-        let source = self.cx.source(&path.to_string_lossy(), text)?;
+        self.read_text(&path.to_string_lossy(), text, folds_case)
+    }
+
+    pub(super) fn read_text(
+        &mut self,
+        name: &str,
+        text: String,
+        folds_case: bool,
+    ) -> Result<Vec<Form>> {
+        let source = self.cx.source(name, text)?;
         let port = Port::over(self.cx, source.input(self.cx, Mode::Load));
         port.set_folds_case(self.cx, folds_case);
         let (mut reader, mut forms) = (Reader::new(self.cx, port, SchemeSyntax), Vec::new());

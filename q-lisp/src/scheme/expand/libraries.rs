@@ -3,8 +3,6 @@
 //! A library is expanded where it is defined or first imported, and its body becomes part of that
 //! statement. Its importers share its variables.
 
-use std::path::PathBuf;
-
 use q_core::raw::*;
 
 use super::body::{Init, Item};
@@ -113,17 +111,25 @@ impl Expander<'_> {
         self.cx.intern(&format!("({})", self.library_words(name)?.join(" ")))
     }
 
-    /// The file of a library, beside the script or else on the search path.
-    fn library_file(&self, name: Value) -> Result<Option<PathBuf>> {
+    /// The name and text of a library's source: from the host, or beside the script, or else on the
+    /// search path.
+    fn library_source(&mut self, name: Value) -> Result<Option<(String, String)>> {
         let words = self.library_words(name)?;
+        let name = words.join("/");
         if words[0] == "scheme" {
             return Ok(None);
         }
-        let (file, system) = (format!("{}.sld", words.join("/")), self.cx.system());
+        if let Some(text) = self.cx.import(self.cx.dialect(), &name)? {
+            return Ok(Some((name, text)));
+        }
+        let (file, system) = (format!("{name}.sld"), self.cx.system());
+        if self.cx.has_hook(Hook::Import) && !system.allowed().contains(q_core::Allow::READ) {
+            return Ok(None);
+        }
         let others = system.search_path.iter().map(|directory| directory.join(&file));
         for path in [self.beside(0, &file)].into_iter().chain(others) {
             if system.exists(&path)? {
-                return Ok(Some(path));
+                return Ok(Some((path.display().to_string(), system.read_source(&path, self.cx)?)));
             }
         }
         Ok(None)
@@ -133,12 +139,13 @@ impl Expander<'_> {
         libraries(self.cx).get(self.cx, key.into()).unwrap_or(Value::NIL)
     }
 
-    pub(super) fn has_library(&self, name: Value) -> Result<bool> {
+    pub(super) fn has_library(&mut self, name: Value) -> Result<bool> {
         let key = self.library_key(name)?;
         Ok(library::exports(&key.name(self.cx)).is_some()
             || !self.registered(key).is_nil()
-            || self.cx.system().allowed().contains(q_core::Allow::READ)
-                && self.library_file(name)?.is_some())
+            || (self.cx.has_hook(Hook::Import)
+                || self.cx.system().allowed().contains(q_core::Allow::READ))
+                && self.library_source(name)?.is_some())
     }
 
     fn exports(&mut self, name: Form, items: &mut Vec<Item>) -> Result<Names> {
@@ -148,13 +155,11 @@ impl Expander<'_> {
             if let Some(exports) = library::exports(&written) {
                 return Ok(exports.map(|name| (name.to_owned(), Export::Standard(name))).collect());
             }
-            let path = self.library_file(name.datum)?.ok_or_else(|| no_library(&written))?;
-            self.load_libraries(&path, items)?;
+            let (file, text) =
+                self.library_source(name.datum)?.ok_or_else(|| no_library(&written))?;
+            self.load_libraries(&file, text, items)?;
             if self.registered(key).is_nil() {
-                return Err(Diagnostic::syntax(format!(
-                    "{} does not define {written}",
-                    path.display()
-                )));
+                return Err(Diagnostic::syntax(format!("{file} does not define {written}")));
             }
         }
         let circular = || Diagnostic::syntax(format!("the library {written} imports itself"));
@@ -168,8 +173,8 @@ impl Expander<'_> {
         Ok(exports.iter().filter_map(export).collect())
     }
 
-    fn load_libraries(&mut self, path: &std::path::Path, items: &mut Vec<Item>) -> Result<()> {
-        for form in self.read_file(path, false)? {
+    fn load_libraries(&mut self, file: &str, text: String, items: &mut Vec<Item>) -> Result<()> {
+        for form in self.read_text(file, text, false)? {
             match self.dotted_parts(form)?.0[..] {
                 [head, name, ref declarations @ ..] if self.word(head)? == "define-library" => {
                     items.push(self.define_library(name, declarations)?);

@@ -1,0 +1,40 @@
+#!/usr/bin/env python3
+"""Times Q's C interface beside Lua 5.4's, and its Rust interface beside mlua.
+
+It needs Lua's headers and library, which pkg-config must know as lua5.4. Both C libraries are
+linked as shared ones. The peers take turns, and each figure is the best of nine.
+"""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+HERE = ROOT / "benches" / "embedding"
+RELEASE = ROOT / "target" / "release"
+
+
+def output(*command: str | Path, cwd: Path = HERE) -> str:
+    return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def main() -> None:
+    cargo = ["--quiet", "--release", "--target-dir", str(RELEASE.parent)]
+    output("cargo", "rustc", *cargo, "-p", "q-ffi", "--lib", "--crate-type", "cdylib", cwd=ROOT)
+    output("cargo", "build", *cargo)
+    with tempfile.TemporaryDirectory() as scratch:
+        library, host = Path(scratch) / "libq.so", Path(scratch) / "calls"
+        output("strip", "-o", library, RELEASE / "libq.so")
+        lua = output("pkg-config", "--cflags", "--libs", "lua5.4").split()
+        output("cc", "-O2", "-I", ROOT / "q-ffi" / "include", "calls.c", library, *lua, "-o", host)
+        rows = output(host) + output(RELEASE / "q-embedding-bench")
+        megabytes = library.stat().st_size / 1e6
+    print("| Work | Peer | Q | The peer | Ratio |\n|---|---|--:|--:|--:|")
+    for work, peer, ours, theirs in (row.split("\t") for row in rows.splitlines()):
+        a, b = float(ours), float(theirs)
+        print(f"| {work} | {peer} | {a:,.1f} | {b:,.1f} | {a / b:.2f} |")
+    print(f"\nThe stripped shared library is {megabytes:.1f} MB.")
+
+
+if __name__ == "__main__":
+    main()
