@@ -1,33 +1,54 @@
 #!/usr/bin/env python3
 """Times Q's C interface beside Lua 5.4's, and its Rust interface beside mlua.
 
-It needs Lua's headers and library, which pkg-config must know as lua5.4. Both C libraries are
+It needs CMake, and Lua's headers and library, which pkg-config must know as lua5.4. Both C libraries are
 linked as shared ones. The peers take turns, and each figure is the best of nine.
 """
 
+import os
 import subprocess
 import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 HERE = ROOT / "benches" / "embedding"
-RELEASE = ROOT / "target" / "release"
+# The Rust host has a profile of its own, with no link-time optimisation.
+HOST_TARGET = ROOT / "target" / "host"
 
 
-def output(*command: str | Path, cwd: Path = HERE) -> str:
-    return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+def output(*command: str | Path) -> str:
+    return subprocess.run(
+        command, cwd=HERE, check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
 
 
 def main() -> None:
-    cargo = ["--quiet", "--release", "--target-dir", str(RELEASE.parent)]
-    output("cargo", "rustc", *cargo, "-p", "q-ffi", "--lib", "--crate-type", "cdylib", cwd=ROOT)
-    output("cargo", "build", *cargo)
+    os.environ.setdefault("CARGO_TARGET_DIR", str(ROOT / "target"))
+    output("cargo", "build", "--quiet", "--release", "--target-dir", HOST_TARGET)
     with tempfile.TemporaryDirectory() as scratch:
-        library, host = Path(scratch) / "libq.so", Path(scratch) / "calls"
-        output("strip", "-o", library, RELEASE / "libq.so")
+        library, host = Path(scratch) / "lib" / "libq.so.1", Path(scratch) / "calls"
+        output(
+            "cmake",
+            "-S",
+            ROOT / "bindings",
+            "-B",
+            scratch,
+            "-DCMAKE_BUILD_TYPE=Release",
+        )
+        output("cmake", "--build", scratch)
         lua = output("pkg-config", "--cflags", "--libs", "lua5.4").split()
-        output("cc", "-O2", "-I", ROOT / "q-ffi" / "include", "calls.c", library, *lua, "-o", host)
-        rows = output(host) + output(RELEASE / "q-embedding-bench")
+        output(
+            "cc",
+            "-O2",
+            "-I",
+            ROOT / "q-ffi" / "include",
+            "calls.c",
+            library,
+            *lua,
+            "-o",
+            host,
+        )
+        rows = output(host) + output(HOST_TARGET / "release" / "q-embedding-bench")
         megabytes = library.stat().st_size / 1e6
     print("| Work | Peer | Q | The peer | Ratio |\n|---|---|--:|--:|--:|")
     for work, peer, ours, theirs in (row.split("\t") for row in rows.splitlines()):

@@ -34,6 +34,12 @@ else()
   set(profile release)
   cmake_path(APPEND target_dir $ENV{CARGO_BUILD_TARGET} release OUTPUT_VARIABLE built)
   list(APPEND rustc_flags -C strip=symbols)
+  # Packed relocations save 400 KB, where the C library can read them.
+  execute_process(COMMAND getconf GNU_LIBC_VERSION OUTPUT_VARIABLE libc ERROR_QUIET)
+  if(NOT CMAKE_CROSSCOMPILING AND libc MATCHES "glibc ([0-9.]+)"
+     AND CMAKE_MATCH_1 VERSION_GREATER_EQUAL 2.36)
+    list(APPEND rustc_flags -C link-arg=-Wl,-z,pack-relative-relocs)
+  endif()
 endif()
 
 # A custom target always runs, so it is Cargo that decides what is stale.

@@ -1,5 +1,5 @@
 /* A C host: it gives scripts a function, runs rules in three languages, calls them back, and
- * stops one that never ends. docs/embedding.md says how to build it. */
+ * stops one that never ends. docs/embedding/c.md says how to build it. */
 #include <q.h>
 #include <stdio.h>
 #include <stdlib.h>

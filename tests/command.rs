@@ -180,7 +180,7 @@ load ./libplain.so
 :(missing :x) = external abs
 print [(3 less 1) (Net 8) (fee 2) (triple 5) note]
 Lisp (progn (defun thrice (x) (declare (external "Triple"))) (thrice 2))
-try triple "x" catch :e => e
+print (try triple "x" catch :e => e)
 try missing 1 catch :e => e"#;
     let files = [
         ("rules.Q", ":|note = \"é??/\"\n:|(:a less :b) = a - b\n:(net :x) external Net = x / 2\n"),

@@ -117,8 +117,7 @@ unsafe fn copy_out<T: Element>(
     if sequence.kind(cx)? == q_lang::Kind::Record {
         return Err(Error::expected(cx, "a sequence", sequence));
     }
-    let task = sequence.elements::<T>(cx)?;
-    Ok(write(&task.results(cx).take(cap).collect::<Result<Vec<_>>>()?))
+    Ok(write(&sequence.take(cx, cap)?))
 }
 
 /// Points into a vector that is stored as `elem`; any other is `Q_ERR_TYPE`. The pointer is valid

@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 
 use q_lang::{Context, Error, Hook, IntoValue, Pending, Result, Value};
 
-use crate::engine::{Access, Share, enter, q_engine, status};
+use crate::engine::{Share, enter, q_engine, status};
 use crate::errors::{Q_NO_RESULT, Q_OK, Q_PENDING, q_status};
 use crate::handles::q_value;
 use crate::pointers;
@@ -60,7 +60,7 @@ impl Owned {
 impl Drop for Owned {
     fn drop(&mut self) {
         if let Some(drop) = self.drop {
-            let access = self.engine.as_ref().map(|e| (e, e.access.replace(Access::Busy)));
+            let access = self.engine.as_ref().map(|e| (e, e.access.take()));
             // SAFETY: the host gave this function for this data, and it is called once.
             unsafe { drop(self.data) };
             access.into_iter().for_each(|(e, access)| e.access.set(access));
@@ -144,7 +144,7 @@ impl q_engine {
             *handle = self.handle(argument.clone())?;
         }
         let mut out = 0;
-        let access = self.access.replace(Access::Callback(NonNull::from(&mut *cx)));
+        let access = self.access.replace(Some(NonNull::from(&mut *cx)));
         let outer_failure = self.own_failure.take();
         let returned = code(handles, &mut out);
         let failure = self.own_failure.replace(outer_failure);

@@ -49,7 +49,9 @@ pub const Q_STAT_STEPS: i32 = 2;
 pub struct q_engine {
     /// `None` once it is being freed, or if a Rust host owns it.
     engine: UnsafeCell<Option<Engine>>,
-    pub(crate) access: Cell<Access>,
+    /// How a call may reach the engine: through its own context or that of the running callback.
+    /// It is `None` while the engine is at work, as when it calls a `drop` function.
+    pub(crate) access: Cell<Option<NonNull<Context>>>,
     pub(crate) handles: RefCell<Handles>,
     pub(crate) last_error: RefCell<Option<LastError>>,
     /// The latest failure among the calls that the running callback made itself.
@@ -71,7 +73,7 @@ impl Share {
     pub fn without_engine(interrupter: Interrupter) -> Share {
         Share(Rc::new(q_engine {
             engine: UnsafeCell::new(None),
-            access: Cell::new(Access::Busy),
+            access: Cell::new(None),
             handles: RefCell::new(Handles::new()),
             last_error: RefCell::new(None),
             own_failure: Cell::new(None),
@@ -104,48 +106,38 @@ impl std::ops::Deref for Share {
     }
 }
 
-/// How a call may reach the engine just now.
-#[derive(Clone, Copy)]
-pub(crate) enum Access {
-    Idle,
-    /// Through the context of the callback that is running.
-    Callback(NonNull<Context>),
-    /// Not at all: the engine is at work, and this is a `drop` function.
-    Busy,
-}
-
 /// Runs one call of the interface, and keeps its error.
 ///
 /// # Safety
 /// See the crate's contract.
-#[inline]
+#[inline(always)]
 pub(crate) unsafe fn enter<T>(
     e: *mut q_engine,
     action: impl FnOnce(&q_engine, &mut Context) -> Result<T>,
 ) -> Result<T, q_status> {
     // SAFETY: the pointer is NULL or a live engine, which is only ever shared.
     let e = unsafe { e.as_ref() }.ok_or(Q_ERR_MISUSE)?;
-    let access = e.access.replace(Access::Busy);
-    let cx = match access {
-        // SAFETY: no other call is under way, so nothing else refers to the engine.
-        Access::Idle => unsafe { &mut *e.engine.get() }.as_deref_mut(),
-        // SAFETY: the callback lent its context, and `Busy` keeps it from being taken twice.
-        Access::Callback(mut cx) => Some(unsafe { cx.as_mut() }),
-        Access::Busy => None,
-    };
+    let access = e.access.take();
+    // SAFETY: the context is lent, and while it is taken nothing else can refer to it.
+    let cx = access.map(|mut cx| unsafe { cx.as_mut() });
     let outcome = catch_unwind(AssertUnwindSafe(|| match cx {
         Some(cx) => action(e, cx),
-        None => Err(Error::misuse("a drop function may call only q_release")),
+        None => Err(busy()),
     }));
     e.access.set(access);
     outcome.map_err(|_| Q_ERR_INTERNAL)?.map_err(|error| e.fail(error))
+}
+
+#[cold]
+fn busy() -> Error {
+    Error::misuse("a drop function may call only q_release")
 }
 
 /// [`enter`], for a call that gives a status.
 ///
 /// # Safety
 /// See the crate's contract.
-#[inline]
+#[inline(always)]
 pub(crate) unsafe fn status(
     e: *mut q_engine,
     action: impl FnOnce(&q_engine, &mut Context) -> Result<()>,
@@ -173,8 +165,8 @@ pub extern "C" fn q_new(allow: u32) -> *mut q_engine {
             crate::libraries::install(&e, &mut engine).ok()?;
         }
         // SAFETY: nothing has been able to refer to the engine yet.
-        unsafe { *e.engine.get() = Some(engine) };
-        e.access.set(Access::Idle);
+        let engine = unsafe { &mut *e.engine.get() }.insert(engine);
+        e.access.set(Some(NonNull::from(&mut **engine)));
         Some(Rc::into_raw(e.0).cast_mut())
     };
     catch_unwind(make).ok().flatten().unwrap_or_default()
@@ -185,12 +177,12 @@ pub extern "C" fn q_new(allow: u32) -> *mut q_engine {
 pub unsafe extern "C" fn q_free(e: *mut q_engine) -> q_status {
     // SAFETY: see the crate's contract.
     let Some(shared) = (unsafe { e.as_ref() }) else { return Q_OK };
-    if !matches!(shared.access.get(), Access::Idle) {
+    if shared.access.get().is_none() || shared.handles.borrow().is_in_callback() {
         return shared.fail(Error::misuse("an engine cannot be freed while it is running"));
     }
     // The engine goes first, since its `drop` functions may release handles.
-    shared.access.set(Access::Busy);
-    // SAFETY: no call is under way, and `Busy` keeps any new one from the engine.
+    shared.access.set(None);
+    // SAFETY: no call is under way, and no new one has access to the engine.
     drop(unsafe { &mut *shared.engine.get() }.take());
     // SAFETY: `q_new` gave away this share, and the host uses it no more.
     drop(unsafe { Rc::from_raw(e) });

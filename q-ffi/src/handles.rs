@@ -1,7 +1,8 @@
 //! Handles and their scopes.
 //!
-//! A handle is a slot's number and a stamp. Stamps count on from a start that differs in each
-//! engine, so a stale or foreign handle does not match its slot.
+//! A handle is a slot's number, its table and a stamp. Stamps count on from a start that differs in
+//! each engine, so a stale or foreign handle does not match its slot. The handles of scopes have a
+//! table of their own, which closing a scope cuts short.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -14,117 +15,167 @@ use crate::errors::{Q_ERR_MISUSE, Q_OK, q_status};
 pub type q_value = u64;
 
 const SLOT_BITS: u32 = 24;
+const STAMP_SHIFT: u32 = SLOT_BITS + 1;
+
+/// The tables, whose number is the bit above the slot's.
+const KEPT: usize = 0;
+const SCOPED: usize = 1;
 
 pub(crate) struct Handles {
-    /// Slot 0 is never used, so no handle is 0.
-    slots: Vec<Option<Slot>>,
-    free: Vec<usize>,
+    tables: [Table; 2],
+    /// Above [`STAMP_SHIFT`], and never 0.
     stamp: u64,
-    /// The handles made in the open scopes, some of which may have been released.
-    scoped: Vec<q_value>,
-    /// Where each open scope starts in `scoped`, and whether a callback opened it.
-    scopes: Vec<(usize, bool)>,
+    scope: Scope,
+    /// The scopes that the innermost is within, and at the bottom that of the kept handles.
+    outer: Vec<Scope>,
 }
+
+#[derive(Default)]
+struct Table {
+    slots: Vec<Slot>,
+    /// Released slots. A scope reuses only its own.
+    free: Vec<usize>,
+}
+
+/// Where a scope starts in the slots and the free list of its table.
+#[derive(Clone, Copy)]
+struct Scope {
+    table: usize,
+    slots: usize,
+    free: usize,
+    is_of_callback: bool,
+}
+
+const NO_SCOPE: Scope = Scope { table: KEPT, slots: 0, free: 0, is_of_callback: true };
 
 pub(crate) struct Slot {
     handle: q_value,
-    pub value: Value,
-    /// The copies that `q_to_string` has lent, each with a NUL.
-    pub texts: Vec<Box<str>>,
+    /// `None` once it has been released.
+    value: Option<Value>,
+    pub lent: Option<Box<Lent>>,
 }
+
+/// The copies that `q_to_string` has lent, each with a NUL. A script may have changed the string.
+#[derive(Default)]
+pub(crate) struct Lent(pub Vec<Box<str>>);
 
 impl Handles {
     pub fn new() -> Handles {
         /// The golden ratio spreads the starts of any number of engines evenly.
         const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
         static ENGINES: AtomicU64 = AtomicU64::new(1);
-        let stamp = ENGINES.fetch_add(1, Ordering::Relaxed).wrapping_mul(SPREAD) >> SLOT_BITS;
-        Handles {
-            slots: vec![None],
-            free: Vec::new(),
-            stamp,
-            scoped: Vec::new(),
-            scopes: Vec::new(),
-        }
+        let stamp = ENGINES.fetch_add(1, Ordering::Relaxed).wrapping_mul(SPREAD) >> STAMP_SHIFT
+            << STAMP_SHIFT;
+        Handles { tables: Default::default(), stamp, scope: NO_SCOPE, outer: Vec::new() }
     }
 
     pub fn len(&self) -> usize {
-        self.slots.len() - 1 - self.free.len()
+        self.tables
+            .iter()
+            .flat_map(|table| &table.slots)
+            .filter(|slot| slot.value.is_some())
+            .count()
     }
 
-    fn add(&mut self, value: Value) -> Result<q_value> {
-        let index = self.free.pop().unwrap_or(self.slots.len());
-        if index >= 1 << SLOT_BITS {
-            return Err(Error::misuse("too many handles are alive: release them, or use scopes"));
-        }
-        if index == self.slots.len() {
-            self.slots.push(None);
-        }
-        self.stamp += 1;
-        let handle = self.stamp << SLOT_BITS | index as u64;
-        self.slots[index] = Some(Slot { handle, value, texts: Vec::new() });
-        Ok(handle)
+    pub fn is_in_callback(&self) -> bool {
+        self.outer
+            .iter()
+            .chain([&self.scope])
+            .any(|scope| scope.is_of_callback && scope.table == SCOPED)
     }
 
-    fn index(&self, handle: q_value) -> Option<usize> {
-        let index = (handle % (1 << SLOT_BITS)) as usize;
-        self.slots.get(index)?.as_ref().filter(|slot| slot.handle == handle).map(|_| index)
-    }
-
-    pub fn slot(&mut self, handle: q_value) -> Result<&mut Slot> {
-        self.index(handle).and_then(|index| self.slots[index].as_mut()).ok_or_else(bad_handle)
-    }
-
-    fn release(&mut self, handle: q_value) -> bool {
-        let Some(index) = self.index(handle) else { return false };
-        self.slots[index] = None;
-        self.free.push(index);
-        if self.scoped.last() == Some(&handle)
-            && self.scopes.last().is_some_and(|(start, _)| *start < self.scoped.len())
+    #[inline(always)]
+    fn add(&mut self, scope: Scope, value: Value) -> Result<q_value> {
+        self.stamp = self.stamp.wrapping_add(1 << STAMP_SHIFT).max(1 << STAMP_SHIFT);
+        let Table { slots, free } = &mut self.tables[scope.table % 2];
+        let handle = |index| self.stamp | (scope.table << SLOT_BITS | index) as u64;
+        if free.len() > scope.free
+            && let Some(index) = free.pop()
         {
-            self.scoped.pop();
+            slots[index] = Slot { handle: handle(index), value: Some(value), lent: None };
+            return Ok(handle(index));
+        }
+        let index = slots.len();
+        if index >= 1 << SLOT_BITS {
+            return Err(too_many());
+        }
+        slots.push(Slot { handle: handle(index), value: Some(value), lent: None });
+        Ok(handle(index))
+    }
+
+    #[inline(always)]
+    pub fn slot(&mut self, handle: q_value) -> Option<&mut Slot> {
+        let (table, index) = place(handle);
+        self.tables[table]
+            .slots
+            .get_mut(index)
+            .filter(|slot| slot.handle == handle && slot.value.is_some())
+    }
+
+    #[inline]
+    fn release(&mut self, handle: q_value) -> bool {
+        let Some(slot) = self.slot(handle) else { return false };
+        (slot.value, slot.lent) = (None, None);
+        let (table, index) = place(handle);
+        if table == KEPT || index >= self.scope.slots {
+            self.tables[table].free.push(index);
         }
         true
     }
 
     /// Opens a scope, and gives the number of those outside it.
-    pub fn open(&mut self, by_callback: bool) -> usize {
-        self.scopes.push((self.scoped.len(), by_callback));
-        self.scopes.len() - 1
+    #[inline]
+    pub fn open(&mut self, is_of_callback: bool) -> usize {
+        let Table { slots, free } = &self.tables[SCOPED];
+        self.outer.push(self.scope);
+        self.scope = Scope { table: SCOPED, slots: slots.len(), free: free.len(), is_of_callback };
+        self.outer.len() - 1
     }
 
     /// Closes all but the outermost `count` scopes.
+    #[inline(always)]
     pub fn close(&mut self, count: usize) {
-        let start = self.scopes[count].0;
-        self.scopes.truncate(count);
-        while self.scoped.len() > start
-            && let Some(handle) = self.scoped.pop()
+        while self.outer.len() > count
+            && let Some(outer) = self.outer.pop()
         {
-            if let Some(index) = self.index(handle) {
-                self.slots[index] = None;
-                self.free.push(index);
-            }
+            let Table { slots, free } = &mut self.tables[SCOPED];
+            slots.truncate(self.scope.slots);
+            free.truncate(self.scope.free);
+            self.scope = outer;
         }
     }
 }
 
-fn bad_handle() -> Error {
+#[inline(always)]
+fn place(handle: q_value) -> (usize, usize) {
+    ((handle >> SLOT_BITS) as usize % 2, handle as usize % (1 << SLOT_BITS))
+}
+
+#[cold]
+fn too_many() -> Error {
+    Error::misuse("too many handles are alive: release them, or use scopes")
+}
+
+#[cold]
+pub(crate) fn bad_handle() -> Error {
     Error::misuse("the handle is 0, has been released, or is of another engine")
 }
 
 impl q_engine {
     /// A new handle in the innermost scope.
+    #[inline(always)]
     pub(crate) fn handle(&self, value: Value) -> Result<q_value> {
         let handles = &mut *self.handles.borrow_mut();
-        let handle = handles.add(value)?;
-        if !handles.scopes.is_empty() {
-            handles.scoped.push(handle);
-        }
-        Ok(handle)
+        handles.add(handles.scope, value)
     }
 
+    #[inline(always)]
     pub(crate) fn value(&self, handle: q_value) -> Result<Value> {
-        Ok(self.handles.borrow_mut().slot(handle)?.value.clone())
+        self.handles
+            .borrow_mut()
+            .slot(handle)
+            .and_then(|slot| slot.value.clone())
+            .ok_or_else(bad_handle)
     }
 
     pub(crate) fn values(&self, handles: &[q_value]) -> Result<Vec<Value>> {
@@ -136,7 +187,7 @@ impl q_engine {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_keep(e: *mut q_engine, value: q_value) -> q_value {
     let action = |e: &q_engine, _: &mut Context| {
-        e.value(value).and_then(|value| e.handles.borrow_mut().add(value))
+        e.value(value).and_then(|value| e.handles.borrow_mut().add(NO_SCOPE, value))
     };
     // SAFETY: see the crate's contract.
     unsafe { enter(e, action) }.unwrap_or(0)
@@ -166,10 +217,10 @@ pub unsafe extern "C" fn q_scope_open(e: *mut q_engine) -> q_status {
 pub unsafe extern "C" fn q_scope_close(e: *mut q_engine) -> q_status {
     let action = |e: &q_engine, _: &mut Context| {
         let handles = &mut *e.handles.borrow_mut();
-        if !matches!(handles.scopes.last(), Some((_, false))) {
+        if handles.scope.is_of_callback {
             return Err(Error::misuse("no scope that the caller opened is open"));
         }
-        handles.close(handles.scopes.len() - 1);
+        handles.close(handles.outer.len() - 1);
         Ok(())
     };
     // SAFETY: see the crate's contract.

@@ -1,6 +1,6 @@
 //! Calls and walks that the host takes a step at a time.
 
-use q_lang::{Context, Error, FromValue, IntoValue, Progress, Task, Value};
+use q_lang::{Context, Error, FromValue, IntoValue, Progress, Result, Task, Value};
 
 use crate::engine::{enter, q_engine, status};
 use crate::errors::*;
@@ -41,7 +41,7 @@ pub unsafe extern "C" fn q_start(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_next(e: *mut q_engine, task: q_value, out: *mut q_value) -> q_status {
     let action = |e: &q_engine, cx: &mut Context| {
-        let (status, value) = match Task::<Value>::from_value(e.value(task)?, cx)?.next(cx)? {
+        let (status, value) = match task_of(e, cx, task)?.next(cx)? {
             Progress::Result(result) => (Q_OK, Some(result)),
             Progress::Waiting(request) => {
                 (Q_PENDING, Some(request).filter(|_| e.has_request.get()))
@@ -75,8 +75,12 @@ pub unsafe extern "C" fn q_reply(
             Q_ERR_RUNTIME => Err(Error::raise(cx, e.value(value)?)),
             _ => return Err(Error::misuse(format!("a reply cannot have the status {outcome}"))),
         };
-        Task::<Value>::from_value(e.value(task)?, cx)?.reply(cx, answer)
+        task_of(e, cx, task)?.reply(cx, answer)
     };
     // SAFETY: see the crate's contract.
     unsafe { status(e, action) }
+}
+
+fn task_of(e: &q_engine, cx: &mut Context, handle: q_value) -> Result<Task<Value>> {
+    Task::from_value(e.value(handle)?, cx).map_err(|error| Error::misuse(error.message()))
 }

@@ -6,7 +6,7 @@ use q_lang::{Context, FromValue, IntoValue, Kind, Result};
 
 use crate::engine::{enter, q_engine, status};
 use crate::errors::q_status;
-use crate::handles::q_value;
+use crate::handles::{bad_handle, q_value};
 use crate::pointers;
 
 /// For `q_kind`: the handle is not one.
@@ -136,7 +136,7 @@ pub unsafe extern "C" fn q_to_string(
     let action = |e: &q_engine, cx: &mut Context| {
         let text = String::from_value(e.value(value)?, cx)? + "\0";
         let handles = &mut *e.handles.borrow_mut();
-        let texts = &mut handles.slot(value)?.texts;
+        let texts = &mut handles.slot(value).ok_or_else(bad_handle)?.lent.get_or_insert_default().0;
         if texts.last().is_none_or(|last| **last != text) {
             texts.push(text.into_boxed_str());
         }

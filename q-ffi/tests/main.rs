@@ -58,6 +58,14 @@ fn the_example_host_runs() {
 }
 
 #[test]
+fn the_host_in_the_docs_runs() {
+    let (_, code) = include_str!("../../docs/embedding/c.md").split_once("```c\n").unwrap();
+    let path = format!("{}/page.c", env!("CARGO_TARGET_TMPDIR"));
+    std::fs::write(&path, code.split_once("```").unwrap().0).unwrap();
+    assert_eq!(run_c(&path), "125.00\n");
+}
+
+#[test]
 fn each_rule_can_be_broken_without_harm() {
     assert_eq!(run_c("tests/rules.c"), "ok\n");
 }

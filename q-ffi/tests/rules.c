@@ -115,7 +115,7 @@ static void pointers(q_engine *e) {
 static void types(q_engine *e) {
     q_value one = q_int(e, 1), object = q_object(e, "t", 0, NULL, count);
     CHECK(q_to_object(e, object, "u", NULL) == Q_ERR_TYPE && q_field(e, one, "k", NULL) == Q_ERR_TYPE);
-    CHECK(q_next(e, one, NULL) == Q_ERR_TYPE && q_hook(e, Q_HOOK_IMPORT, one) == Q_ERR_TYPE);
+    CHECK(q_next(e, one, NULL) == Q_ERR_MISUSE && q_hook(e, Q_HOOK_IMPORT, one) == Q_ERR_TYPE);
     CHECK(q_borrow_array(e, q_vector(e, &one, 1), Q_ELEM_I64, NULL, NULL) == Q_ERR_TYPE);
     CHECK(q_length(e, value_of(e, "q", "1 by 1"), NULL) == Q_ERR_TYPE && q_iter(e, one) == 0);
     int64_t odd[3] = {0};
@@ -158,10 +158,13 @@ static void limits(q_engine *e) {
     CHECK(scheme(e, "(let again () (call again))", NULL) == Q_ERR_DEPTH);
     CHECK(q_limit(e, Q_LIMIT_STEPS, 10000) == Q_OK);
     CHECK(scheme(e, "(swallow (lambda () (let loop () (loop)))) 1", NULL) == Q_ERR_STEPS);
+    static double many[100000];
+    CHECK(q_to_array(e, value_of(e, "q", "1 by 2"), Q_ELEM_F64, many, 100000, NULL) == Q_ERR_STEPS);
     q_interrupt(e);
 }
 
 static void hooks(q_engine *e) {
+    CHECK(q_eval(e, "q", NULL, "load ./libx.so", 14, NULL) == Q_ERR_DENIED);
     CHECK(q_hook(e, Q_HOOK_STDOUT, q_function(e, "full", 1, full, NULL, NULL)) == Q_OK);
     CHECK(scheme(e, "(display 1)", NULL) == Q_ERR_RUNTIME && strstr(q_last_error(e)->message, "full"));
     CHECK(q_hook(e, Q_HOOK_STDOUT, q_function(e, "echo", 1, echo_back, NULL, NULL)) == Q_OK);
@@ -170,7 +173,6 @@ static void hooks(q_engine *e) {
     MISUSE(scheme(e, "(import (a b))", NULL));
     CHECK(q_hook(e, Q_HOOK_IMPORT, q_function(e, "again", 2, import_again, NULL, NULL)) == Q_OK);
     CHECK(scheme(e, "(import (a b))", NULL) == Q_ERR_DEPTH);
-    CHECK(q_eval(e, "q", NULL, "load ./libx.so", 14, NULL) == Q_ERR_DENIED);
 }
 
 static void *run_all(void *unused) {

@@ -35,6 +35,10 @@ pub use q_lisp::Scheme;
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding/rust.md")]
+struct Manual;
+
 /// The dialects that this build's features enable.
 pub const DIALECTS: &[Dialect] = &[
     Q,

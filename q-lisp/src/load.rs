@@ -23,7 +23,8 @@ pub fn source_of(cx: &mut Runtime, path: &str) -> Result<Source> {
 pub async fn run_file(cx: &mut Caller, path: String) -> Result<()> {
     let run = {
         let (dialect, source) = (dialect_of(cx, &path)?, source_of(cx, &path)?);
-        let loader = cx.module_loader(dialect)?;
+        cx.install(dialect)?;
+        let loader = cx.builtin_of(dialect, &RUN_SOURCE, &[])?;
         cx.call(loader, [source.into()])
     };
     run.await.map(drop)

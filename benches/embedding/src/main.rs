@@ -45,7 +45,10 @@ fn calls() -> Result<(), Box<dyn Error>> {
     lua.globals().set("add", lua.create_function(|_, (a, b): (i64, i64)| Ok(a + b))?)?;
     let ours: Func<(i64,), i64> = q.eval(Q, include_str!("../loop.Q"))?;
     let theirs: mlua::Function = lua.load(include_str!("../loop.lua")).eval()?;
-    let figures = race(|| ours.call(&mut q, (CALLS,)).expect("it adds"), || theirs.call(CALLS).expect("it adds"));
+    let figures = race(
+        || ours.call(&mut q, (CALLS,)).expect("it adds"),
+        || theirs.call(CALLS).expect("it adds"),
+    );
     row("A script calls Rust", "mlua", figures, CALLS);
     Ok(())
 }
@@ -61,7 +64,10 @@ fn arrays() -> Result<(), Box<dyn Error>> {
             assert!(std::ptr::eq(view, &*prices), "the array was copied");
             view.len() as i64
         },
-        || lua.create_sequence_from(prices.iter().copied()).expect("there is memory").raw_len() as i64,
+        || {
+            lua.create_sequence_from(prices.iter().copied()).expect("there is memory").raw_len()
+                as i64
+        },
     );
     row("A million doubles go in", "mlua", figures, 1);
     Ok(())
@@ -73,7 +79,14 @@ fn threads() {
         let source = ":(fib :n) = if n < 2 => n || fib n-1 + fib n-2\n1 upto 500000 map (:n => [n n]) size + fib 32";
         black_box(Engine::new()).eval::<i64>(Q, source).expect("it runs")
     };
-    let apart = || std::thread::scope(|scope| [scope.spawn(job), scope.spawn(job)].map(|job| job.join().expect("it ends")).iter().sum());
+    let apart = || {
+        std::thread::scope(|scope| {
+            [scope.spawn(job), scope.spawn(job)]
+                .map(|job| job.join().expect("it ends"))
+                .iter()
+                .sum()
+        })
+    };
     row("Two engines on two threads", "one thread", race(apart, || job() + job()), 1);
 }
 

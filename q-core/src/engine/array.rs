@@ -27,7 +27,7 @@ macro_rules! elements {
         impl Element for $ty {}
 
         impl sealed::Element for $ty {
-            const STORED: &str = concat!("a vector that is stored as ", stringify!($ty));
+            const STORED: &str = concat!("a vector that is stored as ", stringify!($ty), " (any other must be copied)");
 
             fn elements(items: &[$ty]) -> Elements<'_> {
                 Elements::$variant(items)

@@ -3,7 +3,10 @@
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
+use arrayvec::ArrayVec;
+
 use super::contained::Contained;
+use super::error::Details;
 use super::{Context, Error, IntoValue, Result, Value};
 use crate::raw::{self, Arity, Cause, Class, DialectId, Runtime, builtin};
 
@@ -13,7 +16,7 @@ static HOST_FUNCTION: Class = Class::new("host function");
 static OUTCOME: Class = Class::new("reply");
 
 /// The most arguments that reach a callback with no allocation.
-const FEW: usize = 4;
+const FEW: usize = 8;
 
 impl Context {
     /// Makes a function from a closure that takes its arguments as they come: `count` of them,
@@ -38,7 +41,7 @@ impl Context {
         self.guarded(|runtime| {
             let data = runtime.object_with(&HOST_FUNCTION, [], callback);
             let arity = Arity { min: count.unwrap_or(0), max: count };
-            let described = runtime.description(name, arity, data.into());
+            let described = runtime.description(name, arity, call_host, data.into());
             Ok(Value::new(
                 runtime,
                 runtime.builtin_of(DialectId::HOST, &CALL_HOST, &[described])?.into(),
@@ -53,15 +56,14 @@ fn call_host(
     described: raw::Value,
     arguments: &[raw::Value],
 ) -> raw::Result<raw::Value> {
-    let (_, data) = cx.described(described).expect("a host function is described");
+    let data = described.as_any_object().expect("a host function is described").get(0);
     let data = data.as_object(&HOST_FUNCTION).expect("a host function has a callback");
     let callback: *const Callback = data.data(cx);
-    let (few, many): ([Value; FEW], Vec<Value>);
-    let handles = if arguments.len() <= FEW {
-        few = std::array::from_fn(|at| {
-            arguments.get(at).map_or(Value::NO_RESULT, |each| Value::new(cx, *each))
-        });
-        &few[..arguments.len()]
+    let (mut few, many): (ArrayVec<Value, FEW>, Vec<Value>);
+    let handles: &[Value] = if arguments.len() <= FEW {
+        few = ArrayVec::new();
+        arguments.iter().for_each(|each| few.push(Value::new(cx, *each)));
+        &few
     } else {
         cx.reserve(arguments.len() * 8 * size_of::<Value>())?;
         many = arguments.iter().map(|each| Value::new(cx, *each)).collect();
@@ -81,7 +83,7 @@ fn call_host(
         Ok(Err(error)) => error,
         Err(panic) => Error::panicked(&*panic),
     };
-    let diagnostic = &mut error.diagnostic;
+    let diagnostic = &mut error.0.diagnostic;
     if let (Cause::Conversion, None, Some((about, _))) =
         (diagnostic.cause, &diagnostic.location, cx.described(described))
     {
@@ -109,7 +111,8 @@ fn give_outcome(cx: &mut Runtime, outcome: raw::Value) -> raw::Result<raw::Value
 }
 
 #[cold]
-fn pass_on(cx: &mut Runtime, Error { mut diagnostic, value }: Error) -> raw::Result<raw::Value> {
+fn pass_on(cx: &mut Runtime, error: Error) -> raw::Result<raw::Value> {
+    let Details { mut diagnostic, value } = *error.0;
     match (diagnostic.cause, &value) {
         (Cause::NoResult, _) => return Ok(raw::Value::FAIL),
         (Cause::Exit(_), _) => return cx.stop_after_cleanups(diagnostic),

@@ -35,7 +35,7 @@ pub fn interrupt_flag(cx: &Context) -> std::sync::Arc<std::sync::atomic::AtomicB
 
 /// All that is known of an error.
 pub fn diagnostic(error: Error) -> Diagnostic {
-    error.diagnostic
+    error.0.diagnostic
 }
 
 /// Runs decoded source text in any mode, under one budget.

@@ -101,6 +101,7 @@ impl Context {
 
     /// Calls a function of any dialect, and gives its first result. For typed arguments, get the
     /// function as a [`Func`](super::Func).
+    #[inline]
     pub fn call<T: FromValue>(&mut self, function: &Value, arguments: &[Value]) -> Result<T> {
         let result = self.guarded(|runtime| {
             let callee = function.stored(runtime)?;
@@ -214,28 +215,46 @@ impl Context {
     }
 
     /// Works on the runtime. A panic, which is a fault of the engine, goes no further than here.
+    ///
+    /// It first collects if that is due, since a host can make garbage and run no script. So the
+    /// only raw values that may be held across it are those of live handles.
     #[inline]
     pub(super) fn guarded<T>(
         &mut self,
         action: impl FnOnce(&mut Runtime) -> diagnostic::Result<T>,
     ) -> Result<T> {
         let runtime = self.runtime_mut();
-        let result = if runtime.is_broken {
-            Err(Diagnostic::new(
-                Cause::Internal,
-                "the engine cannot be used after an internal error",
-            ))
-        } else {
-            catch_unwind(AssertUnwindSafe(|| action(runtime))).unwrap_or_else(|panic| {
-                runtime.is_broken = true;
-                Err(Diagnostic::new(
-                    Cause::Internal,
-                    format!("internal error: {}", super::error::panic_text(&*panic)),
-                ))
-            })
+        let work = || {
+            if runtime.is_broken || runtime.heap.wants_collection() || runtime.heap.is_stressed() {
+                tidy(runtime)?;
+            }
+            action(runtime)
         };
+        let result = catch_unwind(AssertUnwindSafe(work))
+            .unwrap_or_else(|panic| Err(break_down(runtime, panic)));
         result.map_err(|error| Error::with_culprit(runtime, error))
     }
+}
+
+#[cold]
+fn tidy(runtime: &mut Runtime) -> diagnostic::Result<()> {
+    if runtime.is_broken {
+        return Err(Diagnostic::new(
+            Cause::Internal,
+            "the engine cannot be used after an internal error",
+        ));
+    }
+    // SAFETY: as in `Context::collect`.
+    if runtime.budget.may_collect() { unsafe { runtime.collect(Extent::AsNeeded) } } else { Ok(()) }
+}
+
+#[cold]
+fn break_down(runtime: &mut Runtime, panic: Box<dyn std::any::Any + Send>) -> Diagnostic {
+    runtime.is_broken = true;
+    Diagnostic::new(
+        Cause::Internal,
+        format!("internal error: {}", super::error::panic_text(&*panic)),
+    )
 }
 
 /// Calls a procedure on the arguments that have been set, and writes out what it printed.

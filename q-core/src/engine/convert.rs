@@ -49,31 +49,38 @@ impl FromValue for Value {
     }
 }
 
+/// What `$is_small` is nearly always an immediate, and skips the guard.
 macro_rules! into_values {
-    ($($($ty:ty),+ => |$runtime:ident, $it:pat_param| $make:expr;)*) => {$($(
+    ($is_small:literal: $($($ty:ty),+ => |$runtime:ident, $it:pat_param| $make:expr;)*) => {$($(
         impl IntoValue for $ty {
             #[inline]
             fn into_value(self, cx: &mut Context) -> Result<Value> {
-                let ($runtime, $it) = (cx.runtime(), self);
-                Ok(Value::new($runtime, $make))
+                let $it = self;
+                let make = |$runtime: &raw::Runtime| Ok(Value::new($runtime, $make));
+                if $is_small { make(cx.runtime()).map_err(Error::new) } else { cx.guarded(|runtime| make(runtime)) }
             }
         }
     )+)*};
 }
 
 into_values! {
+    true:
     () => |runtime, ()| raw::Value::UNSPECIFIED;
     bool => |runtime, truth| raw::Value::bool(truth);
     char => |runtime, c| raw::Value::char(c);
     i64 => |runtime, n| runtime.integer(n);
     i8, i16, i32, u8, u16, u32 => |runtime, n| runtime.integer(i64::from(n));
     isize => |runtime, n| runtime.integer(n as i64);
-    usize, u64, i128, BigInt => |runtime, n| runtime.number(n);
-    u128 => |runtime, n| runtime.number(BigInt::from(n));
     f64 => |runtime, x| runtime.double(x);
     f32 => |runtime, x| runtime.double(f64::from(x));
+}
+
+into_values! {
+    false:
+    usize, u64, i128, BigInt => |runtime, n| runtime.number(n);
+    u128 => |runtime, n| runtime.number(BigInt::from(n));
     Complex64 => |runtime, z| runtime.number(Number::complex(z.re.into(), z.im.into()));
-    &str, String, &String => |runtime, text| runtime.string(text.as_ref()).map_err(Error::new)?.into();
+    &str, String, &String => |runtime, text| runtime.string(text.as_ref())?.into();
 }
 
 impl IntoValue for BigRational {
@@ -81,14 +88,14 @@ impl IntoValue for BigRational {
         if self.denom().is_zero() {
             return Err(Error::misuse("the denominator of a ratio is zero"));
         }
-        Ok(Value::new(cx.runtime(), cx.runtime().number(self.reduced())))
+        cx.guarded(|runtime| Ok(Value::new(runtime, runtime.number(self.reduced()))))
     }
 }
 
 macro_rules! from_values {
     ($($($ty:ty: $expected:expr),+ => |$runtime:pat_param, $it:pat_param| $take:expr;)*) => {$($(
         impl FromValue for $ty {
-            #[inline]
+            #[inline(always)]
             fn from_value(value: Value, cx: &mut Context) -> Result<Self> {
                 let found = value.get(cx)?;
                 let ($runtime, $it) = (cx.runtime(), found);

@@ -17,7 +17,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// `{}` shows the place and the message on one line. `{:#}` adds the marked source line, the
 /// remedy and the script's calls.
 #[derive(Clone)]
-pub struct Error {
+pub struct Error(pub(super) Box<Details>);
+
+#[derive(Clone)]
+pub(super) struct Details {
     pub(super) diagnostic: Diagnostic,
     pub(super) value: Option<Value>,
 }
@@ -85,7 +88,7 @@ impl Error {
             }
             Ok(found) => {
                 let message = format!("uncaught exception: {}", cx.runtime().show(found));
-                Error { diagnostic: Diagnostic::other(message), value: Some(raised) }
+                Error::with_value(Diagnostic::other(message), Some(raised))
             }
             Err(error) => error,
         }
@@ -93,7 +96,7 @@ impl Error {
 
     /// Its sort.
     pub fn kind(&self) -> ErrorKind {
-        match self.diagnostic.cause {
+        match self.0.diagnostic.cause {
             Cause::NoResult => ErrorKind::NoResult,
             Cause::Read | Cause::EndOfInput | Cause::Syntax => ErrorKind::Syntax,
             Cause::Conversion => ErrorKind::Type,
@@ -112,26 +115,31 @@ impl Error {
 
     /// What went wrong, without the place.
     pub fn message(&self) -> &str {
-        &self.diagnostic.message
+        &self.0.diagnostic.message
     }
 
     /// Where in a script it went wrong.
     pub fn span(&self) -> Option<&Location> {
-        self.diagnostic.location.as_ref()
+        self.0.diagnostic.location.as_ref()
     }
 
     /// The script's calls, innermost first. The middle of a long trace is left out.
     pub fn trace(&self) -> &[TraceEntry] {
-        &self.diagnostic.trace
+        &self.0.diagnostic.trace
     }
 
     /// What the script raised, or the status that it gave to `exit`.
     pub fn value(&self) -> Option<&Value> {
-        self.value.as_ref()
+        self.0.value.as_ref()
     }
 
+    #[cold]
     pub(super) fn new(diagnostic: Diagnostic) -> Error {
-        Error { diagnostic, value: None }
+        Error::with_value(diagnostic, None)
+    }
+
+    pub(super) fn with_value(diagnostic: Diagnostic, value: Option<Value>) -> Error {
+        Error(Box::new(Details { diagnostic, value }))
     }
 
     #[cold]
@@ -147,7 +155,7 @@ impl Error {
             Cause::Exit(status) => Some(raw::Value::int(status)),
             _ => blames.then(|| runtime.culprit.replace(raw::Value::NIL)),
         };
-        Error { diagnostic, value: value.map(|value| Value::new(runtime, value)) }
+        Error::with_value(diagnostic, value.map(|value| Value::new(runtime, value)))
     }
 
     #[cold]
@@ -160,7 +168,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.span() {
-            _ if f.alternate() => f.write_str(&self.diagnostic.render(false)),
+            _ if f.alternate() => f.write_str(&self.0.diagnostic.render(false)),
             Some(place) => write!(f, "{place}: {}", self.message()),
             None => f.write_str(self.message()),
         }
@@ -176,7 +184,7 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        self.diagnostic.source.as_deref().map(|source| source as _)
+        self.0.diagnostic.source.as_deref().map(|source| source as _)
     }
 }
 

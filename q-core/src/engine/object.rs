@@ -50,10 +50,13 @@ pub trait Host: Send + Sized + 'static {
 
 impl<T: Host> IntoValue for T {
     fn into_value(self, cx: &mut Context) -> Result<Value> {
-        let (name, bytes) = (cx.runtime().intern(self.name()), self.size());
+        let (name, bytes) = (self.name().to_owned(), self.size());
         let data = Contained::new(RefCell::new(self));
         cx.guarded(|runtime| {
-            Ok(Value::new(runtime, runtime.host_object(name?, data, bytes)?.into()))
+            Ok(Value::new(
+                runtime,
+                runtime.host_object(runtime.intern(&name)?, data, bytes)?.into(),
+            ))
         })
     }
 }
@@ -153,9 +156,9 @@ impl Context {
     pub fn lent<T: 'static>(&mut self) -> Result<&mut T> {
         let mut loans = self.runtime().try_state::<Loans>().into_iter().flat_map(|loans| &loans.0);
         match loans.rfind(|(kind, ..)| *kind == TypeId::of::<T>()) {
-            // SAFETY: `lend` holds a unique borrow of this `T` until the loan ends, which it cannot
-            // while the context is borrowed. That borrow also keeps a second reference from being made.
             Some((_, data, thread)) if *thread == Thread::current() => {
+                // SAFETY: `lend` holds a unique borrow of this `T` until the loan ends, which it cannot
+                // while the context is borrowed. That borrow also keeps a second reference from being made.
                 Ok(unsafe { data.cast().as_mut() })
             }
             _ => Err(Error::misuse(format!(

@@ -75,11 +75,11 @@ pub struct Pending<T>(pub T);
 
 impl<T: IntoValue> IntoValue for Pending<T> {
     fn into_value(self, cx: &mut Context) -> Result<Value> {
-        let message = "a host function can wait only directly under a task or an async call";
-        Err(Error {
-            diagnostic: Diagnostic::new(Cause::Pending, message),
-            value: Some(self.0.into_value(cx)?),
-        })
+        let message = "a host function can wait only directly under a task: start the call as one, or make it async";
+        Err(Error::with_value(
+            Diagnostic::new(Cause::Pending, message),
+            Some(self.0.into_value(cx)?),
+        ))
     }
 }
 
@@ -147,6 +147,24 @@ impl Value {
     /// ```
     pub fn iter<'a, T: FromValue>(&self, cx: &'a mut Context) -> Results<'a, T> {
         Results { task: Some(self.elements(cx)), cx }
+    }
+
+    /// At most so many of what [`Value::iter`] gives. To the limits, this is one call.
+    pub fn take<T: FromValue>(&self, cx: &mut Context, most: usize) -> Result<Vec<T>> {
+        let (task, mut items) = (self.elements(cx)?, Vec::new());
+        let runtime = cx.runtime_mut();
+        if !runtime.is_running() {
+            runtime.budget.start(&runtime.heap);
+        }
+        while items.len() < most
+            && let Progress::Result(item) = task.advance(cx, Wanted::EachResult, true)?
+        {
+            cx.guarded(|runtime| {
+                runtime.charge(1).and_then(|()| runtime.reserve(size_of_val(&items[..])))
+            })?;
+            items.push(item);
+        }
+        Ok(items)
     }
 
     /// What [`Value::iter`] gives, as the results of a task.
@@ -282,11 +300,6 @@ impl<R: FromValue> Task<R> {
         self.advance(cx, Wanted::Task, false)
     }
 
-    /// Its results from here on. It then neither pauses nor waits.
-    pub fn results(self, cx: &mut Context) -> Results<'_, R> {
-        Results { cx, task: Some(Ok(self)) }
-    }
-
     pub(super) fn advance(
         &self,
         cx: &mut Context,
@@ -303,7 +316,10 @@ impl<R: FromValue> Task<R> {
             let stop = unsafe { runtime.advance(start, wanted, is_continued) };
             let progress = self.settle(runtime, stop);
             // SAFETY: the progress holds handles.
-            unsafe { conclude(runtime, progress) }
+            let progress = unsafe { conclude(runtime, progress) };
+            progress.or_else(|error| {
+                self.set(runtime, Stage::Finished, raw::Value::NIL).and(Err(error))
+            })
         })?;
         Ok(match progress {
             Progress::Result(result) => Progress::Result(R::from_value(result, cx)?),

@@ -1,28 +1,23 @@
 //! A host's handle to a value.
 
+use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use super::{Context, Error, Result};
 use crate::diagnostic::{self, Cause, Diagnostic};
 use crate::raw::{self, Kinds};
 use crate::runtime::{DroppedRoots, Root, Runtime};
+use crate::value::OBJECT_TAG;
 
 /// A value of any dialect, which stays alive while the host holds it.
 ///
 /// It may be cloned, sent to any thread, and dropped after its engine. Using it with another
 /// engine is an error.
-#[derive(Clone)]
-pub struct Value(Handle);
+pub struct Value(NonZeroU64);
 
-#[derive(Clone)]
-enum Handle {
-    /// The bits of a value that is in no heap.
-    Immediate(u64),
-    /// `[]` as a whole result of Q, where a test that holds gives it.
-    Success,
-    Rooted(Arc<Rooted>),
-}
-
+// A handle is one word, so that it and its results travel in registers. The word is the address of
+// a share of a `Rooted`, or else an immediate's bits less the tag of objects, which are never so aligned.
+#[repr(align(16))]
 struct Rooted {
     root: Root,
     /// Where the root goes when it is dropped, which also says whose it is.
@@ -32,6 +27,28 @@ struct Rooted {
 impl Drop for Rooted {
     fn drop(&mut self) {
         self.engine.add(self.root);
+    }
+}
+
+impl Clone for Value {
+    #[inline]
+    fn clone(&self) -> Value {
+        // SAFETY: this handle's share keeps the count above zero.
+        self.share().into_iter().for_each(|rooted| unsafe { Arc::increment_strong_count(rooted) });
+        Value(self.0)
+    }
+}
+
+impl Drop for Value {
+    #[inline]
+    fn drop(&mut self) {
+        #[inline(never)]
+        unsafe fn give_up(rooted: *const Rooted) {
+            // SAFETY: the caller owns a share.
+            unsafe { Arc::decrement_strong_count(rooted) };
+        }
+        // SAFETY: this handle owns a share, and is not used again.
+        self.share().into_iter().for_each(|rooted| unsafe { give_up(rooted) });
     }
 }
 
@@ -62,9 +79,10 @@ pub enum Kind {
 impl Value {
     /// Stands for Q's failure on its way to or from a conversion. No host ever holds it but in
     /// its own implementation of `FromValue`.
-    pub(super) const NO_RESULT: Value = Value(Handle::Immediate(raw::Value::FAIL.bits()));
+    pub(super) const NO_RESULT: Value = Value::immediate(raw::Value::FAIL);
 
-    pub(super) const SUCCESS: Value = Value(Handle::Success);
+    /// `[]` as a whole result of Q, where a test that holds gives it. No true value has these bits.
+    pub(super) const SUCCESS: Value = Value::immediate(raw::Value::REQUEST);
 
     /// What it is.
     pub fn kind(&self, cx: &Context) -> Result<Kind> {
@@ -97,37 +115,59 @@ impl Value {
     #[inline]
     pub(super) fn new(runtime: &Runtime, value: raw::Value) -> Value {
         if !value.is_pointer() {
-            return Value(Handle::Immediate(value.bits()));
+            return Value::immediate(value);
         }
-        runtime.release_dropped();
-        Value(Handle::Rooted(Arc::new(Rooted {
-            root: runtime.root(value),
-            engine: runtime.dropped_roots(),
-        })))
+        Value::rooted(runtime, value)
     }
 
+    #[inline(never)]
+    fn rooted(runtime: &Runtime, value: raw::Value) -> Value {
+        runtime.release_dropped();
+        let rooted =
+            Arc::new(Rooted { root: runtime.root(value), engine: runtime.dropped_roots() });
+        Value(
+            NonZeroU64::new(Arc::into_raw(rooted).expose_provenance() as u64)
+                .expect("it is not null"),
+        )
+    }
+
+    /// Of a value that is no pointer.
+    #[inline]
+    const fn immediate(value: raw::Value) -> Value {
+        Value(NonZeroU64::new(value.bits().wrapping_sub(OBJECT_TAG)).expect("it is no pointer"))
+    }
+
+    #[inline]
+    fn share(&self) -> Option<*const Rooted> {
+        let word = self.0.get() as usize;
+        word.is_multiple_of(align_of::<Rooted>()).then(|| std::ptr::with_exposed_provenance(word))
+    }
+
+    #[inline]
+    fn is(&self, immediate: raw::Value) -> bool {
+        self.0.get().wrapping_add(OBJECT_TAG) == immediate.bits()
+    }
+
+    #[inline]
     pub(super) fn is_success(&self) -> bool {
-        matches!(self.0, Handle::Success)
+        self.is(raw::Value::REQUEST)
     }
 
     #[inline]
     pub(super) fn is_no_result(&self) -> bool {
-        matches!(self.0, Handle::Immediate(bits) if bits == raw::Value::FAIL.bits())
+        self.is(raw::Value::FAIL)
     }
 
     /// The raw value, which may be `FAIL`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn raw(&self, runtime: &Runtime) -> diagnostic::Result<raw::Value> {
-        match &self.0 {
+        // SAFETY: this handle's share keeps it alive.
+        match self.share().map(|rooted| unsafe { &*rooted }) {
+            None if self.is_success() => Ok(raw::Value::NIL),
             // SAFETY: `new` took these bits from a value that is no pointer.
-            Handle::Immediate(bits) => Ok(unsafe { raw::Value::from_bits(*bits) }),
-            Handle::Success => Ok(raw::Value::NIL),
-            Handle::Rooted(rooted) if runtime.is_own(&rooted.engine) => {
-                Ok(runtime.get(rooted.root))
-            }
-            Handle::Rooted(_) => {
-                Err(Diagnostic::new(Cause::Misuse, "this value belongs to another engine"))
-            }
+            None => Ok(unsafe { raw::Value::from_bits(self.0.get().wrapping_add(OBJECT_TAG)) }),
+            Some(rooted) if runtime.is_own(&rooted.engine) => Ok(runtime.get(rooted.root)),
+            Some(_) => Err(foreign()),
         }
     }
 
@@ -138,13 +178,23 @@ impl Value {
     }
 
     /// The raw value, to be converted. No result is an error.
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, cx: &Context) -> Result<raw::Value> {
         if self.is_no_result() {
-            return Err(Error::new(Diagnostic::new(Cause::NoResult, "there is no result")));
+            return Err(no_result());
         }
         self.raw(cx.runtime()).map_err(Error::new)
     }
+}
+
+#[cold]
+fn foreign() -> Diagnostic {
+    Diagnostic::new(Cause::Misuse, "this value belongs to another engine")
+}
+
+#[cold]
+fn no_result() -> Error {
+    Error::new(Diagnostic::new(Cause::NoResult, "there is no result"))
 }
 
 impl std::fmt::Debug for Value {

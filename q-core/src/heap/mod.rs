@@ -106,6 +106,7 @@ impl Heap {
         self.old_bytes + self.young_bytes.get()
     }
 
+    #[inline]
     pub(crate) fn is_stressed(&self) -> bool {
         self.stress
     }

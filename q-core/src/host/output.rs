@@ -3,6 +3,7 @@
 //! At most one of the two has text waiting, so they arrive in the order in
 //! which they were written. A sink is never handed part of a character.
 
+use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -31,7 +32,7 @@ pub(super) struct Outputs {
 /// Text that the runtime has yet to hand to a host's hooks.
 #[derive(Default)]
 struct Queue {
-    pieces: Vec<(Stream, String)>,
+    pieces: VecDeque<(Stream, String)>,
     bytes: usize,
     most_bytes: Option<usize>,
 }
@@ -111,10 +112,14 @@ impl System {
         !self.outputs.get_mut().queue.pieces.is_empty()
     }
 
-    pub(crate) fn take_queued(&mut self) -> Vec<(Stream, String)> {
+    pub(crate) fn count_queued(&mut self) -> usize {
+        self.outputs.get_mut().queue.pieces.len()
+    }
+
+    /// The oldest piece that is queued.
+    pub(crate) fn take_queued(&mut self) -> Option<(Stream, String)> {
         let queue = &mut self.outputs.get_mut().queue;
-        queue.bytes = 0;
-        std::mem::take(&mut queue.pieces)
+        queue.pieces.pop_front().inspect(|(_, text)| queue.bytes -= text.len())
     }
 
     /// Whether [`System::flush`] has anything to send.
@@ -177,10 +182,10 @@ impl Queue {
         }
         self.bytes += bytes.len();
         let text = String::from_utf8_lossy(bytes);
-        match self.pieces.last_mut() {
+        match self.pieces.back_mut() {
             Some((last, earlier)) if *last == stream => earlier.push_str(&text),
             _ if text.is_empty() => {}
-            _ => self.pieces.push((stream, text.into_owned())),
+            _ => self.pieces.push_back((stream, text.into_owned())),
         }
         Ok(())
     }

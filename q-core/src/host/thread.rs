@@ -1,4 +1,4 @@
-//! Which thread is running. This is asked at every call of a host function, so it must be quick.
+//! Which thread is running. This is asked at every call into an engine, so it must be quick.
 
 use nix::sys::pthread::pthread_self;
 

@@ -110,6 +110,7 @@ impl Manners {
     }
 
     /// The whole result of a callee, or its failure, as a caller with these manners takes it.
+    #[inline]
     pub(crate) fn import(&self, callee: &Manners, result: Value) -> Value {
         if result == callee.no || result == Value::FALSE || result == Value::FAIL {
             self.no

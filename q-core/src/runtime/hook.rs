@@ -3,7 +3,7 @@
 //! A builtin that asks for one holds raw values, so the hook runs with the collector held. Output
 //! is written from deeper still, so it is queued, and handed over where the VM can call.
 
-use super::{Kept, Runtime};
+use super::Runtime;
 use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::host::Stream;
 use crate::raw::{Caller, builtin};
@@ -106,14 +106,7 @@ impl Runtime {
 
     #[cold]
     fn deliver_queued(&mut self, run: fn(&mut Runtime, Value) -> Result<Value>) -> Result<()> {
-        let mut pieces = Vec::new();
-        for (stream, text) in self.system.take_queued() {
-            let hook = if stream == Stream::Output { Hook::Stdout } else { Hook::Stderr };
-            pieces.extend(self.host_hooks.functions[hook as usize]);
-            pieces.push(self.string(&text)?.into());
-        }
-        let pieces = self.vector(pieces)?.into();
-        let deliver = self.builtin_of(DialectId::HOST, &DELIVER, &[pieces])?;
+        let deliver = self.builtin_of(DialectId::HOST, &DELIVER, &[])?;
         self.host_hooks.is_delivering = true;
         let outcome = run(self, deliver.into());
         self.host_hooks.is_delivering = false;
@@ -121,14 +114,21 @@ impl Runtime {
     }
 }
 
-/// Takes a vector of hooks, each followed by its text.
+/// Hands over what is queued now. A piece stays queued unless there are the steps to enter its hook.
 #[builtin(name = "%deliver")]
-async fn deliver(cx: &mut Caller, pieces: Kept) -> Result<()> {
-    let piece = |cx: &Runtime, at| cx.get(pieces).as_vector().and_then(|pieces| pieces.get(at));
-    for at in (0..).step_by(2) {
-        let call = match piece(cx, at).zip(piece(cx, at + 1)) {
-            Some((hook, text)) => cx.try_call(hook, [text]),
-            None => break,
+async fn deliver(cx: &mut Caller) -> Result<()> {
+    const STEPS_TO_ENTER: u32 = 2;
+    for _ in 0..cx.system.count_queued() {
+        let steps = cx.heap.fuel.steps();
+        cx.charge(STEPS_TO_ENTER as usize)?;
+        let Some((stream, text)) = cx.system.take_queued() else { break };
+        let call = {
+            let hook = if stream == Stream::Output { Hook::Stdout } else { Hook::Stderr };
+            let hook = cx.host_hooks.functions[hook as usize]
+                .expect("only a stream with a hook is queued");
+            let text = cx.string(&text)?.into();
+            cx.heap.fuel.reset(steps, STEPS_TO_ENTER);
+            cx.try_call(hook, [text])
         };
         call.await?;
     }

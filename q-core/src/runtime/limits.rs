@@ -93,8 +93,8 @@ pub(crate) struct Budget {
     pub exempt: bool,
     /// Whether a builtin that holds raw values is waiting for a hook.
     pub holds_collector: bool,
-    /// The step count at which the innermost task pauses.
-    pub slice_end: u64,
+    /// The step count at which the run pauses, if it is a task.
+    pub slice_end: Option<u64>,
     deadline: Option<Instant>,
     /// The step count at which the clock was last read.
     clocked: Cell<u64>,
@@ -135,7 +135,7 @@ impl Budget {
     #[inline]
     pub fn refuel(&self, heap: &Heap, steps: u64) {
         let allowed = self.limits.steps.filter(|_| !self.exempt).unwrap_or(u64::MAX);
-        let allowed = if steps < self.slice_end { allowed.min(self.slice_end) } else { allowed };
+        let allowed = allowed.min(self.slice_end.unwrap_or(u64::MAX));
         let due = self.may_collect() && heap.wants_collection();
         let more = if due {
             0
@@ -143,6 +143,12 @@ impl Budget {
             allowed.saturating_sub(steps).min(heap.steps_between_checks(FUEL_STEPS))
         };
         heap.fuel.reset(steps, more as u32);
+    }
+
+    /// Whether [`Budget::check`] is sure to find nothing.
+    #[inline]
+    pub fn is_ample(&self, heap: &Heap) -> bool {
+        !heap.fuel.is_out() && self.deadline.is_none() && !self.interrupt.load(Ordering::Relaxed)
     }
 
     /// Checks all but memory and depth. Unless `now`, it reads the clock only now and then.

@@ -123,6 +123,7 @@ impl Runtime {
         &self.system
     }
 
+    #[inline]
     pub fn system_mut(&mut self) -> &mut System {
         &mut self.system
     }

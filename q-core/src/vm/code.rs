@@ -16,8 +16,12 @@ static DESCRIPTION: Class = Class::new("description");
 
 pub(crate) struct Description {
     pub name: String,
-    arity: Arity,
+    pub arity: Arity,
+    /// The builtin's body, with the description apart from the arguments.
+    pub body: DirectBody,
 }
+
+pub(crate) type DirectBody = fn(&mut Runtime, Value, &[Value]) -> Result<Value>;
 
 /// The slots of a code object.
 const CONSTANTS: usize = 0;
@@ -199,9 +203,19 @@ impl Runtime {
         unsafe { Procedure::new(self, dialect, Signature::GENERAL, record, Value::NIL, captured) }
     }
 
-    pub(crate) fn description(&self, name: &str, arity: Arity, subject: Value) -> Value {
-        self.object_with(&DESCRIPTION, [subject], Description { name: name.to_owned(), arity })
-            .into()
+    pub(crate) fn description(
+        &self,
+        name: &str,
+        arity: Arity,
+        body: DirectBody,
+        subject: Value,
+    ) -> Value {
+        self.object_with(
+            &DESCRIPTION,
+            [subject],
+            Description { name: name.to_owned(), arity, body },
+        )
+        .into()
     }
 
     /// What was given to [`Runtime::description`].

@@ -165,7 +165,7 @@ pub(super) enum System {
     Underflow,
     /// The lowest frame of a run.
     Halt,
-    /// Not a frame: the instruction that ends a run.
+    /// The instruction that ends a run. A direct call from the host returns to it.
     Stop,
     Boundary,
     Exported,

@@ -63,11 +63,11 @@ pub(crate) struct Control {
     failure_depth: usize,
     /// The procedure that walks the handler stack, once it has been compiled.
     raiser: Option<Value>,
-    /// How the current run ended.
-    outcome: Result<Value>,
+    /// How the current run ended, unless its lowest frame has the result.
+    outcome: Option<Result<Value>>,
     /// What the current run has become, if it did not end.
     parked: Option<(Value, Then)>,
-    /// The thread on which the latest host function was called.
+    /// The thread of the outermost run.
     thread: Thread,
 }
 
@@ -139,7 +139,7 @@ impl Control {
             last_failure: (Value::NIL, System::Stop.pc()),
             failure_depth: 0,
             raiser: None,
-            outcome: Ok(Value::NIL),
+            outcome: None,
             parked: None,
             thread: Thread::current(),
         })
@@ -175,7 +175,7 @@ impl Runtime {
 
     /// Ends the current run.
     fn stop(&mut self, outcome: Result<Value>) -> Step {
-        self.control.outcome = outcome;
+        self.control.outcome = Some(outcome);
         Step::Resume(System::Stop.pc(), self.control.machine.base())
     }
 

@@ -74,7 +74,7 @@ impl Runtime {
 
     #[inline]
     pub(super) fn is_slice_over(&self) -> bool {
-        self.heap.fuel.steps() >= self.budget.slice_end && self.is_in_task()
+        self.budget.slice_end.is_some_and(|end| self.heap.fuel.steps() >= end)
     }
 
     /// Stops the run, whose top frame has so many arguments, and gives the host `request`.
@@ -126,19 +126,18 @@ impl Runtime {
             machine.outside = std::mem::replace(&mut control.dynamic, Value::NIL);
             let root = std::mem::replace(&mut machine.root, Value::NIL);
             (machine.wanted, machine.run) = (wanted, control.serial);
-            let steps = cx.heap.fuel.steps();
-            let slice = cx.budget.limits.slice.filter(|_| wanted == Wanted::Task);
-            let slice_end = slice.map_or(u64::MAX, |slice| steps.saturating_add(slice.max(1)));
-            let outer_end = std::mem::replace(&mut cx.budget.slice_end, slice_end);
-            cx.budget.refuel(&cx.heap, steps);
-
             let step = match start {
                 Start::Call(callee) => cx.first_step(callee),
                 Start::Resume(parked, reply) => cx.unpark(parked, reply),
             };
+            // The slice starts after the bindings have been restored, so that some work is done.
+            let steps = cx.heap.fuel.steps();
+            let slice = cx.budget.limits.slice.filter(|_| wanted == Wanted::Task);
+            cx.budget.slice_end = slice.map(|slice| steps.saturating_add(slice.max(1)));
+            cx.budget.refuel(&cx.heap, steps);
             let stop = cx.execute(step).map(|result| cx.stop_with(result));
 
-            cx.budget.slice_end = outer_end;
+            cx.budget.slice_end = None;
             let machine = &mut cx.control.machine;
             (machine.wanted, machine.run, machine.root) = (Wanted::FirstResult, 0, root);
             cx.control.dynamic = std::mem::replace(&mut machine.outside, Value::NIL);

@@ -1,6 +1,6 @@
 //! Starting and ending runs, and the points at which the VM checks its limits and collects.
 
-use super::frames::{Frame, System};
+use super::frames::{Frame, Pc, RESULT, System};
 use super::stack::{Machine, Window};
 use super::{Control, Step, Style, Then};
 use crate::heap::frame::{ARGUMENTS, PROCEDURE};
@@ -8,6 +8,7 @@ use crate::heap::{Extent, Roots, Tracer};
 use crate::host::Thread;
 use crate::raw::*;
 use crate::runtime::Budget;
+use crate::value::Signature;
 
 /// How many runs may wait for host callbacks, each on the native stack.
 const MAX_NESTED_RUNS: usize = 200;
@@ -20,6 +21,7 @@ const STRESS_FULL_PERIOD: u64 = 5;
 
 impl Runtime {
     /// Whether a script is waiting for the host function that is running.
+    #[inline]
     pub(crate) fn is_running(&self) -> bool {
         self.control.running > 0
     }
@@ -39,7 +41,6 @@ impl Runtime {
     /// Sends what has been printed, so that it comes before what a host function prints.
     #[inline]
     pub(crate) fn prepare_for_host(&mut self) -> Result<()> {
-        self.control.thread = Thread::current();
         if self.system_mut().has_unsent() {
             self.system().flush()?;
         }
@@ -64,6 +65,7 @@ impl Runtime {
     pub(crate) fn check_after_host(&mut self) -> Result<()> {
         match self.control.fatal.take() {
             Some(error) => Err(error),
+            None if self.budget.is_ample(&self.heap) => Ok(()),
             None => self.budget.check(&self.heap, true),
         }
     }
@@ -91,7 +93,8 @@ impl Runtime {
         if !is_continued {
             self.budget.start(&self.heap);
         }
-        (self.control.escape, self.control.fatal) = (None, None);
+        (self.control.escape, self.control.fatal, self.control.thread) =
+            (None, None, Thread::current());
         let outcome = body(self);
         self.control.machine.clear();
         self.control.arguments.shrink_to(USUAL_ARGUMENTS);
@@ -138,14 +141,18 @@ impl Runtime {
         let machine =
             Machine::new(window, control.serial, control.dynamic, control.machine.link.calls);
         control.outer.push(std::mem::replace(&mut control.machine, machine));
-        let (dialect, kept) = (self.dialect, self.kept.take());
+        let (dialect, kept, slice_end) =
+            (self.dialect, self.kept.take(), self.budget.slice_end.take());
 
         // Errors go back to the host function, which may pass them on to the outer handlers.
         let outcome = self
             .push_binding(self.handlers(), Value::NIL)
             .and_then(|()| Budget::with_room(u32::MAX, || body(self)));
 
-        (self.dialect, *self.kept.get_mut()) = (dialect, kept);
+        (self.dialect, *self.kept.get_mut(), self.budget.slice_end) = (dialect, kept, slice_end);
+        if slice_end.is_some() {
+            self.heap.fuel.stop();
+        }
         let control = &mut self.control;
         let outer = control.outer.pop().expect("it was pushed above");
         let window = std::mem::replace(&mut control.machine, outer).window;
@@ -157,8 +164,47 @@ impl Runtime {
 
     #[inline]
     fn call_first(&mut self, callee: Value) -> Result<Value> {
+        let count = self.control.arguments.len();
+        let direct = callee.as_procedure().filter(|callee| {
+            let wanted = Signature::new(self.dialects.family(callee.dialect()), count as u8);
+            count < Signature::MAX_COUNT && callee.signature() == wanted && self.heap.fuel.burn(1)
+        });
+        match direct {
+            Some(callee) => self.call_directly(callee),
+            None => self.call_generally(callee),
+        }
+    }
+
+    #[inline(never)]
+    fn call_generally(&mut self, callee: Value) -> Result<Value> {
         let step = self.first_step(callee);
         self.execute(step)
+    }
+
+    /// Enters code that takes just the arguments that have been set. The lowest frame does the
+    /// work of a boundary.
+    #[inline]
+    fn call_directly(&mut self, callee: Procedure) -> Result<Value> {
+        let (halt, dialect) = (self.control.machine.base(), callee.dialect());
+        halt.fill(DialectId::HOST.to_value(), [Value::NIL; 4]);
+        halt.set(RESULT, Value::FAIL);
+        if self.dialects.manners(dialect).can_fail() {
+            self.push_mark(halt, System::Stop.pc());
+        }
+        let frame = halt.callee(System::Stop.pc(), callee.into());
+        self.control
+            .arguments
+            .iter()
+            .enumerate()
+            .for_each(|(at, value)| frame.set(ARGUMENTS + at, *value));
+        self.control.arguments.clear();
+        self.control.running += 1;
+        let result = self.finish(Pc(callee.entry()), frame)?;
+        let Some(export) = self.exporter(dialect, result) else { return Ok(result) };
+        self.cut(0);
+        self.control.machine.restart(self.control.machine.link);
+        self.control.arguments.push(result);
+        self.call_generally(export)
     }
 
     /// The call of a procedure on the arguments that have been set, from the lowest frame.
@@ -175,12 +221,19 @@ impl Runtime {
     pub(super) fn execute(&mut self, step: Step) -> Result<Value> {
         self.control.running += 1;
         let (pc, frame) = self.drive(step);
+        self.finish(pc, frame)
+    }
+
+    /// Runs instructions to the end of a run that has been counted in.
+    #[inline]
+    fn finish(&mut self, pc: Pc, frame: Frame) -> Result<Value> {
         self.interpret(pc, frame);
         self.control.running -= 1;
         self.leave_bindings(self.control.machine.root);
         self.dialect = DialectId::HOST;
-        let outcome = std::mem::replace(&mut self.control.outcome, Ok(Value::NIL));
-        outcome.map(|values| super::call::first_value(values).unwrap_or(Value::UNSPECIFIED))
+        let values =
+            self.control.outcome.take().unwrap_or(Ok(self.control.machine.base().get(RESULT)))?;
+        Ok(super::call::first_value(values).unwrap_or(Value::UNSPECIFIED))
     }
 
     /// A safepoint at which a task may pause. It gives a step unless the run goes on, with `then`.

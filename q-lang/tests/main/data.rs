@@ -203,3 +203,13 @@ fn a_host_function_calls_back_on_its_own_thread() {
     q.register("away", away).unwrap();
     assert_eq!(q.eval::<i64>(Scheme, "(away)").unwrap_err().kind(), ErrorKind::Misuse);
 }
+
+#[test]
+fn garbage_of_the_host_is_collected_with_no_script() {
+    let mut q: Engine = Engine::builder().limits(Limits::new().bytes(1 << 20)).build().unwrap();
+    for _ in 0..20_000 {
+        let list = vec!["x".repeat(100)].into_value(&mut q).unwrap();
+        assert_eq!(list.iter::<String>(&mut q).count(), 1);
+    }
+    assert!(q.usage().bytes < 1 << 20);
+}

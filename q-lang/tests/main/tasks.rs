@@ -244,3 +244,13 @@ fn modules_come_from_the_host() {
     let double: Func<(i64,), i64> = again.externals.field(&mut q, "Double").unwrap();
     assert_eq!(double.call(&mut q, (4,)).unwrap(), 8);
 }
+
+#[test]
+fn a_reload_that_fails_keeps_the_function() {
+    let mut q = Engine::new();
+    q.eval::<()>(Q, ":(fee :x) = 2").unwrap();
+    for _ in 0..2 {
+        assert!(q.eval::<()>(Q, ":(fee :x) = typo").is_err());
+        assert_eq!(q.eval::<i64>(Q, "fee 0").unwrap(), 2);
+    }
+}

@@ -36,6 +36,8 @@ pub struct Serde<T>(pub T);
 
 impl<T: Serialize> IntoValue for Serde<T> {
     fn into_value(self, cx: &mut Context) -> Result<Value> {
+        // A panic of the host's own code must not count as the engine's, so only this is guarded.
+        cx.guarded(|_| Ok(()))?;
         let runtime = cx.runtime_mut();
         let made = self.0.serialize(write::Writer(runtime)).map_err(Fault::into_error)?;
         Ok(Value::new(runtime, made))

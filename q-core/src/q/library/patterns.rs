@@ -91,7 +91,7 @@ pub fn groups(cx: &Runtime, text: Items, pattern: Items, last: usize) -> Result<
 }
 
 /// The first match of a regular expression, and then each of its groups. It fails if there is
-/// none. The syntax is that of Rust's `regex` crate.
+/// none. The syntax is that of Rust's `regex` crate, less Unicode's ages and break properties.
 ///
 /// ```q
 /// Q1> "on 2024-05-17" search "(\d+)-(\d+)" join " "

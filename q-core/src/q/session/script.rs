@@ -19,6 +19,9 @@ use crate::raw::*;
 static SCRIPT: Class = Class::new("script");
 const SOURCE: usize = 0;
 
+/// Which of a stub's captured values is the function that it replaced, or `NIL`.
+const EARLIER: usize = 3;
+
 #[derive(Default)]
 struct Script {
     /// Each statement, or all the clauses of a function. One that is done with is emptied.
@@ -125,7 +128,13 @@ fn declare(cx: &mut Runtime, units: &[Vec<Tree>], script: Object, source: Source
             let global = module.global_for(cx, declaration.name, declaration.sort)?;
             module.register(cx, global, declaration.exported)?;
             if let Sort::Function(_) = declaration.sort {
-                let stub = cx.closure(&STUB, &[script.into(), Value::index(at), global.into()])?;
+                let earlier =
+                    global.value().map_or(Value::NIL, |earlier| match earlier.as_procedure() {
+                        Some(stub) if is_stub(earlier) => stub.captured()[EARLIER],
+                        _ => earlier,
+                    });
+                let stub =
+                    cx.closure(&STUB, &[script.into(), Value::index(at), global.into(), earlier])?;
                 global.set(cx, stub.into())?;
             }
         }
@@ -140,8 +149,15 @@ pub fn is_stub(value: Value) -> bool {
         .is_some_and(|builtin| builtin.name == STUB.name)
 }
 
-/// Runs a definition ahead of its turn, and gives the function.
-async fn define(cx: &mut Caller, script: Kept, unit: usize, global: Kept) -> Result<Value> {
+/// Runs a definition ahead of its turn, and gives the function. If its turn ended in an error,
+/// the earlier one stands.
+async fn define(
+    cx: &mut Caller,
+    script: Kept,
+    unit: usize,
+    global: Kept,
+    earlier: Kept,
+) -> Result<Value> {
     let function = |cx: &Runtime| {
         cx.get(global).as_global().and_then(Global::value).filter(|&value| !is_stub(value))
     };
@@ -153,8 +169,10 @@ async fn define(cx: &mut Caller, script: Kept, unit: usize, global: Kept) -> Res
             .map(|code| cx.keep(code))?;
         cx.call(code, []).await?;
     }
-    function(cx).ok_or_else(|| {
-        Diagnostic::other("this function is called before its definition could be compiled")
+    function(cx).or(Some(cx.get(earlier)).filter(|earlier| !earlier.is_nil())).ok_or_else(|| {
+        let name = cx.get(global).as_global().and_then(|global| global.name().as_symbol());
+        let name = name.map(|name| name.name(cx)).unwrap_or_default();
+        Diagnostic::other(format!("`{name}` is called before its definition could be compiled"))
     })
 }
 
@@ -164,9 +182,10 @@ async fn stub(
     script: Kept,
     unit: usize,
     global: Kept,
+    earlier: Kept,
     arguments: Vec<Kept>,
 ) -> Result<Value> {
-    let function = define(cx, script, unit, global).await?;
+    let function = define(cx, script, unit, global, earlier).await?;
     let arguments = Vec::from_iter(arguments.iter().map(|&argument| cx.get(argument)));
     cx.tail_call(function, arguments)
 }
@@ -181,6 +200,12 @@ pub fn defined(cx: &mut Runtime, function: Procedure) -> Result<Value> {
 }
 
 #[builtin(name = "%definition")]
-async fn define_now(cx: &mut Caller, script: Kept, unit: usize, global: Kept) -> Result<Value> {
-    define(cx, script, unit, global).await
+async fn define_now(
+    cx: &mut Caller,
+    script: Kept,
+    unit: usize,
+    global: Kept,
+    earlier: Kept,
+) -> Result<Value> {
+    define(cx, script, unit, global, earlier).await
 }
