@@ -2,9 +2,8 @@
 
 use std::sync::OnceLock;
 
-use foldhash::HashMap;
-
 use super::{Need, Runtime};
+use crate::collections::NameIndex;
 use crate::diagnostic::{Cause, Diagnostic, Result};
 use crate::ir::Prim;
 use crate::value::{Arity, Value};
@@ -59,7 +58,7 @@ impl Builtin {
 /// A dialect's builtins by name, indexed once in each process.
 pub struct Catalog {
     tables: &'static [&'static [Builtin]],
-    index: OnceLock<HashMap<&'static str, &'static Builtin>>,
+    index: OnceLock<NameIndex<&'static Builtin>>,
 }
 
 impl Catalog {
@@ -68,15 +67,9 @@ impl Catalog {
     }
 
     pub fn get(&self, name: &str) -> Option<&'static Builtin> {
-        let index = self.index.get_or_init(|| {
-            let count = self.tables.iter().map(|table| table.len()).sum();
-            let mut index = HashMap::with_capacity_and_hasher(count, Default::default());
-            for builtin in self.iter() {
-                let twin = index.insert(builtin.name, builtin);
-                debug_assert!(twin.is_none(), "two builtins are called {}", builtin.name);
-            }
-            index
-        });
+        let index =
+            self.index.get_or_init(|| self.iter().map(|builtin| (builtin.name, builtin)).collect());
+        debug_assert!(index.all(name).count() < 2, "two builtins are called {name}");
         index.get(name).copied()
     }
 

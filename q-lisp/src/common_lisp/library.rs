@@ -6,7 +6,8 @@
 
 use std::sync::LazyLock;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
+use q_core::collections::NameIndex;
 use q_core::raw::*;
 
 use super::syntax::named;
@@ -49,19 +50,25 @@ struct Definition {
     text: &'static str,
 }
 
-static INDEX: LazyLock<HashMap<(Space, &str), Definition>> = LazyLock::new(|| {
-    let mut index = HashMap::default();
+static INDEX: LazyLock<NameIndex<(Space, Definition)>> = LazyLock::new(|| {
+    let mut all = Vec::new();
     for (file, whole) in FILES {
         let mut end = whole.len();
         for (start, _) in whole.rmatch_indices("\n(") {
             let text = &whole[start + 1..end];
-            let twin = index.insert(heading(text), Definition { file, text });
-            debug_assert!(twin.is_none(), "{} is defined twice", heading(text).1);
+            let (space, name) = heading(text);
+            all.push((name, (space, Definition { file, text })));
             end = start;
         }
     }
-    index
+    all.into_iter().collect()
 });
+
+fn definition(wanted: Space, spelling: &str) -> Option<&'static Definition> {
+    let all = || INDEX.all(spelling).filter(|(space, _)| *space == wanted);
+    debug_assert!(all().count() < 2, "{spelling} is defined twice");
+    all().next().map(|(_, definition)| definition)
+}
 
 fn heading(text: &'static str) -> (Space, &'static str) {
     let mut words = text[1..].split([' ', '\n', ')']);
@@ -88,11 +95,11 @@ pub fn install(cx: &mut Runtime) {
 }
 
 pub fn defines(space: Space, spelling: &str) -> bool {
-    INDEX.contains_key(&(space, spelling))
+    definition(space, spelling).is_some()
 }
 
 pub fn spellings(wanted: Space) -> impl Iterator<Item = &'static str> {
-    INDEX.keys().filter(move |(space, _)| *space == wanted).map(|(_, spelling)| *spelling)
+    INDEX.iter().filter(move |(_, (space, _))| *space == wanted).map(|(spelling, _)| *spelling)
 }
 
 /// Whether the definitions being made now are the library's.
@@ -102,7 +109,7 @@ pub fn is_loading(cx: &Runtime) -> bool {
 
 /// Loads a definition, if there is one and it has not been loaded.
 pub fn load(cx: &mut Runtime, space: Space, spelling: &str) -> Result<()> {
-    let Some(definition) = INDEX.get(&(space, spelling)) else { return Ok(()) };
+    let Some(definition) = definition(space, spelling) else { return Ok(()) };
     let progress = cx.state_mut::<Progress>();
     if !progress.begun.insert(heading(definition.text)) {
         return Ok(());
@@ -137,7 +144,7 @@ mod tests {
     #[test]
     fn every_definition_has_one_home_and_a_name_that_can_be_reached() {
         let builtins = || super::super::FUNCTIONS.iter().map(|builtin| builtin.name);
-        for name in builtins().chain(INDEX.keys().map(|(_, name)| *name)) {
+        for name in builtins().chain(INDEX.iter().map(|(name, _)| *name)) {
             assert!(name.starts_with('%') || is_standard(name) || is_extension(name), "{name}");
         }
         for name in builtins() {

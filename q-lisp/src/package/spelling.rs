@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
-use foldhash::HashSet;
+use q_core::collections::NameIndex;
 
 /// The spellings of the 978 external symbols of `COMMON-LISP`.
 const STANDARD: &str = include_str!("standard_names.txt");
@@ -18,12 +18,9 @@ pub(super) fn standard_spellings() -> impl Iterator<Item = &'static str> {
 
 /// Whether `COMMON-LISP` exports a symbol with this spelling.
 pub fn is_standard(spelling: &str) -> bool {
-    static INDEX: LazyLock<HashSet<&str>> = LazyLock::new(|| {
-        let mut index = HashSet::with_capacity_and_hasher(978, Default::default());
-        index.extend(standard_spellings());
-        index
-    });
-    INDEX.contains(spelling)
+    static INDEX: LazyLock<NameIndex<()>> =
+        LazyLock::new(|| standard_spellings().map(|name| (name, ())).collect());
+    INDEX.get(spelling).is_some()
 }
 
 /// Whether `Q-EXT` exports a symbol with this spelling.

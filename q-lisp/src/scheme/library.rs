@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use foldhash::{HashMap, HashSet};
+use q_core::collections::NameIndex;
 use q_core::raw::*;
 
 use super::builtins::{self, CATALOG};
@@ -48,7 +48,7 @@ pub fn exporter(name: &str) -> Option<&'static str> {
 
 /// The SRFI that a name belongs to, if that is not built.
 pub fn unbuilt_srfi(name: &str) -> Option<&'static str> {
-    static INDEX: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
+    static INDEX: LazyLock<NameIndex<&str>> = LazyLock::new(|| {
         paragraphs(UNBUILT)
             .flat_map(|(srfi, names)| names.split_ascii_whitespace().map(move |name| (name, srfi)))
             .collect()
@@ -73,8 +73,9 @@ pub fn public_names() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn is_public(name: &str) -> bool {
-    static INDEX: LazyLock<HashSet<&str>> = LazyLock::new(|| public_names().collect());
-    INDEX.contains(name)
+    static INDEX: LazyLock<NameIndex<()>> =
+        LazyLock::new(|| public_names().map(|name| (name, ())).collect());
+    INDEX.get(name).is_some()
 }
 
 /// Gives a name its binding in the system environment, if the library has one for it.
