@@ -44,6 +44,7 @@ def main() -> None:
             ROOT / "q-ffi" / "include",
             "calls.c",
             library,
+            f"-Wl,-rpath,{library.parent}",
             *lua,
             "-o",
             host,
