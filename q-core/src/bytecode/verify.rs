@@ -208,18 +208,7 @@ fn fault(what: &str) -> Diagnostic {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    struct Free;
-
-    impl Meter for Free {
-        fn charge(&self, _: usize) -> Result<()> {
-            Ok(())
-        }
-
-        fn reserve(&self, _: usize) -> Result<()> {
-            Ok(())
-        }
-    }
+    use crate::number::Unmetered;
 
     fn word(op: Op, a: u16, b: u16, c: u16) -> u64 {
         Instruction::new(op, a, b, c).encode()
@@ -227,7 +216,7 @@ mod tests {
 
     /// Checks a procedure of two parameters and eight registers.
     fn check(mut words: Vec<u64>) -> Result<Vec<u64>, String> {
-        verify(&Free, &mut words, 8, &[(0, 4)], &[]).map_err(|error| error.message.clone())?;
+        verify(&Unmetered, &mut words, 8, &[(0, 4)], &[]).map_err(|error| error.message.clone())?;
         Ok(words)
     }
 

@@ -284,32 +284,22 @@ fn stepwise(
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    struct Free;
-
-    impl Meter for Free {
-        fn charge(&self, _: usize) -> Result<()> {
-            Ok(())
-        }
-
-        fn reserve(&self, _: usize) -> Result<()> {
-            Ok(())
-        }
-    }
+    use crate::number::Unmetered;
 
     #[test]
     fn both_ways_find_what_the_crate_finds() {
         let patterns =
             [r"(\w+)@(\w+)?", r"a*", r"(a|ab)(c|bcd)?", r"\b(é+?)", r"^$", r"(?m)^(.*?)(\d)$", ""];
         for pattern in patterns {
-            let regex = Regex::new(pattern, &Free).unwrap();
+            let regex = Regex::new(pattern, &Unmetered).unwrap();
             for text in ["", "aab abcd x@y z@", "éé1\nbé 22"] {
                 let groups = |found: regex::Captures| {
                     Groups::from_iter(found.iter().map(|group| Some(group?.range())))
                 };
                 let expected = Vec::from_iter(regex.fast.captures_iter(text).map(groups));
                 for unwatched_work in [None, Some(0)] {
-                    let mut search = Search { unwatched_work, ..regex.over(text, false, &Free) };
+                    let mut search =
+                        Search { unwatched_work, ..regex.over(text, false, &Unmetered) };
                     let found =
                         Vec::from_iter(std::iter::from_fn(|| Some(search.next(true).unwrap()?.1)));
                     assert_eq!(found, expected, "{pattern} in {text}");
