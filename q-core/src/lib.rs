@@ -26,7 +26,7 @@ pub mod raw {
     pub use q_macros::builtin;
 
     pub use crate::diagnostic::*;
-    pub use crate::engine::command;
+    pub use crate::engine::{binding, command};
     pub use crate::heap::{Heap, Table};
     pub use crate::ir::*;
     pub use crate::runtime::*;

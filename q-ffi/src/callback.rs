@@ -3,6 +3,7 @@
 use std::ffi::{c_char, c_void};
 use std::ptr::NonNull;
 
+use q_core::raw::{self, binding};
 use q_lang::{Context, Error, Hook, IntoValue, Pending, Result, Value};
 
 use crate::engine::{Share, enter, q_engine, status};
@@ -18,7 +19,7 @@ pub const Q_HOOK_STDERR: i32 = 1;
 pub const Q_HOOK_IMPORT: i32 = 2;
 
 /// The most arguments that are passed with no allocation.
-pub(crate) const FEW: usize = 6;
+const FEW: usize = 6;
 
 /// Frees a host's data. It runs exactly once: on collection, at `q_free`, or at once if the call
 /// that was given it fails. It may call only `q_release`.
@@ -101,7 +102,7 @@ pub(crate) unsafe fn function(
         return Err(Error::misuse("a function needs code, and an arity of -1 or more"));
     };
     let own_name = name.to_owned();
-    cx.function(name, usize::try_from(arity).ok(), move |cx, arguments| {
+    binding::function(cx, name, usize::try_from(arity).ok(), move |cx, arguments| {
         let owned = &owned;
         let e = owned.engine.as_ref().expect("a function is made in an engine");
         e.call_back(cx, &own_name, arguments, |handles, out| {
@@ -113,49 +114,54 @@ pub(crate) unsafe fn function(
 
 impl q_engine {
     /// Runs C code in a scope of its own, with the use of a context.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn call_back(
         &self,
         cx: &mut Context,
         name: &str,
-        arguments: &[Value],
+        arguments: &[raw::Value],
         code: impl FnOnce(&[q_value], &mut q_value) -> q_status,
-    ) -> Result<Option<Value>> {
-        let outer_scopes = self.handles.borrow_mut().open(true);
-        let outcome = self.call_in_scope(cx, name, arguments, code);
-        self.handles.borrow_mut().close(outer_scopes);
-        outcome
-    }
-
-    #[inline]
-    fn call_in_scope(
-        &self,
-        cx: &mut Context,
-        name: &str,
-        arguments: &[Value],
-        code: impl FnOnce(&[q_value], &mut q_value) -> q_status,
-    ) -> Result<Option<Value>> {
+    ) -> Result<Value> {
         let (mut few, mut many) = ([0; FEW], Vec::new());
-        let handles = few.get_mut(..arguments.len()).unwrap_or_else(|| {
+        let given = few.get_mut(..arguments.len()).unwrap_or_else(|| {
             many.resize(arguments.len(), 0);
             &mut many
         });
-        for (handle, argument) in handles.iter_mut().zip(arguments) {
-            *handle = self.handle(argument.clone())?;
-        }
+        let argument = |at: usize| binding::handle(cx, arguments[at]);
+        let outer = self.handles.borrow_mut().enter_callback(given, argument)?;
+
         let mut out = 0;
         let access = self.access.replace(Some(NonNull::from(&mut *cx)));
         let outer_failure = self.own_failure.take();
-        let returned = code(handles, &mut out);
+        let returned = code(given, &mut out);
         let failure = self.own_failure.replace(outer_failure);
         self.access.set(access);
-        let mut given = || if out == 0 { ().into_value(cx) } else { self.value(out) };
+
+        let outcome = match failure {
+            None if returned == Q_OK && out != 0 => self.value(out),
+            failure => self.outcome(cx, name, returned, out, failure),
+        };
+        self.handles.borrow_mut().leave_callback(outer);
+        outcome
+    }
+
+    /// What a callback means by its status and `out`, given the latest of its calls that failed.
+    #[inline(never)]
+    fn outcome(
+        &self,
+        cx: &mut Context,
+        name: &str,
+        returned: q_status,
+        out: q_value,
+        failure: Option<Box<(q_status, Error)>>,
+    ) -> Result<Value> {
+        let given = || if out == 0 { Ok(binding::NOTHING) } else { self.value(out) };
         match (returned, failure) {
-            (Q_OK, _) => given().map(Some),
-            (Q_NO_RESULT, _) => Ok(None),
+            (Q_OK, _) => given(),
+            (Q_NO_RESULT, _) => None::<Value>.into_value(cx),
             (Q_PENDING, _) => {
                 self.has_request.set(out != 0);
-                Pending(given()?).into_value(cx).map(Some)
+                Pending(given()?).into_value(cx)
             }
             (_, Some(failure)) if failure.0 == returned => Err(failure.1),
             _ => Err(Error::misuse(format!(

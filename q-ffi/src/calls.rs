@@ -2,9 +2,9 @@
 
 use std::ffi::c_char;
 
+use q_core::raw::binding;
 use q_lang::{Context, IntoValue, Result, Value};
 
-use crate::callback::FEW;
 use crate::engine::{enter, q_engine, status};
 use crate::errors::{Q_OK, q_status};
 use crate::handles::q_value;
@@ -14,7 +14,7 @@ use crate::pointers;
 ///
 /// # Safety
 /// See the crate's contract.
-#[inline]
+#[inline(always)]
 pub(crate) unsafe fn answer(
     e: *mut q_engine,
     out: *mut q_value,
@@ -63,15 +63,8 @@ pub unsafe extern "C" fn q_call(
     // SAFETY: see the crate's contract.
     unsafe {
         answer(e, out, |e, cx| {
-            let (function, handles) = (e.value(r#fn)?, pointers::items(args, n, "the arguments")?);
-            if n > FEW {
-                return cx.call(&function, &e.values(handles)?);
-            }
-            let mut arguments = arrayvec::ArrayVec::<Value, FEW>::new();
-            handles
-                .iter()
-                .try_for_each(|handle| e.value(*handle).map(|value| arguments.push(value)))?;
-            cx.call(&function, &arguments)
+            let arguments = pointers::items(args, n, "the arguments")?;
+            binding::call(cx, &e.handles, r#fn, arguments)
         })
     }
 }

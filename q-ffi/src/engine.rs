@@ -125,7 +125,7 @@ pub(crate) unsafe fn enter<T>(
         None => Err(busy()),
     }));
     e.access.set(access);
-    outcome.map_err(|_| Q_ERR_INTERNAL)?.map_err(|error| e.fail(error))
+    outcome.map_err(|_| e.fail_inside())?.map_err(|error| e.fail(error))
 }
 
 #[cold]
@@ -137,7 +137,7 @@ fn busy() -> Error {
 ///
 /// # Safety
 /// See the crate's contract.
-#[inline(always)]
+#[inline(never)]
 pub(crate) unsafe fn status(
     e: *mut q_engine,
     action: impl FnOnce(&q_engine, &mut Context) -> Result<()>,

@@ -58,6 +58,12 @@ pub(crate) struct LastError {
 }
 
 impl q_engine {
+    /// [`q_engine::fail`], for a panic of this interface.
+    #[cold]
+    pub(crate) fn fail_inside(&self) -> q_status {
+        self.fail(q_core::raw::binding::internal("the C interface panicked"))
+    }
+
     /// Keeps an error as the last one, and gives its status.
     #[cold]
     pub(crate) fn fail(&self, error: Error) -> q_status {

@@ -81,7 +81,7 @@ fn open(e: &Share, loaded: &Mutex<Loaded>, cx: &mut Context, path: &str) -> Resu
     // SAFETY: to allow native code is to trust that its symbols are what their names say.
     let entry = unsafe { std::mem::transmute::<*mut c_void, Entry>(entry) };
     // SAFETY: as above.
-    e.call_back(cx, &file, &[], |_, exports| unsafe { entry(e.pointer(), exports) })
+    e.call_back(cx, &file, &[], |_, exports| unsafe { entry(e.pointer(), exports) }).map(Some)
 }
 
 fn find(e: &Share, loaded: &Mutex<Loaded>, cx: &mut Context, name: &str) -> Result<Option<Value>> {

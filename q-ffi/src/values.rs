@@ -1,12 +1,14 @@
 //! Making values from C's types, and taking them apart.
 
 use std::ffi::{c_char, c_int};
+use std::mem::ManuallyDrop;
 
-use q_lang::{Context, FromValue, IntoValue, Kind, Result};
+use q_core::raw::binding;
+use q_lang::{Context, FromValue, IntoValue, Kind, Result, Value};
 
 use crate::engine::{enter, q_engine, status};
-use crate::errors::q_status;
-use crate::handles::{bad_handle, q_value};
+use crate::errors::{Q_OK, q_status};
+use crate::handles::{at_hand, q_value};
 use crate::pointers;
 
 /// For `q_kind`: the handle is not one.
@@ -26,7 +28,7 @@ pub const Q_KIND_OTHER: i32 = 9;
 
 /// # Safety
 /// See the crate's contract.
-#[inline]
+#[inline(never)]
 unsafe fn make<T: IntoValue>(
     e: *mut q_engine,
     contents: impl FnOnce(&q_engine) -> Result<T>,
@@ -37,7 +39,7 @@ unsafe fn make<T: IntoValue>(
 
 /// # Safety
 /// See the crate's contract.
-#[inline]
+#[inline(never)]
 unsafe fn take<T: FromValue, U: From<T>>(
     e: *mut q_engine,
     value: q_value,
@@ -51,6 +53,44 @@ unsafe fn take<T: FromValue, U: From<T>>(
     }
 }
 
+/// [`make`], with a short way for a number that is `small`.
+///
+/// # Safety
+/// See the crate's contract.
+#[inline(always)]
+unsafe fn make_number<T: IntoValue>(e: *mut q_engine, number: T, small: Option<Value>) -> q_value {
+    // SAFETY: the caller says so.
+    unsafe {
+        // What is small has nothing to drop.
+        let quick = small.and_then(|small| {
+            let small = ManuallyDrop::new(small);
+            at_hand(e)?.try_add(ManuallyDrop::into_inner(small)).map_err(ManuallyDrop::new).ok()
+        });
+        quick.unwrap_or_else(move || make(e, move |_| Ok(number)))
+    }
+}
+
+/// [`take`], with a short way for a number that is `small`.
+///
+/// # Safety
+/// See the crate's contract.
+#[inline(always)]
+unsafe fn take_number<T: FromValue>(
+    e: *mut q_engine,
+    value: q_value,
+    out: *mut T,
+    small: impl FnOnce(&Value) -> Option<T>,
+) -> q_status {
+    // SAFETY: the caller says so.
+    unsafe {
+        let Some(number) = at_hand(e).and_then(|handles| small(handles.get(value)?)) else {
+            return take::<T, T>(e, value, out);
+        };
+        pointers::write(out, number);
+    }
+    Q_OK
+}
+
 /// False for 0, and otherwise true.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_bool(e: *mut q_engine, truth: c_int) -> q_value {
@@ -62,14 +102,14 @@ pub unsafe extern "C" fn q_bool(e: *mut q_engine, truth: c_int) -> q_value {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_int(e: *mut q_engine, n: i64) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { make(e, |_| Ok(n)) }
+    unsafe { make_number(e, n, binding::small_integer(n)) }
 }
 
 /// A double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_float(e: *mut q_engine, x: f64) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { make(e, |_| Ok(x)) }
+    unsafe { make_number(e, x, binding::small_double(x)) }
 }
 
 /// A string, copied from `len` bytes of UTF-8.
@@ -115,14 +155,14 @@ pub unsafe extern "C" fn q_to_bool(e: *mut q_engine, value: q_value, out: *mut c
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_to_int(e: *mut q_engine, value: q_value, out: *mut i64) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { take::<i64, _>(e, value, out) }
+    unsafe { take_number(e, value, out, binding::as_small_integer) }
 }
 
 /// Any real number, as the nearest double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_to_float(e: *mut q_engine, value: q_value, out: *mut f64) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { take::<f64, _>(e, value, out) }
+    unsafe { take_number(e, value, out, binding::as_small_double) }
 }
 
 /// A string's text, which ends in NUL too, and stays valid while the handle lives.
@@ -136,11 +176,7 @@ pub unsafe extern "C" fn q_to_string(
     let action = |e: &q_engine, cx: &mut Context| {
         let text = String::from_value(e.value(value)?, cx)? + "\0";
         let handles = &mut *e.handles.borrow_mut();
-        let texts = &mut handles.slot(value).ok_or_else(bad_handle)?.lent.get_or_insert_default().0;
-        if texts.last().is_none_or(|last| **last != text) {
-            texts.push(text.into_boxed_str());
-        }
-        let lent = &texts[texts.len() - 1];
+        let lent = handles.lend(value, text)?;
         // SAFETY: see the crate's contract.
         unsafe {
             pointers::write(out, lent.as_ptr().cast());

@@ -10,9 +10,6 @@ use super::error::Details;
 use super::{Context, Error, IntoValue, Result, Value};
 use crate::raw::{self, Arity, Cause, Class, DialectId, Runtime, builtin};
 
-type Callback = Contained<Box<dyn Fn(&mut Context, &[Value]) -> Result<Value> + Send>>;
-
-static HOST_FUNCTION: Class = Class::new("host function");
 static OUTCOME: Class = Class::new("reply");
 
 /// The most arguments that reach a callback with no allocation.
@@ -28,66 +25,59 @@ impl Context {
         count: Option<usize>,
         closure: impl Fn(&mut Context, &[Value]) -> Result<R> + Send + 'static,
     ) -> Result<Value> {
-        self.host_function(name, count, move |cx, arguments| closure(cx, arguments)?.into_value(cx))
+        self.host_function(name, count, move |cx, arguments| {
+            let (mut few, many): (ArrayVec<Value, FEW>, Vec<Value>);
+            let handles: &[Value] = if arguments.len() <= FEW {
+                few = ArrayVec::new();
+                arguments.iter().for_each(|each| few.push(Value::new(cx.runtime(), *each)));
+                &few
+            } else {
+                let runtime = cx.runtime();
+                runtime.reserve(arguments.len() * 8 * size_of::<Value>()).map_err(Error::new)?;
+                many = arguments.iter().map(|each| Value::new(runtime, *each)).collect();
+                &many
+            };
+            closure(cx, handles)?.into_value(cx)
+        })
     }
 
+    /// The closure's arguments are in its frame, so they last through any collection.
     pub(super) fn host_function(
         &mut self,
         name: &str,
         count: Option<usize>,
-        closure: impl Fn(&mut Context, &[Value]) -> Result<Value> + Send + 'static,
+        closure: impl Fn(&mut Context, &[raw::Value]) -> Result<Value> + Send + 'static,
     ) -> Result<Value> {
-        let callback: Callback = Contained::new(Box::new(closure));
-        self.guarded(|runtime| {
-            let data = runtime.object_with(&HOST_FUNCTION, [], callback);
-            let arity = Arity { min: count.unwrap_or(0), max: count };
-            let described = runtime.description(name, arity, call_host, data.into());
-            Ok(Value::new(
-                runtime,
-                runtime.builtin_of(DialectId::HOST, &CALL_HOST, &[described])?.into(),
-            ))
-        })
+        let (closure, own_name) = (Contained::new(closure), name.to_owned());
+        let body = Box::new(move |cx: &mut Runtime, arguments: &[raw::Value]| {
+            cx.prepare_for_host()?;
+            let outcome =
+                catch_unwind(AssertUnwindSafe(|| closure(Context::of_mut(cx), arguments)))
+                    .unwrap_or_else(|panic| Err(Error::panicked(&*panic)));
+            match outcome {
+                Ok(result) if !cx.is_broken && cx.is_within_limits() => result.raw(cx),
+                outcome => conclude(cx, &own_name, outcome),
+            }
+        });
+        let arity = Arity { min: count.unwrap_or(0), max: count };
+        self.guarded(|runtime| Ok(Value::new(runtime, runtime.host_function(name, arity, body)?)))
     }
 }
 
-#[builtin(name = "%host")]
-fn call_host(
-    cx: &mut Runtime,
-    described: raw::Value,
-    arguments: &[raw::Value],
-) -> raw::Result<raw::Value> {
-    let data = described.as_any_object().expect("a host function is described").get(0);
-    let data = data.as_object(&HOST_FUNCTION).expect("a host function has a callback");
-    let callback: *const Callback = data.data(cx);
-    let (mut few, many): (ArrayVec<Value, FEW>, Vec<Value>);
-    let handles: &[Value] = if arguments.len() <= FEW {
-        few = ArrayVec::new();
-        arguments.iter().for_each(|each| few.push(Value::new(cx, *each)));
-        &few
-    } else {
-        cx.reserve(arguments.len() * 8 * size_of::<Value>())?;
-        many = arguments.iter().map(|each| Value::new(cx, *each)).collect();
-        &many
-    };
-    cx.prepare_for_host()?;
-    // SAFETY: the callback is boxed, never changed, and kept alive by this call's frame. The
-    // frame also keeps `described`, which is the only raw value that is used afterwards.
-    let outcome =
-        catch_unwind(AssertUnwindSafe(|| unsafe { (*callback)(Context::of_mut(cx), handles) }));
+/// What the script makes of all but a plain return.
+#[inline(never)]
+fn conclude(cx: &mut Runtime, name: &str, outcome: Result<Value>) -> raw::Result<raw::Value> {
     if cx.is_broken {
         resume_unwind(Box::new("a call from a host function went wrong"));
     }
     cx.check_after_host()?;
     let mut error = match outcome {
-        Ok(Ok(result)) => return result.raw(cx),
-        Ok(Err(error)) => error,
-        Err(panic) => Error::panicked(&*panic),
+        Ok(result) => return result.raw(cx),
+        Err(error) => error,
     };
     let diagnostic = &mut error.0.diagnostic;
-    if let (Cause::Conversion, None, Some((about, _))) =
-        (diagnostic.cause, &diagnostic.location, cx.described(described))
-    {
-        diagnostic.message = format!("{}: {}", about.name, diagnostic.message);
+    if diagnostic.cause == Cause::Conversion && diagnostic.location.is_none() {
+        diagnostic.message = format!("{name}: {}", diagnostic.message);
     }
     pass_on(cx, error)
 }

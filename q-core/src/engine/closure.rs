@@ -230,6 +230,7 @@ macro_rules! closures {
                 let closure = RefCell::new(self);
                 cx.host_function(name, Some($count), move |cx, arguments| {
                     let [$($item),*] = arguments else { unreachable!("the count was checked") };
+                    $(let $item = &Value::new(cx.runtime(), *$item);)*
                     let result = {
                         // SAFETY: the guards end with this block.
                         $(let mut $item = unsafe { $ty::guard($item, cx)? };)*
@@ -260,6 +261,7 @@ macro_rules! closures {
                 }
                 cx.host_function(name, Some($count), move |cx, arguments| {
                     let [$($item),*] = arguments else { unreachable!("the count was checked") };
+                    $(let $item = &Value::new(cx.runtime(), *$item);)*
                     let result = {
                         // SAFETY: the guards end with this block.
                         $(let mut $item = unsafe { $ty::guard($item, cx)? };)*

@@ -103,13 +103,24 @@ impl Context {
     /// function as a [`Func`](super::Func).
     #[inline]
     pub fn call<T: FromValue>(&mut self, function: &Value, arguments: &[Value]) -> Result<T> {
-        let result = self.guarded(|runtime| {
-            let callee = function.stored(runtime)?;
+        let result = self.call_with(|runtime| {
             runtime.set_arguments(arguments, |runtime, argument| argument.stored(runtime))?;
-            // SAFETY: no raw value is used afterwards but the result.
-            unsafe { finish_run(runtime, callee) }
+            function.stored(runtime)
         })?;
         T::from_value(result, self)
+    }
+
+    /// Calls the procedure that `prepare` gives, on the arguments that it sets.
+    #[inline(always)]
+    pub(super) fn call_with(
+        &mut self,
+        prepare: impl FnOnce(&mut Runtime) -> diagnostic::Result<raw::Value>,
+    ) -> Result<Value> {
+        self.guarded(|runtime| {
+            let callee = prepare(runtime)?;
+            // SAFETY: no raw value is used afterwards but the result.
+            unsafe { finish_run(runtime, callee) }
+        })
     }
 
     /// A value as a dialect writes it to be read back.

@@ -6,6 +6,7 @@
 #![deny(missing_docs)]
 
 mod array;
+pub mod binding;
 mod callback;
 mod closure;
 mod collections;

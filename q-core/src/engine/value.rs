@@ -133,8 +133,16 @@ impl Value {
 
     /// Of a value that is no pointer.
     #[inline]
-    const fn immediate(value: raw::Value) -> Value {
+    pub(super) const fn immediate(value: raw::Value) -> Value {
         Value(NonZeroU64::new(value.bits().wrapping_sub(OBJECT_TAG)).expect("it is no pointer"))
+    }
+
+    /// What [`Value::immediate`] was given.
+    #[inline(always)]
+    pub(super) fn as_immediate(&self) -> Option<raw::Value> {
+        // SAFETY: a handle with no share has the bits of a value that is no pointer.
+        let value = || unsafe { raw::Value::from_bits(self.0.get().wrapping_add(OBJECT_TAG)) };
+        self.share().is_none().then(value)
     }
 
     #[inline]

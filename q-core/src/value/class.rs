@@ -116,6 +116,16 @@ impl Object {
         unsafe { &*self.0.owned::<Data>() }.downcast_ref()
     }
 
+    /// The Rust data, with no check.
+    ///
+    /// # Safety
+    /// The object must have been made with a `T`, and the result must not outlast it.
+    #[inline(always)]
+    pub(crate) unsafe fn data_unchecked<'a, T>(self) -> &'a T {
+        // SAFETY: the caller says so.
+        unsafe { &*std::ptr::from_ref(&**self.0.owned::<Data>()).cast() }
+    }
+
     /// The Rust data. Panics unless the object was made with a `T`.
     #[inline]
     pub fn data_mut<T: Any>(self, _: &mut Heap) -> &mut T {

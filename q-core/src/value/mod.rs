@@ -113,6 +113,12 @@ impl Value {
         self.0 & 3 == 3 && self.tag() != IMMEDIATE_TAG
     }
 
+    /// Whether this is a constant, a marker, a character or a single float.
+    #[inline(always)]
+    pub(crate) const fn is_immediate(self) -> bool {
+        self.tag() == IMMEDIATE_TAG
+    }
+
     /// The address of a heap object, whatever its tag.
     #[inline(always)]
     pub(crate) const fn address(self) -> usize {

@@ -4,7 +4,6 @@
 //! values exported, and translates the whole result. Procedures are never wrapped.
 
 use super::call::first_value;
-use super::code::DirectBody;
 use super::frames::{Frame, SYSTEM_SLOTS, System};
 use super::{Caller, Request, Step, Style, Wanted};
 use crate::heap::frame::{ARGUMENTS, PROCEDURE};
@@ -23,46 +22,6 @@ impl Runtime {
         self.hooks(dialect)?
             .export
             .filter(|_| Deep::has_deferred(value, SEARCHED_PARTS) == Some(true))
-    }
-
-    /// The body and description of a frame's procedure, if that is a host function which can take
-    /// its arguments as they are. It gets its boundary only if it does not simply return.
-    #[inline]
-    pub(super) fn direct_host_function(
-        &self,
-        frame: Frame,
-        count: usize,
-    ) -> Option<(DirectBody, Value)> {
-        let callee = frame
-            .get(PROCEDURE)
-            .as_procedure()
-            .filter(|callee| callee.dialect() == DialectId::HOST)?;
-        let described = *callee.captured().first()?;
-        let (description, _) = self.described(described)?;
-        let needs_export = |each: &Value| {
-            each.is_pointer() && self.exporter(frame.caller().dialect(), *each).is_some()
-        };
-        (description.arity.accepts(count)
-            && !self.heap.fuel.is_out()
-            && !frame.arguments(count).iter().any(needs_export))
-        .then_some((description.body, described))
-    }
-
-    #[cold]
-    pub(super) fn leave_host_function(
-        &mut self,
-        frame: Frame,
-        from: DialectId,
-        result: Result<Value>,
-    ) -> Step {
-        let (callee, height) =
-            (frame.get(PROCEDURE), Value::index(self.control.machine.choices.len()));
-        let builtin = callee
-            .as_procedure()
-            .and_then(Procedure::builtin)
-            .expect("a host function is a builtin");
-        frame.fill(DialectId::HOST.to_value(), [from.to_value(), height, Value::NIL, Value::NIL]);
-        self.finish_builtin(frame.callee(System::Boundary.pc(), callee), 0, builtin, result)
     }
 
     pub(super) fn cross(

@@ -51,21 +51,6 @@ impl Runtime {
                 Ok(value) if !value.is_signal() => return return_one(frame, value),
                 other => self.finish_builtin(frame, count, builtin, other),
             }
-        } else if let Some((body, described)) = self.direct_host_function(frame, count) {
-            (self.dialect, self.control.machine.top) = (DialectId::HOST, (frame, count));
-            let (result, from) =
-                (body(self, described, frame.arguments(count)), frame.caller().dialect());
-            if let Ok(value) = result
-                && !value.is_signal()
-                && let value = self
-                    .dialects
-                    .manners(from)
-                    .import(self.dialects.manners(DialectId::HOST), value)
-                && value != Value::FAIL
-            {
-                return return_one(frame, value);
-            }
-            self.leave_host_function(frame, from, result)
         } else {
             self.call(frame, count, frame.caller().dialect(), Style::Code)
         };

@@ -11,18 +11,6 @@ use crate::value::{Arity, Class, DialectId, Object, Procedure, Signature, Value}
 
 static CODE: Class = Class::new("code");
 
-/// What a builtin that stands for many functions captures first, to give each its own name and arity.
-static DESCRIPTION: Class = Class::new("description");
-
-pub(crate) struct Description {
-    pub name: String,
-    pub arity: Arity,
-    /// The builtin's body, with the description apart from the arguments.
-    pub body: DirectBody,
-}
-
-pub(crate) type DirectBody = fn(&mut Runtime, Value, &[Value]) -> Result<Value>;
-
 /// The slots of a code object.
 const CONSTANTS: usize = 0;
 const INFO: usize = 1;
@@ -124,8 +112,8 @@ impl Procedure {
 
     /// The counts that it accepts; with several clauses, from the least to the most.
     pub fn arity(self, cx: &Runtime) -> Arity {
-        if let Some(description) = self.description(cx) {
-            return description.arity;
+        if let Some(function) = self.host_function(cx) {
+            return function.arity;
         }
         if let Some(Builtin { arity, .. }) = self.builtin() {
             let given = self.captured().len();
@@ -147,15 +135,9 @@ impl Procedure {
     }
 
     pub fn name(self, cx: &Runtime) -> Option<&str> {
-        let own = self.description(cx).map(|description| &*description.name);
+        let own = self.host_function(cx).map(|function| &*function.name);
         own.or(self.builtin().map(|builtin| builtin.name))
             .or_else(|| self.bytecode(cx)?.name.as_deref())
-    }
-
-    #[inline]
-    fn description(self, cx: &Runtime) -> Option<&Description> {
-        self.builtin()?;
-        cx.described(*self.captured().first()?).map(|(description, _)| description)
     }
 
     /// The `info` of its lambda, or `NIL`.
@@ -201,27 +183,6 @@ impl Runtime {
         let record = std::ptr::from_ref(builtin).cast();
         // SAFETY: this is the form that `Procedure::new` asks of a builtin.
         unsafe { Procedure::new(self, dialect, Signature::GENERAL, record, Value::NIL, captured) }
-    }
-
-    pub(crate) fn description(
-        &self,
-        name: &str,
-        arity: Arity,
-        body: DirectBody,
-        subject: Value,
-    ) -> Value {
-        self.object_with(
-            &DESCRIPTION,
-            [subject],
-            Description { name: name.to_owned(), arity, body },
-        )
-        .into()
-    }
-
-    /// What was given to [`Runtime::description`].
-    #[inline]
-    pub(crate) fn described(&self, value: Value) -> Option<(&Description, Value)> {
-        value.as_object(&DESCRIPTION).map(|object| (object.data(self), object.get(0)))
     }
 
     /// Sends all code that used a global's primitive the slow way, which reads the global.

@@ -314,10 +314,14 @@ impl Runtime {
     /// `frame` is the callee's, with all but an empty global's value filled in.
     #[inline(always)]
     fn call_slowly(&mut self, pc: Pc, frame: Frame) -> (Pc, Frame) {
-        if frame.get(PROCEDURE) == Value::UNBOUND {
-            return self.call_empty(pc, frame);
+        let (callee, signature) = (frame.get(PROCEDURE), Signature(pc.instruction().b));
+        match callee.as_procedure() {
+            Some(callee) if callee.dialect() == DialectId::HOST && callee.code().is_nil() => {
+                self.call_host(frame, callee, signature)
+            }
+            None if callee == Value::UNBOUND => self.call_empty(pc, frame),
+            _ => self.call_from_code(frame, signature),
         }
-        self.call_from_code(frame, Signature(pc.instruction().b))
     }
 
     #[cold]
@@ -401,7 +405,7 @@ fn slow(pc: Pc) -> Pc {
 /// Hides a path from the optimiser. A branch stays a branch, which is predicted, and does not
 /// become a conditional move, which makes the next dispatch wait; a short loop is not unrolled.
 #[inline(always)]
-fn taken<T>(value: T) -> T {
+pub(super) fn taken<T>(value: T) -> T {
     // SAFETY: there are no instructions.
     unsafe { std::arch::asm!("", options(nomem, nostack, preserves_flags)) };
     value

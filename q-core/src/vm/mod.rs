@@ -16,6 +16,7 @@ pub mod control;
 mod dynamic;
 mod fast;
 mod frames;
+mod host_function;
 mod interpret;
 mod park;
 mod raise;

@@ -1,6 +1,7 @@
 //! Starting and ending runs, and the points at which the VM checks its limits and collects.
 
 use super::frames::{Frame, Pc, RESULT, System};
+use super::interpret::taken;
 use super::stack::{Machine, Window};
 use super::{Control, Step, Style, Then};
 use crate::heap::frame::{ARGUMENTS, PROCEDURE};
@@ -27,20 +28,29 @@ impl Runtime {
     }
 
     /// Sets the arguments of the next [`Runtime::run`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set_arguments<T>(
         &mut self,
         all: &[T],
         raw: impl Fn(&Runtime, &T) -> Result<Value>,
     ) -> Result<()> {
         self.control.arguments.clear();
-        all.iter()
-            .try_for_each(|each| raw(self, each).map(|value| self.control.arguments.push(value)))
+        for each in all {
+            let value = raw(self, each)?;
+            self.control.arguments.push(value);
+        }
+        Ok(())
     }
 
     /// Sends what has been printed, so that it comes before what a host function prints.
     #[inline]
     pub(crate) fn prepare_for_host(&mut self) -> Result<()> {
+        let system = self.system_mut();
+        if system.has_unsent() || system.has_queued() { self.send_output() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn send_output(&mut self) -> Result<()> {
         if self.system_mut().has_unsent() {
             self.system().flush()?;
         }
@@ -60,14 +70,15 @@ impl Runtime {
         Ok(())
     }
 
-    /// Judges the limits after a host function has returned.
+    /// Whether [`Runtime::check_after_host`] is sure to find nothing.
     #[inline]
+    pub(crate) fn is_within_limits(&self) -> bool {
+        self.control.fatal.is_none() && self.budget.is_ample(&self.heap)
+    }
+
+    /// Judges the limits after a host function has returned.
     pub(crate) fn check_after_host(&mut self) -> Result<()> {
-        match self.control.fatal.take() {
-            Some(error) => Err(error),
-            None if self.budget.is_ample(&self.heap) => Ok(()),
-            None => self.budget.check(&self.heap, true),
-        }
+        self.control.fatal.take().map_or_else(|| self.budget.check(&self.heap, true), Err)
     }
 
     /// Calls a procedure for the host. The result is [`Value::FAIL`] if there is none.
@@ -196,7 +207,7 @@ impl Runtime {
             .arguments
             .iter()
             .enumerate()
-            .for_each(|(at, value)| frame.set(ARGUMENTS + at, *value));
+            .for_each(|(at, value)| frame.set(ARGUMENTS + at, taken(*value)));
         self.control.arguments.clear();
         self.control.running += 1;
         let result = self.finish(Pc(callee.entry()), frame)?;
