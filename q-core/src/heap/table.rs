@@ -172,6 +172,17 @@ impl Table {
         });
     }
 
+    /// A new table with the same test and entries.
+    pub fn copy(self, heap: &Heap) -> Result<Table> {
+        let copy = heap.table(self.test());
+        // SAFETY: a table is made by `owning`.
+        unsafe { heap.resize_owned(copy.0, self.with(|e| e.map.capacity()) * ENTRY_BYTES)? };
+        let (map, gaps) = self.with(|entries| (entries.map.clone(), entries.gaps));
+        // The copy is young, so it needs no barrier.
+        copy.with(|entries| (entries.map, entries.gaps) = (map, gaps));
+        Ok(copy)
+    }
+
     pub fn clear(self, _: &mut Heap) {
         self.with(|entries| {
             entries.map.clear();

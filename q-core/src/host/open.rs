@@ -148,6 +148,27 @@ impl OpenFile {
         }
     }
 
+    /// Up to so many bytes, and none only at the end. They are passed only if `takes`.
+    pub fn bytes(
+        &mut self,
+        most: usize,
+        takes: bool,
+        system: &System,
+        meter: &dyn Meter,
+    ) -> Result<&[u8]> {
+        if self.ahead().is_empty() {
+            self.fill(system, meter)?;
+        }
+        let (start, count) = (self.start, self.ahead().len().min(most));
+        self.pass(if takes { count } else { 0 }, meter)?;
+        Ok(&self.bytes[start..start + count])
+    }
+
+    /// Whether a read is sure not to wait.
+    pub fn is_ready(&self) -> bool {
+        self.is_regular || self.is_read_ahead()
+    }
+
     /// All that is left, unchecked.
     pub fn rest(&mut self, system: &System, meter: &dyn Meter) -> Result<Vec<u8>> {
         let mut rest = std::mem::take(&mut self.bytes);

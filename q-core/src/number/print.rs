@@ -70,6 +70,8 @@ pub struct FloatStyle {
     pub always_marked: bool,
     /// Whether one digit before an exponent gets a fraction, as in `1.0e7`.
     pub always_pointed: bool,
+    /// Whether an exponent has a sign even if it is positive.
+    pub always_signed: bool,
     pub infinity: &'static str,
     pub negative_infinity: &'static str,
     pub nan: &'static str,
@@ -81,6 +83,7 @@ impl FloatStyle {
         marker: 'e',
         always_marked: false,
         always_pointed: false,
+        always_signed: false,
         infinity: "inf",
         negative_infinity: "-inf",
         nan: "nan",
@@ -94,6 +97,10 @@ impl FloatStyle {
         ..FloatStyle::Q
     };
 
+    /// For `number->string`, which R7RS has give a decimal point wherever one can stand.
+    pub const SCHEME_IN_FULL: FloatStyle =
+        FloatStyle { always_pointed: true, always_signed: true, ..FloatStyle::SCHEME };
+
     /// Lisp's style, whose marker is `e` for the reader's default width and else `f` or `d`.
     pub const fn lisp(marker: char) -> FloatStyle {
         FloatStyle {
@@ -101,6 +108,7 @@ impl FloatStyle {
             marker,
             always_marked: marker != 'e',
             always_pointed: true,
+            always_signed: false,
             infinity: "#<infinity>",
             negative_infinity: "#<negative infinity>",
             nan: "#<not a number>",
@@ -136,6 +144,7 @@ impl FloatStyle {
             out.push_str(&digits);
         }
         out.push(self.marker);
+        out.extend((self.always_signed && point > 0).then_some('+'));
         write_small(out, point - 1, Radix::DECIMAL);
     }
 }
@@ -186,12 +195,16 @@ impl Real {
 
 impl Number {
     /// Appends this in the syntax of R7RS.
-    pub fn write_r7rs(&self, meter: &dyn Meter, out: &mut String, radix: Radix) -> Result<()> {
+    pub fn write_r7rs(
+        &self,
+        meter: &dyn Meter,
+        out: &mut String,
+        radix: Radix,
+        style: &FloatStyle,
+    ) -> Result<()> {
         let write = |out: &mut String, x: &Real| match x {
-            Real::Single(x) => {
-                Real::Double((*x).into()).write(meter, out, radix, &FloatStyle::SCHEME)
-            }
-            _ => x.write(meter, out, radix, &FloatStyle::SCHEME),
+            Real::Single(x) => Real::Double((*x).into()).write(meter, out, radix, style),
+            _ => x.write(meter, out, radix, style),
         };
         let Number::Complex(z) = self else { return write(out, self.real_part()) };
         if !(z.re.is_exact() && z.re.is_zero()) {

@@ -46,7 +46,7 @@ fn real(text: &str) -> Real {
 
 fn text(x: impl Into<Number>) -> String {
     let mut out = String::new();
-    x.into().write_r7rs(M, &mut out, Radix::DECIMAL).unwrap();
+    x.into().write_r7rs(M, &mut out, Radix::DECIMAL, &FloatStyle::SCHEME).unwrap();
     out
 }
 

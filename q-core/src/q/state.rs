@@ -25,7 +25,7 @@ pub struct State {
     /// Procedures that are compiled when first needed.
     pub call_and_apply: Option<Root>,
     pub enumerator: Option<Root>,
-    pub seed: Option<u64>,
+    pub generator: Option<crate::number::Generator>,
     /// How the last program ended.
     pub status: i32,
     pub patterns: Compiled,
@@ -42,7 +42,7 @@ pub fn install(cx: &mut Runtime) {
         host_modules: Vec::new(),
         call_and_apply: None,
         enumerator: None,
-        seed: None,
+        generator: None,
         status: 0,
         patterns: Compiled::default(),
     };

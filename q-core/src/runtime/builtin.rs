@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::{Need, Runtime};
 use crate::collections::NameIndex;
-use crate::diagnostic::{Cause, Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::ir::Prim;
 use crate::value::{Arity, Value};
 use crate::vm::Task;
@@ -42,16 +42,6 @@ impl Builtin {
     /// The same builtin under another name.
     pub const fn named(self, name: &'static str) -> Builtin {
         Builtin { name, ..self }
-    }
-
-    /// Puts its name before the message of an error about one of its arguments.
-    #[cold]
-    pub(crate) fn claim(&self, mut error: Diagnostic) -> Diagnostic {
-        let is_own = error.location.is_none() && !self.name.starts_with('%');
-        if is_own && matches!(error.cause, Cause::Type | Cause::Range) {
-            error.message = format!("{}: {}", self.name, error.message);
-        }
-        error
     }
 }
 

@@ -242,7 +242,7 @@ impl Runtime {
                 };
                 Diagnostic::new(Cause::Arity, message)
             }
-            None => self.type_error("a function", callee),
+            None => self.attribute(frame, None, self.type_error("a function", callee)),
         };
         Step::Raise(frame, error)
     }
@@ -266,7 +266,7 @@ impl Runtime {
             Err(error) if error.cause == Cause::Unforced && count > 0 => {
                 self.force_arguments(frame, count)
             }
-            Err(error) => Step::Raise(frame, builtin.claim(error)),
+            Err(error) => Step::Raise(frame, self.attribute(frame, Some(builtin.name), error)),
         }
     }
 

@@ -87,6 +87,10 @@ impl Code {
         unsafe { Procedure::new(cx, dialect, signature, entry, code.into(), &[]) }
     }
 
+    fn position(&self, pc: Pc) -> usize {
+        pc.0.addr().wrapping_sub(self.pc(0).0.addr()) / size_of::<Instruction>()
+    }
+
     #[inline]
     pub(super) fn pc(&self, position: usize) -> Pc {
         Pc(self.words.as_ptr().cast()).after(position)
@@ -145,18 +149,36 @@ impl Procedure {
         self.code_object().map_or(Value::NIL, |code| code.get(INFO))
     }
 
+    /// Whether it is code of a dialect's own library.
+    pub(super) fn is_of_library(self, heap: &Heap) -> bool {
+        let source = |code: &Code| self.constant(code.places.first()?.source as usize)?.as_source();
+        self.bytecode(heap).and_then(source).is_some_and(|source| source.is_library(heap))
+    }
+
+    /// Whether it is a builtin, or stands at the top level of a dialect's library.
+    pub(super) fn is_global(self, heap: &Heap) -> bool {
+        self.bytecode(heap).is_none_or(|code| code.keeps_caller)
+    }
+
+    /// Whether the call before a return address in its code is that of a global or a constant.
+    pub(super) fn calls_by_name(self, heap: &Heap, pc: Pc) -> bool {
+        let word = |code: &Code| Some(code.words.get(code.position(pc).checked_sub(2)?)?.get());
+        let mut constants = (0..).map_while(|index| self.constant(index));
+        let word = self.bytecode(heap).and_then(word);
+        constants.any(|constant| constant.is_pointer() && Some(constant.bits()) == word)
+    }
+
+    fn constant(self, index: usize) -> Option<Value> {
+        self.code_object()?.get(CONSTANTS).as_vector()?.get(index)
+    }
+
     /// The user's source of the site before a return address in its code.
     pub(super) fn place(self, heap: &Heap, pc: Pc) -> Option<(Source, Span)> {
         let code = self.bytecode(heap)?;
-        let position = pc.0.addr().wrapping_sub(code.pc(0).0.addr()) / size_of::<Instruction>();
+        let position = code.position(pc);
         let place = &code.places
             [code.places.binary_search_by_key(&position, |place| place.position as usize).ok()?];
-        let source = self
-            .code_object()?
-            .get(CONSTANTS)
-            .as_vector()?
-            .get(place.source as usize)?
-            .as_source()?;
+        let source = self.constant(place.source as usize)?.as_source()?;
         (!source.is_library(heap)).then_some((source, place.span))
     }
 }

@@ -66,6 +66,39 @@ impl Runtime {
             .unwrap_or_else(|error| self.stop(Err(error)))
     }
 
+    /// Starts the message of an error about an argument with the name of the procedure that the
+    /// script called. That is the frame's `own`, unless it is at work for a dialect's library.
+    #[cold]
+    pub(super) fn attribute(
+        &self,
+        frame: Frame,
+        own: Option<&str>,
+        error: Diagnostic,
+    ) -> Diagnostic {
+        const MOST_CALLS: usize = 16;
+        let is_public = |name: &&str| !name.starts_with('%');
+        let (mut name, mut callee) = (own.filter(is_public), frame.get(PROCEDURE));
+        for (caller, pc) in self.control.machine.callers(frame).take(MOST_CALLS) {
+            let Some(caller) = caller.as_procedure().filter(|it| it.is_of_library(self)) else {
+                break;
+            };
+            // What the library did not call by name is a procedure that the script gave it.
+            if name.is_some()
+                && callee.as_procedure().is_some_and(|it| it.is_global(self))
+                && !caller.calls_by_name(self, pc)
+            {
+                break;
+            }
+            name =
+                caller.name(self).filter(|name| caller.is_global(self) && is_public(name)).or(name);
+            callee = caller.into();
+        }
+        match name {
+            Some(name) => error.claimed_by(name),
+            None => error,
+        }
+    }
+
     /// Adds the calls below a frame to a trace, and takes the place from the first if it has none.
     fn add_trace(&self, error: &mut Diagnostic, top: Frame) {
         let mut inner = Vec::new();

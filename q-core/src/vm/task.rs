@@ -147,8 +147,8 @@ async fn force_and_retry(cx: &mut Caller, procedure: Kept, arguments: Vec<Kept>)
         cx.forced = false;
         match started {
             Ok(task) => task,
-            Err(result) => return result.map_err(|error| builtin.claim(error)),
+            Err(result) => return result.map_err(|error| error.claimed_by(builtin.name)),
         }
     };
-    cx.delegate(task).await.map_err(|error| builtin.claim(error))
+    cx.delegate(task).await.map_err(|error| error.claimed_by(builtin.name))
 }

@@ -12,11 +12,11 @@
     call-with-values))
 
 (define (dynamic-wind before thunk after)
-  (%check-procedures 'dynamic-wind before thunk after)
+  (%check-procedures before thunk after)
   (%wind before after (thunk)))
 
 (define (with-exception-handler handler thunk)
-  (%check-procedures 'with-exception-handler handler thunk)
+  (%check-procedures handler thunk)
   (%with-handler handler (thunk)))
 
 (define (call-with-port port procedure)

@@ -6,10 +6,10 @@
   (let loop ((rest items))
     (cond ((pair? rest) (if (same? item (car rest)) rest (loop (cdr rest))))
           ((null? rest) #f)
-          (else (%not-a-list 'member items)))))
+          (else (%not-a-list items)))))
 
 (define (%assoc-by key entries same?)
   (let loop ((rest entries))
     (cond ((pair? rest) (if (same? key (caar rest)) (car rest) (loop (cdr rest))))
           ((null? rest) #f)
-          (else (%not-a-list 'assoc entries)))))
+          (else (%not-a-list entries)))))

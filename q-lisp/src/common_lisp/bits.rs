@@ -1,27 +1,27 @@
 //! Logical operations on integers, which are taken as endless two's complement, and on their bytes.
 
-use std::borrow::Cow;
-
 use q_core::number::{BitOp, Integer};
 use q_core::raw::*;
 
+use crate::primitives::bits::*;
+
 pub static BUILTINS: &[Builtin] = &[
-    LOGAND,
-    LOGIOR,
-    LOGXOR,
-    LOGEQV,
-    LOGNAND,
-    LOGNOR,
-    LOGANDC1,
-    LOGANDC2,
-    LOGORC1,
-    LOGORC2,
+    LOGAND.named("logand"),
+    LOGIOR.named("logior"),
+    LOGXOR.named("logxor"),
+    LOGEQV.named("logeqv"),
+    LOGNAND.named("lognand"),
+    LOGNOR.named("lognor"),
+    LOGANDC1.named("logandc1"),
+    LOGANDC2.named("logandc2"),
+    LOGORC1.named("logorc1"),
+    LOGORC2.named("logorc2"),
     BOOLE,
-    LOGNOT,
+    LOGNOT.named("lognot"),
     LOGTEST,
-    LOGBITP,
-    ASH,
-    LOGCOUNT,
+    LOGBITP.named("logbitp"),
+    ASH.named("ash"),
+    LOGCOUNT.named("logcount"),
     INTEGER_LENGTH,
     INTEGER_LENGTH.named("integer-count"),
     BYTE,
@@ -34,54 +34,6 @@ pub static BUILTINS: &[Builtin] = &[
     DEPOSIT_FIELD,
 ];
 
-macro_rules! folds {
-    ($($(#[$doc:meta])* $function:ident, $name:literal, $op:ident, $identity:literal $(, $prim:expr)?;)*) => {$(
-        $(#[$doc])*
-        #[builtin(name = $name $(, prim = $prim)?)]
-        fn $function(cx: &Runtime, integers: &[Value]) -> Result<Integer> {
-            integers.iter().try_fold(Integer::Small($identity), |total, next| {
-                total.bitwise(cx, BitOp::$op, &*argument::<Cow<Integer>>(cx, next)?)
-            })
-        }
-    )*};
-}
-
-folds! {
-    /// Gives the bits that are set in all the integers.
-    logand, "logand", And, -1, Prim::BitAnd;
-    /// Gives the bits that are set in any of the integers.
-    logior, "logior", Or, 0, Prim::BitOr;
-    /// Gives the bits that are set in an odd number of the integers.
-    logxor, "logxor", Xor, 0, Prim::BitXor;
-    /// Gives the bits that are clear in an even number of the integers.
-    logeqv, "logeqv", Eqv, -1;
-}
-
-macro_rules! binary_operations {
-    ($($(#[$doc:meta])* $function:ident, $name:literal, $op:ident;)*) => {$(
-        $(#[$doc])*
-        #[builtin(name = $name)]
-        fn $function(cx: &Runtime, a: &Integer, b: &Integer) -> Result<Integer> {
-            a.bitwise(cx, BitOp::$op, b)
-        }
-    )*};
-}
-
-binary_operations! {
-    /// Gives the complement of `logand`.
-    lognand, "lognand", Nand;
-    /// Gives the complement of `logior`.
-    lognor, "lognor", Nor;
-    /// Gives the `logand` of the complement of `a`, and `b`.
-    logandc1, "logandc1", AndC1;
-    /// Gives the `logand` of `a`, and the complement of `b`.
-    logandc2, "logandc2", AndC2;
-    /// Gives the `logior` of the complement of `a`, and `b`.
-    logorc1, "logorc1", OrC1;
-    /// Gives the `logior` of `a`, and the complement of `b`.
-    logorc2, "logorc2", OrC2;
-}
-
 /// Does the logical operation that one of the sixteen `boole-` constants names.
 #[builtin(name = "boole")]
 fn boole(cx: &Runtime, operation: Value, a: &Integer, b: &Integer) -> Result<Integer> {
@@ -91,43 +43,10 @@ fn boole(cx: &Runtime, operation: Value, a: &Integer, b: &Integer) -> Result<Int
     }
 }
 
-/// Gives the complement of an integer.
-#[builtin(name = "lognot")]
-fn lognot(cx: &Runtime, n: &Integer) -> Result<Integer> {
-    n.not(cx)
-}
-
 /// Tells whether any bit is set in both integers.
 #[builtin(name = "logtest")]
 fn logtest(cx: &Runtime, a: &Integer, b: &Integer) -> Result<bool> {
     Ok(!a.bitwise(cx, BitOp::And, b)?.is_zero())
-}
-
-/// Tells whether the bit with an index is set. The lowest has index 0.
-#[builtin(name = "logbitp")]
-fn logbitp(cx: &Runtime, index: Value, n: &Integer) -> Result<bool> {
-    match index.as_integer().filter(|index| !index.is_negative()) {
-        Some(index) => n.bit(cx, index.to_u64().unwrap_or(u64::MAX)),
-        None => Err(cx.type_error("a non-negative integer", index)),
-    }
-}
-
-/// Shifts an integer left, or right if the count is negative.
-#[builtin(name = "ash")]
-fn ash(cx: &Runtime, n: &Integer, count: &Integer) -> Result<Integer> {
-    n.shift(cx, count)
-}
-
-/// Counts the bits that differ from the sign.
-#[builtin(name = "logcount")]
-fn logcount(cx: &Runtime, n: &Integer) -> Result<Integer> {
-    n.bit_count(cx).map(Integer::from)
-}
-
-/// Gives the number of bits that an integer needs, beside its sign.
-#[builtin(name = "integer-length")]
-fn integer_length(cx: &Runtime, n: &Integer) -> Result<Integer> {
-    n.bit_length(cx).map(Integer::from)
 }
 
 /// A byte specifier, which is a pair.

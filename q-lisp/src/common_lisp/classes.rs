@@ -11,6 +11,7 @@ use super::library;
 use super::syntax::count_message;
 use crate::package::{Known, LispSymbol, Package};
 use crate::primitives::pairs::List;
+use crate::primitives::tables::HashTable;
 use crate::printer::Custom;
 
 pub static BUILTINS: &[Builtin] = &[
@@ -100,13 +101,14 @@ pub fn describe(cx: &Runtime, value: Value, escape: bool) -> Result<Option<Custo
     if let Some((layout, instance)) = Layout::of_instance(value).zip(value.as_instance()) {
         return describe_instance(cx, layout, instance, escape).map(Some);
     }
-    let text = match (Array::of(value), value.as_table(), Package::of(value)) {
+    let text = match (Array::of(value), HashTable::of(value), Package::of(value)) {
         (Some(Array::Bits(bits)), ..) => {
             let digits = bits.items(cx).iter().map(|bit| char::from(b'0' + bit));
             "#*".chars().chain(digits).collect()
         }
-        (_, Some(table), _) if super::tables::hash_table_p(cx, value) => {
-            format!("#<HASH-TABLE :TEST {} :COUNT {}>", cx.show(table.test()), table.len())
+        (_, Some(table), _) => {
+            let test = cx.show(super::tables::test_name(cx, table)?);
+            format!("#<HASH-TABLE :TEST {test} :COUNT {}>", table.entries.len())
         }
         (.., Some(package)) if package.is_deleted() => "#<PACKAGE (deleted)>".to_owned(),
         (.., Some(package)) => format!("#<PACKAGE {:?}>", package.name(cx)),

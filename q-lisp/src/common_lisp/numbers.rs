@@ -298,8 +298,5 @@ fn get_internal_real_time() -> i64 {
 /// Gives 53 bits that look random, as a function of a count. This is the SplitMix64 generator.
 #[builtin(name = "%random-bits")]
 fn random_bits(count: usize) -> usize {
-    let mix = |bits: u64, shift: u32, factor: u64| (bits ^ bits >> shift).wrapping_mul(factor);
-    let state = (count as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = mix(mix(state, 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb);
-    (mix(mixed, 31, 1) >> 11) as usize
+    (q_core::number::Generator(count as u64).bits() >> 11) as usize
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use q_core::collections::sort::MergeSort;
 use q_core::raw::*;
 
 use super::arrays::{Array, Storage};
@@ -13,6 +12,7 @@ use super::options::{bounds, is_keyword, keywords};
 use super::syntax::is_named;
 use crate::primitives::charge_elements;
 use crate::primitives::pairs::List;
+use crate::primitives::sorting::{snapshot, sorted};
 
 pub static BUILTINS: &[Builtin] = &[
     LENGTH,
@@ -216,21 +216,8 @@ fn bounds_end(cx: &Runtime, sequence: Sequence, start: Value, end: Value) -> Res
 #[builtin(name = "sort")]
 async fn sort(cx: &mut Caller, sequence: Kept, before: Kept, options: Vec<Kept>) -> Result<Value> {
     let (before, key) = sort_functions(cx, before, &options)?;
-    let (items, len) = snapshot(cx, sequence)?;
-    let mut keys = items;
-    if let Some(key) = key {
-        keys = cx.keep(cx.buffer());
-        for index in 0..len {
-            let value = cx.call(key, [item(cx, items, index)]).await?;
-            buffer(cx, keys).push(cx, value)?;
-        }
-    }
-    let mut sort = MergeSort::new(cx, len)?;
-    while let Some((a, b)) = sort.question() {
-        let answer = cx.call(before, [item(cx, keys, a), item(cx, keys, b)]).await?;
-        sort.answer(cx.is_true(answer));
-    }
-    let sorted = sort.into_order().into_iter().map(|index| item(cx, items, index)).collect();
+    let items = snapshot(cx, argument::<Sequence>(cx, &cx.get(sequence))?.all_items(cx)?)?;
+    let sorted = sorted(cx, items, before, key).await?;
     let sequence = cx.get(sequence);
     overwrite(cx, sequence, sorted)
 }
@@ -245,20 +232,4 @@ fn sort_functions(
     let key = key.filter(|key| !key.is_nil()).map(|key| designated(cx, key)).transpose()?;
     let before = designated(cx, cx.get(before))?;
     Ok((cx.keep(before), key.map(|key| cx.keep(key))))
-}
-
-/// A buffer of the elements, which a predicate cannot change, and their number.
-fn snapshot(cx: &Runtime, sequence: Kept) -> Result<(Kept, usize)> {
-    let (items, buffer) =
-        (argument::<Sequence>(cx, &cx.get(sequence))?.all_items(cx)?, cx.buffer());
-    items.into_iter().try_for_each(|item| buffer.push(cx, item))?;
-    Ok((cx.keep(buffer), buffer.len()))
-}
-
-fn buffer(cx: &Runtime, kept: Kept) -> Buffer {
-    cx.get(kept).as_buffer().expect("a buffer was kept")
-}
-
-fn item(cx: &Runtime, kept: Kept, index: usize) -> Value {
-    buffer(cx, kept).get(index).expect("the sort gives only indices of the buffer")
 }

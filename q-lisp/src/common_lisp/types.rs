@@ -5,7 +5,7 @@ use q_core::raw::*;
 use super::arrays::{Array, Storage};
 use super::classes::Layout;
 use super::definitions::Meaning;
-use super::{characters, library, readtable, tables};
+use super::{characters, library, readtable};
 use crate::package::{self, LispSymbol, Package};
 use crate::port::Port;
 
@@ -43,7 +43,7 @@ pub fn kinds_named(spelling: &str) -> Option<Kinds> {
 }
 
 /// Whether a value is of a standard type that is no class of instances.
-fn is_of_named(cx: &Runtime, value: Value, spelling: &str) -> Option<bool> {
+fn is_of_named(value: Value, spelling: &str) -> Option<bool> {
     let storage = || Array::of(value).map(Array::storage);
     Some(match spelling {
         "simple-vector" => value.as_any_vector().is_some(),
@@ -53,7 +53,7 @@ fn is_of_named(cx: &Runtime, value: Value, spelling: &str) -> Option<bool> {
         "bit" => value.as_index().is_some_and(|n| n < 2),
         "unsigned-byte" => value.as_integer().is_some_and(|n| !n.is_negative()),
         "standard-char" => value.as_char().is_some_and(characters::standard_char_p),
-        "hash-table" => tables::hash_table_p(cx, value),
+        "hash-table" => crate::primitives::tables::is_hash_table(value),
         "package" => Package::of(value).is_some(),
         "stream" => Port::of(value).is_some(),
         "readtable" => readtable::is_readtable(value),
@@ -71,7 +71,7 @@ fn typep(
     _environment: Option<Value>,
 ) -> Result<Value> {
     if let Some(name) = LispSymbol::of(specifier) {
-        if let Some(answer) = name.system_spelling(cx).and_then(|it| is_of_named(cx, value, &it)) {
+        if let Some(answer) = name.system_spelling(cx).and_then(|it| is_of_named(value, &it)) {
             return Ok(cx.truth(answer));
         }
         if let Some(layout) = Meaning::Type.find(cx, name)?.and_then(Layout::of) {
@@ -91,8 +91,5 @@ fn type_of(cx: &Runtime, value: Value) -> Result<Value> {
         return Ok(layout.name());
     }
     let mut names = NARROWEST_FIRST.split(' ');
-    package::symbol(
-        cx,
-        names.find(|name| is_of_named(cx, value, name) == Some(true)).unwrap_or("t"),
-    )
+    package::symbol(cx, names.find(|name| is_of_named(value, name) == Some(true)).unwrap_or("t"))
 }

@@ -55,7 +55,7 @@ impl Port {
     pub fn is_ready(self, heap: &Heap) -> bool {
         let never_waits = match self.state(heap).medium {
             Medium::StandardInput => false,
-            Medium::InputFile => self.with_file(heap, |file| Ok(file.is_regular())).unwrap_or(true),
+            Medium::InputFile => self.with_file(heap, |file| Ok(file.is_ready())).unwrap_or(true),
             _ => true,
         };
         never_waits || !self.rest(heap).is_empty()

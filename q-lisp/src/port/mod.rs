@@ -1,8 +1,9 @@
-//! Text ports, which are also Lisp's streams.
+//! Ports, which are also Lisp's streams.
 //!
 //! An input port lends the text that it has not yet given, so readers scan it in place. It waits
 //! for more only when that is empty.
 
+mod binary;
 mod file;
 mod input;
 
@@ -38,6 +39,8 @@ struct State {
     is_open: bool,
     /// What has been collected, or what there is to read.
     text: String,
+    /// The same, for a binary port.
+    bytes: Option<Vec<u8>>,
     /// The offset of the next byte to read, or the column of the next character written.
     position: usize,
     folds_case: bool,
@@ -140,14 +143,16 @@ impl Port {
         self.state(heap).is_open
     }
 
-    /// This port, if it can be written to.
+    /// This port, if text can be written to it.
     pub fn for_output(self, cx: &Runtime) -> Result<Port> {
-        self.ready(cx, self.is_output(cx), "an output port")
+        self.ready(cx, self.is_output(cx), "an output port")?;
+        self.ready(cx, !self.is_binary(cx), "a textual port")
     }
 
-    /// This port, if it can be read from.
+    /// This port, if text can be read from it.
     pub fn for_input(self, cx: &Runtime) -> Result<Port> {
-        self.ready(cx, !self.is_output(cx), "an input port")
+        self.ready(cx, !self.is_output(cx), "an input port")?;
+        self.ready(cx, !self.is_binary(cx), "a textual port")
     }
 
     fn ready(self, cx: &Runtime, has_direction: bool, expected: &'static str) -> Result<Port> {
@@ -203,7 +208,8 @@ impl Port {
     }
 
     pub fn flush(self, cx: &mut Runtime) -> Result<()> {
-        if self.for_output(cx)?.is_collecting(cx) { Ok(()) } else { cx.system_mut().flush() }
+        self.ready(cx, self.is_output(cx), "an output port")?;
+        if self.is_collecting(cx) { Ok(()) } else { cx.system_mut().flush() }
     }
 
     /// What a collecting port has collected.
@@ -221,7 +227,15 @@ impl Port {
 
 impl State {
     fn new(medium: Medium, text: String) -> State {
-        State { medium, is_open: true, text, position: 0, folds_case: false, file: None }
+        State {
+            medium,
+            is_open: true,
+            text,
+            bytes: None,
+            position: 0,
+            folds_case: false,
+            file: None,
+        }
     }
 }
 

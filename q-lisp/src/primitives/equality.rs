@@ -10,6 +10,7 @@ use q_core::raw::*;
 
 use super::characters::foldcase;
 use super::charge_elements;
+use super::tables::{HashTable, Test};
 use super::vectors::bits_of;
 
 /// Whether two values are the same object.
@@ -112,13 +113,17 @@ impl Comparison<'_> {
             let are_alike = x.kind() == y.kind() && x.field_count() == y.field_count();
             return Ok(are_alike && self.open(a, b, fields)?);
         }
-        let Some((x, y)) = a.as_table().zip(b.as_table()) else { return Ok(false) };
-        if x.len() != y.len() || x.test() != y.test() {
+        let Some((x, y)) = HashTable::of(a).zip(HashTable::of(b)) else { return Ok(false) };
+        let is_comparable = x.test == y.test && x.test != Test::Custom;
+        if !is_comparable
+            || x.entries.len() != y.entries.len()
+            || x.note().as_symbol() != y.note().as_symbol()
+        {
             return Ok(false);
         }
         let mut values = Vec::new();
-        for (key, value) in x.iter() {
-            let Some(other) = cx.deeper(|| value_in(cx, y, key))? else { return Ok(false) };
+        for (key, value) in x.entries.iter() {
+            let Some(other) = cx.deeper(|| y.get(cx, key))? else { return Ok(false) };
             values.push((value, other));
         }
         self.open(a, b, values.into_iter())
@@ -147,24 +152,6 @@ impl Comparison<'_> {
         self.pending.extend(parts.filter(|(a, b)| a != b));
         Ok(true)
     }
-}
-
-/// The value of a key in a table of any of Lisp's tests, each of which has its own hash.
-fn value_in(cx: &Runtime, table: Table, key: Value) -> Result<Option<Value>> {
-    if let Some(value) = table.get(cx, key) {
-        return Ok(Some(value));
-    }
-    for sameness in [Sameness::Lisp, Sameness::Loose] {
-        let mut outcome = Ok(false);
-        let position = table.find(cx, equal_hash(cx, key, sameness)?, |other| {
-            outcome = equal(cx, key, other, sameness);
-            !matches!(outcome, Ok(false))
-        });
-        if outcome? {
-            return Ok(position.and_then(|at| table.entry(at)).map(|(_, value)| value));
-        }
-    }
-    Ok(None)
 }
 
 fn array_len(value: Value) -> Option<usize> {

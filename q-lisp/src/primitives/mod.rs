@@ -4,10 +4,15 @@
 //! [`in_lisp`] can settle.
 
 pub mod arithmetic;
+pub mod bits;
 pub mod characters;
 pub mod equality;
 pub mod pairs;
+pub mod random;
+pub mod records;
+pub mod sorting;
 pub mod strings;
+pub mod tables;
 pub mod vectors;
 
 use std::ops::Range;

@@ -229,7 +229,7 @@ pub fn write_unreadable(cx: &Runtime, value: Value, out: &mut String) {
     out.push_str("#<");
     out.push_str(match value.kind() {
         Kind::Procedure => "procedure",
-        Kind::Table => "table",
+        Kind::Table => "hash-table",
         Kind::Place => "cell",
         Kind::Instance | Kind::Record => "record",
         Kind::None => "none",

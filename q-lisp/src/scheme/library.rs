@@ -12,17 +12,32 @@ use super::expand::Keyword;
 /// Each paragraph is the name of a library, a line end, and the names that it exports.
 const EXPORTS: &str = include_str!("../../lib/scheme/exports.txt");
 
-/// Each paragraph is an SRFI that is not built, a line end, and the names that it adds to R7RS.
-const UNBUILT: &str = include_str!("../../lib/scheme/unbuilt.txt");
+/// The same, for the libraries whose names give way to those of hosts and of other dialects' scripts.
+const EXTRAS: &str = include_str!("../../lib/scheme/extras.txt");
 
-/// The part of the library that is written in Scheme. The first line of a file lists what it defines.
-const FILES: [(&str, &str); 6] = [
-    ("control.scm", include_str!("../../lib/scheme/control.scm")),
-    ("files.scm", include_str!("../../lib/scheme/files.scm")),
-    ("lazy.scm", include_str!("../../lib/scheme/lazy.scm")),
-    ("map.scm", include_str!("../../lib/scheme/map.scm")),
-    ("search.scm", include_str!("../../lib/scheme/search.scm")),
-    ("sequences.scm", include_str!("../../lib/scheme/sequences.scm")),
+macro_rules! files {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../lib/scheme/", $name)))),*]
+    };
+}
+
+/// The part of the library that is written in Scheme. A file's first paragraph lists what it defines.
+const FILES: [(&str, &str); 15] = files![
+    "control.scm",
+    "files.scm",
+    "lazy.scm",
+    "map.scm",
+    "search.scm",
+    "sequences.scm",
+    "srfi/bits.scm",
+    "srfi/list-folds.scm",
+    "srfi/list-parts.scm",
+    "srfi/list-searches.scm",
+    "srfi/list-sets.scm",
+    "srfi/random.scm",
+    "srfi/sorting.scm",
+    "srfi/syntax.scm",
+    "srfi/tables.scm"
 ];
 
 /// Which files have begun to load.
@@ -37,7 +52,7 @@ fn paragraphs(text: &'static str) -> impl Iterator<Item = (&'static str, &'stati
 }
 
 fn libraries() -> impl Iterator<Item = (&'static str, &'static str)> {
-    paragraphs(EXPORTS)
+    paragraphs(EXPORTS).chain(paragraphs(EXTRAS))
 }
 
 /// The first standard library that exports a name.
@@ -46,12 +61,25 @@ pub fn exporter(name: &str) -> Option<&'static str> {
     libraries().find(|(_, names)| exports(names)).map(|(library, _)| library)
 }
 
-/// The SRFI that a name belongs to, if that is not built.
-pub fn unbuilt_srfi(name: &str) -> Option<&'static str> {
-    static INDEX: LazyLock<NameIndex<&str>> = LazyLock::new(|| {
-        paragraphs(UNBUILT)
-            .flat_map(|(srfi, names)| names.split_ascii_whitespace().map(move |name| (name, srfi)))
-            .collect()
+/// Whether a name is one that only the libraries of [`EXTRAS`] export.
+pub fn is_extra(name: &str) -> bool {
+    static INDEX: LazyLock<NameIndex<()>> =
+        LazyLock::new(|| names_in(EXTRAS).map(|name| (name, ())).collect());
+    INDEX.get(name).is_some() && !is_public(name)
+}
+
+fn names_in(text: &'static str) -> impl Iterator<Item = &'static str> {
+    paragraphs(text).flat_map(|(_, names)| names.split_ascii_whitespace())
+}
+
+/// The position in [`FILES`] of the file that defines a name.
+fn file_of(name: &str) -> Option<usize> {
+    static INDEX: LazyLock<NameIndex<usize>> = LazyLock::new(|| {
+        let listed = |(file, (_, source)): (usize, &(&str, &'static str))| {
+            let lines = source.lines().map_while(|line| line.strip_prefix(";; "));
+            lines.flat_map(str::split_ascii_whitespace).map(move |name| (name, file))
+        };
+        FILES.iter().enumerate().flat_map(listed).collect()
     });
     INDEX.get(name).copied()
 }
@@ -68,8 +96,7 @@ pub fn library_names() -> impl Iterator<Item = &'static str> {
 
 /// The names that a script without `import` sees.
 pub fn public_names() -> impl Iterator<Item = &'static str> {
-    let exported = libraries().flat_map(|(_, names)| names.split_ascii_whitespace());
-    exported.chain(["import", "define-library"])
+    names_in(EXPORTS).chain(["import", "define-library"])
 }
 
 pub fn is_public(name: &str) -> bool {
@@ -81,20 +108,15 @@ pub fn is_public(name: &str) -> bool {
 /// Gives a name its binding in the system environment, if the library has one for it.
 pub fn define(cx: &mut Runtime, name: Symbol) -> Result<()> {
     let (system, text) = (Environment::system(cx), name.name(cx).into_owned());
-    let defines = |(_, source): &(&str, &str)| {
-        source.lines().take(1).flat_map(str::split_ascii_whitespace).any(|word| word == text)
-    };
     let procedure = if let Some(builtin) = CATALOG.get(&text) {
         cx.builtin(builtin)?
     } else if let Some(keyword) = Keyword::named(&text) {
         return system.bind(cx, name, Binding::Keyword(keyword));
-    } else if let Some(file) = FILES.iter().position(defines) {
+    } else if let Some(file) = file_of(&text) {
         let has_begun = std::mem::replace(&mut cx.state_mut::<Loaded>().0[file], true);
         return if has_begun { Ok(()) } else { cx.load_library(FILES[file].0, FILES[file].1) };
     } else if let Some(parameter) = builtins::port_parameter(cx, &text)? {
         parameter
-    } else if is_public(&text) {
-        cx.closure(&UNSUPPORTED, &[name.into()])?
     } else {
         return Ok(());
     };
@@ -109,26 +131,26 @@ pub fn value(cx: &mut Runtime, name: &str) -> Result<Value> {
     cx.require(global)
 }
 
-/// Stands for a standard procedure that has not been built.
-#[builtin(name = "%unsupported")]
-fn unsupported(cx: &Runtime, name: Symbol, _arguments: &[Value]) -> Result<()> {
-    Err(Diagnostic::other(format!("{} is not supported yet", name.name(cx))))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn no_exported_name_is_listed_as_unbuilt() {
-        assert_eq!(public_names().find(|name| unbuilt_srfi(name).is_some()), None);
+    fn each_exported_name_is_defined() {
+        let is_defined = |name: &&str| {
+            CATALOG.get(name).is_some()
+                || Keyword::named(name).is_some()
+                || file_of(name).is_some()
+                || name.starts_with("current-") && name.ends_with("-port")
+        };
+        assert_eq!(names_in(EXPORTS).chain(names_in(EXTRAS)).find(|name| !is_defined(name)), None);
     }
 
     #[test]
     fn each_builtin_is_exported_or_is_a_helper() {
         let names = CATALOG.iter().map(|builtin| builtin.name);
         let lost: Vec<_> =
-            names.filter(|name| !name.starts_with('%') && !is_public(name)).collect();
+            names.filter(|name| !name.starts_with('%') && exporter(name).is_none()).collect();
         assert_eq!(lost, [""; 0]);
     }
 }

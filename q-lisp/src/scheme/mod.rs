@@ -65,12 +65,17 @@ impl Dialect for Scheme {
         }
         if top.sight(cx) == Sight::Standard {
             // Lisp's builtins of an SRFI's names take other arguments, and their false is true here.
-            let is_reserved = library::unbuilt_srfi(&name.name(cx)).is_some();
-            let in_lisp = if is_reserved { Search::User } else { Search::All };
+            let is_extra = library::is_extra(&name.name(cx));
+            let in_lisp = if is_extra { Search::User } else { Search::All };
             for (dialect, search) in [("lisp", in_lisp), ("q", Search::User)] {
                 if let Some(found) = cx.find_in(dialect, name, search)? {
                     return Ok(Some(found));
                 }
+            }
+            if is_extra
+                && let Some(Binding::Variable(own)) = Environment::system(cx).find(cx, name)?
+            {
+                return Ok(Some(own));
             }
         }
         explain_absence(cx, name).map_or(Ok(None), Err)
@@ -143,15 +148,11 @@ impl Dialect for Scheme {
     }
 }
 
-/// A better error than the engine's, if an unbound name is one that a library has or will have.
+/// A better error than the engine's, if an unbound name is one that a library has.
 fn explain_absence(cx: &Runtime, name: Symbol) -> Option<Diagnostic> {
     let text = name.name(cx);
-    let unbound = |message: String| Diagnostic::new(Cause::UnboundVariable, message);
-    let error = match library::unbuilt_srfi(&text) {
-        Some(srfi) => unbound(format!("unbound variable {text}: {srfi} is not built yet")),
-        None => unbound(format!("unbound variable {text}"))
-            .with_help(format!("import it from {}", library::exporter(&text)?)),
-    };
+    let error = Diagnostic::new(Cause::UnboundVariable, format!("unbound variable {text}"))
+        .with_help(format!("import it from {}", library::exporter(&text)?));
     Some(cx.blame(error, name.into()))
 }
 

@@ -71,7 +71,7 @@ impl Syntax for SchemeSyntax {
             '`' => wrapped("quasiquote"),
             ',' if port.eat(cx, '@')? => wrapped("unquote-splicing"),
             ',' => wrapped("unquote"),
-            ';' => port.take_while(cx, |c| c != '\n').map(|_| Token::Nothing)?,
+            ';' => port.take_while(cx, |c| c != '\n' && c != '\r').map(|_| Token::Nothing)?,
             '"' => {
                 let text = quoted(cx, port, '"')?;
                 Token::Datum(cx.string(&text)?.into())

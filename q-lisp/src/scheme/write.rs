@@ -1,6 +1,6 @@
 //! How Scheme writes values.
 
-use q_core::number::{Radix, parse};
+use q_core::number::{FloatStyle, Radix, parse};
 use q_core::raw::*;
 
 use super::builtins::RecordType;
@@ -66,7 +66,7 @@ impl Style for SchemeStyle {
 
     fn atom(&self, cx: &Runtime, value: Value, out: &mut String) -> Result<Option<Custom>> {
         if let Some(number) = value.as_number() {
-            number.widened().write_r7rs(cx, out, Radix::DECIMAL)?;
+            number.widened().write_r7rs(cx, out, Radix::DECIMAL, &FloatStyle::SCHEME)?;
         } else if let Some(symbol) = base_symbol(value) {
             let name = symbol.name(cx);
             self.write_text(&name, Some('|').filter(|_| self.escape && needs_bars(cx, &name)), out);
@@ -144,10 +144,15 @@ impl SchemeStyle {
 }
 
 fn needs_bars(cx: &Runtime, name: &str) -> bool {
+    /// Some readers take whatever starts so for a number.
+    const NOT_FINITE: [&str; 4] = ["+inf.0", "-inf.0", "+nan.0", "-nan.0"];
     let is_odd =
         |c: char| is_delimiter(c) || c.is_control() || matches!(c, '\'' | '`' | ',' | '\\');
     matches!(name, "" | ".")
         || name.starts_with('#')
         || name.contains(is_odd)
+        || name
+            .get(..6)
+            .is_some_and(|start| NOT_FINITE.iter().any(|it| start.eq_ignore_ascii_case(it)))
         || starts_as_number(name) && !matches!(parse::r7rs(cx, name, Radix::DECIMAL), Ok(None))
 }

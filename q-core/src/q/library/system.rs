@@ -1,7 +1,7 @@
 //! Errors, random numbers, and the script's own arguments and end.
 
 use super::help::HELP;
-use crate::number::{Integer, Real, Rounding};
+use crate::number::{Generator, Integer, Real, Rounding};
 use crate::q::data::*;
 use crate::q::state::State;
 use crate::q::support::control;
@@ -22,41 +22,27 @@ fn error(cx: &Runtime, value: Forced) -> Result<Value> {
     Err(control::raise(cx, value.0, message.0)?)
 }
 
-/// The next 64 bits of Steele, Lea and Flood's SplitMix generator.
-fn random_bits(cx: &mut Runtime) -> u64 {
-    use std::hash::{BuildHasher, RandomState};
-    let seed = cx.state_mut::<State>().seed.get_or_insert_with(|| RandomState::new().hash_one(0));
-    *seed = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let bits = (*seed ^ *seed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ bits >> 31
-}
-
 /// A random number from 0 up to but not a bound: a float if that is one, else an integer.
 #[builtin(name = "random")]
 fn random(cx: &mut Runtime, bound: &Real) -> Result<Real> {
     if !bound.is_positive() || !bound.is_finite() {
         return Err(Diagnostic::range("the bound must be a positive number"));
     }
-    if !bound.is_exact() {
-        let (fraction, bound) =
-            ((random_bits(cx) >> 11) as f64 / (1u64 << 53) as f64, bound.to_f64());
-        return Ok(Real::Double((fraction * bound).min(bound.next_down())));
-    }
-    let bound = bound.to_integer(cx, Rounding::Ceiling)?;
-    // With 64 bits to spare, the remainder is as good as uniform.
-    let words = bound.bit_length(cx)?.div_ceil(64) as usize + 1;
-    cx.reserve(16 * words)?;
-    cx.charge(words)?;
-    let bytes = Vec::from_iter((0..words).flat_map(|_| random_bits(cx).to_le_bytes()));
-    let large = Integer::from(num_bigint::BigInt::from_bytes_le(num_bigint::Sign::Plus, &bytes));
-    Ok(large.remainder(cx, &bound, Rounding::Floor)?.into())
+    let mut generator = cx.state::<State>().generator.unwrap_or_else(Generator::unpredictable);
+    let drawn = if bound.is_exact() {
+        generator.below(cx, &bound.to_integer(cx, Rounding::Ceiling)?)?.into()
+    } else {
+        let bound = bound.to_f64();
+        Real::Double((generator.fraction() * bound).min(bound.next_down()))
+    };
+    cx.state_mut::<State>().generator = Some(generator);
+    Ok(drawn)
 }
 
 /// Makes the random numbers from here on depend only on an integer.
 #[builtin(name = "randomize")]
 fn randomize(cx: &mut Runtime, seed: &Integer) {
-    cx.state_mut::<State>().seed = Some(seed.wrapping_i64() as u64);
+    cx.state_mut::<State>().generator = Some(Generator(seed.wrapping_i64() as u64));
 }
 
 /// The script's name and its arguments, as strings.

@@ -19,23 +19,23 @@ pub static BUILTINS: &[Builtin] = &[
     STRING_TO_UTF8,
 ];
 
-const WHAT: &str = "a bytevector";
+pub const WHAT: &str = "a bytevector";
 
 kind_tests! {
     /// Whether the value is a bytevector.
     is_bytevector, "bytevector?", Kinds::of(&[Kind::Bytes]);
 }
 
-fn byte(cx: &Runtime, value: Value) -> Result<u8> {
+pub fn byte(cx: &Runtime, value: Value) -> Result<u8> {
     let byte = value.as_index().and_then(|n| u8::try_from(n).ok());
     byte.ok_or_else(|| cx.type_error("an integer from 0 to 255", value))
 }
 
-fn view(cx: &Runtime, bytes: Bytes, start: Option<usize>, end: Option<usize>) -> Result<&[u8]> {
+pub fn view(cx: &Runtime, bytes: Bytes, start: Option<usize>, end: Option<usize>) -> Result<&[u8]> {
     Ok(&bytes.items(cx)[part(cx, WHAT, bytes.len(), start, end)?])
 }
 
-fn holding(cx: &mut Runtime, items: &[u8]) -> Result<Bytes> {
+pub fn holding(cx: &mut Runtime, items: &[u8]) -> Result<Bytes> {
     let bytes = cx.bytes(items.len())?;
     bytes.items_mut(cx).copy_from_slice(items);
     Ok(bytes)

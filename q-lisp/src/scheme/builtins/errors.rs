@@ -75,21 +75,6 @@ fn is_file_error(cx: &Runtime, value: Value) -> bool {
     has_cause(cx, value, [Cause::File, Cause::Denied])
 }
 
-/// A type error that names a procedure of the library, as that of a builtin would.
-pub fn type_error_of(
-    cx: &Runtime,
-    procedure: Symbol,
-    expected: &'static str,
-    found: Value,
-) -> Diagnostic {
-    let mut error = cx.type_error(expected, found);
-    error.message = format!("{}: {}", procedure.name(cx), error.message);
-    error
-}
-
 /// Checks the arguments of a procedure of the library.
 #[builtin(name = "%check-procedures")]
-fn check_procedures(cx: &Runtime, procedure: Symbol, arguments: &[Value]) -> Result<()> {
-    let wrong = arguments.iter().find(|argument| argument.as_procedure().is_none());
-    wrong.map_or(Ok(()), |wrong| Err(type_error_of(cx, procedure, "a procedure", *wrong)))
-}
+fn check_procedures(_procedures: Vec<Procedure>) {}

@@ -3,14 +3,43 @@
 use q_core::raw::*;
 
 use crate::primitives::equality::{Sameness, equal};
-use crate::primitives::pairs::{APPEND, CONS, IS_PAIR, LIST, LIST_COPY, List};
+use crate::primitives::pairs::{APPEND, CONS, IS_PAIR, LIST, LIST_COPY, LIST_STAR, List};
+use crate::primitives::sorting::{snapshot, sorted};
 use crate::primitives::{charge_elements, kind_tests};
 use crate::scheme::library;
 
 pub static BUILTINS: &[Builtin] = &[
-    IS_NULL, SET_CAR, SET_CDR, IS_LIST, MAKE_LIST, LENGTH, REVERSE, LIST_TAIL, LIST_REF, LIST_SET,
-    MEMQ, MEMV, MEMBER, ASSQ, ASSV, ASSOC, NOT_A_LIST, CARS, CDRS, APPEND, CONS, IS_PAIR, LIST,
+    IS_NULL,
+    SET_CAR,
+    SET_CDR,
+    IS_LIST,
+    MAKE_LIST,
+    LENGTH,
+    REVERSE,
+    LIST_TAIL,
+    LIST_REF,
+    LIST_SET,
+    MEMQ,
+    MEMV,
+    MEMBER,
+    ASSQ,
+    ASSV,
+    ASSOC,
+    NOT_A_LIST,
+    CARS,
+    CDRS,
+    APPEND,
+    CONS,
+    IS_PAIR,
+    LIST,
     LIST_COPY,
+    LIST_STAR,
+    IS_LIST.named("proper-list?"),
+    IS_CIRCULAR_LIST,
+    IS_DOTTED_LIST,
+    LENGTH_OR_FALSE,
+    COUNT,
+    SORT,
 ];
 
 kind_tests! {
@@ -34,6 +63,53 @@ fn set_cdr(cx: &Runtime, pair: Pair, value: Value) {
 #[builtin(name = "list?")]
 fn is_list(cx: &Runtime, value: Value) -> bool {
     List::from_argument(cx, &value).is_some()
+}
+
+/// The number of pairs in a chain and what ends it, unless nothing does.
+fn shape(cx: &Runtime, value: Value) -> Result<Option<(usize, Value)>> {
+    /// What finding a circle is taken to cost.
+    const CIRCLE: usize = 1024;
+    let shape = value.list_shape();
+    charge_elements(cx, shape.map_or(CIRCLE, |(len, _)| len)).map(|()| shape)
+}
+
+/// Whether the value is a list that never ends.
+#[builtin(name = "circular-list?")]
+fn is_circular_list(cx: &Runtime, value: Value) -> Result<bool> {
+    Ok(shape(cx, value)?.is_none())
+}
+
+/// Whether the value is, or is a chain of pairs that ends in, something that is no list.
+#[builtin(name = "dotted-list?")]
+fn is_dotted_list(cx: &Runtime, value: Value) -> Result<bool> {
+    Ok(shape(cx, value)?.is_some_and(|(_, tail)| !tail.is_nil()))
+}
+
+/// The number of elements of a list, or `#f` if it is circular.
+#[builtin(name = "length+")]
+fn length_or_false(cx: &Runtime, list: Value) -> Result<Option<usize>> {
+    match shape(cx, list)? {
+        Some((_, tail)) if !tail.is_nil() => Err(cx.type_error("a proper or circular list", list)),
+        shape => Ok(shape.map(|(len, _)| len)),
+    }
+}
+
+/// Its argument, which must be fit to count with.
+#[builtin(name = "%count")]
+fn count(count: usize) -> usize {
+    count
+}
+
+/// A new list of the elements in order. The key may be `#f`.
+#[builtin(name = "%sort")]
+async fn sort(cx: &mut Caller, items: Kept, less: Kept, key: Kept) -> Result<Value> {
+    let key = (cx.get(key) != Value::FALSE).then_some(key);
+    for procedure in [less].into_iter().chain(key) {
+        argument::<Procedure>(cx, &cx.get(procedure))?;
+    }
+    let items = snapshot(cx, List::of(cx, cx.get(items))?.iter())?;
+    let sorted = sorted(cx, items, less, key).await?;
+    cx.list(sorted)
 }
 
 /// A list of so many elements.
@@ -173,15 +249,15 @@ fn search_by(cx: &mut Runtime, helper: &str, arguments: [Value; 3]) -> Result<Va
 
 /// Raises the error of a library procedure that was not given a proper list.
 #[builtin(name = "%not-a-list")]
-fn not_a_list(cx: &Runtime, procedure: Symbol, value: Value) -> Result<()> {
-    Err(super::errors::type_error_of(cx, procedure, List::EXPECTED, value))
+fn not_a_list(cx: &Runtime, value: Value) -> Result<()> {
+    Err(cx.type_error(List::EXPECTED, value))
 }
 
 /// The first element of each list, or `#f` if one is empty.
 #[builtin(name = "%cars")]
-fn cars(cx: &Runtime, procedure: Symbol, lists: List) -> Result<Value> {
+fn cars(cx: &Runtime, lists: List) -> Result<Value> {
     if let Some(wrong) = lists.iter().find(|list| !list.is(Kinds::LIST)) {
-        not_a_list(cx, procedure, wrong)?;
+        not_a_list(cx, wrong)?;
     }
     if lists.iter().any(Value::is_nil) {
         return Ok(Value::FALSE);

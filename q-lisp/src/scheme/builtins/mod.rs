@@ -1,5 +1,6 @@
 //! Scheme's builtins, a file for each kind of value. Those that Lisp shares are in `primitives`.
 
+mod binary_ports;
 mod bytevectors;
 mod characters;
 mod control;
@@ -9,9 +10,11 @@ mod lists;
 mod numbers;
 mod ports;
 mod predicates;
+mod random;
 mod records;
 mod strings;
 mod system;
+mod tables;
 mod vectors;
 
 pub use bytevectors::bytevector;
@@ -22,11 +25,14 @@ pub use records::{MAKE_ACCESSOR, MAKE_MODIFIER, MAKE_PREDICATE, MAKE_RECORD_TYPE
 pub use strings::fold_text;
 pub use vectors::{LIST_TO_VECTOR, VECTOR_REF};
 
-use crate::primitives::{arithmetic, pairs};
+use crate::primitives::{self, arithmetic, pairs};
 
 pub static CATALOG: Catalog = Catalog::new(&[
     arithmetic::COMMON,
     pairs::PATHS,
+    primitives::bits::BUILTINS,
+    primitives::records::BUILTINS,
+    binary_ports::BUILTINS,
     bytevectors::BUILTINS,
     characters::BUILTINS,
     control::BUILTINS,
@@ -36,8 +42,10 @@ pub static CATALOG: Catalog = Catalog::new(&[
     numbers::BUILTINS,
     ports::BUILTINS,
     predicates::BUILTINS,
+    random::BUILTINS,
     strings::BUILTINS,
     system::BUILTINS,
+    tables::BUILTINS,
     vectors::BUILTINS,
 ]);
 

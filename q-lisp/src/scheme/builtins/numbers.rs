@@ -1,6 +1,6 @@
 //! The numeric procedures whose rules are not Lisp's.
 
-use q_core::number::{Function, Integer, Number, Radix, Real, Rounding, Width, parse};
+use q_core::number::{FloatStyle, Function, Integer, Number, Radix, Real, Rounding, Width, parse};
 use q_core::raw::*;
 
 use crate::primitives::arithmetic::{self, operand, whole, with_exactness};
@@ -233,6 +233,9 @@ fn atan(cx: &Runtime, y: Value, x: Option<f64>) -> Result<Number> {
 fn log(cx: &Runtime, number: &Number, base: Option<&Number>) -> Result<Number> {
     match base {
         Some(base) => number.widened().log(cx, &base.widened(), WIDTH),
+        None if number.as_real().is_some_and(|x| x.is_zero() && x.has_minus_sign()) => {
+            Ok(Number::complex(f64::NEG_INFINITY.into(), std::f64::consts::PI.into()))
+        }
         None => number.widened().apply(cx, Function::Log, WIDTH),
     }
 }
@@ -246,7 +249,13 @@ fn square(cx: &Runtime, number: Value) -> Result<Value> {
 /// The square root of a number, which is exact if it can be.
 #[builtin(name = "sqrt", prim = Prim::Sqrt)]
 fn sqrt(cx: &Runtime, number: &Number) -> Result<Number> {
-    number.widened().sqrt(cx, WIDTH)
+    // The report's principal root is never on the negative imaginary axis, even below the cut.
+    match number.widened().sqrt(cx, WIDTH)? {
+        Number::Complex(z) if z.re.is_zero() && z.im.is_negative() => {
+            Ok(Number::complex(z.re.clone(), z.im.neg(cx)?))
+        }
+        root => Ok(root),
+    }
 }
 
 /// The greatest integer whose square is not above an integer, and what is left over.
@@ -285,7 +294,8 @@ fn angle(cx: &Runtime, number: &Number) -> Result<Real> {
 #[builtin(name = "number->string")]
 fn number_to_string(cx: &Runtime, number: &Number, radix: Option<i64>) -> Result<String> {
     let mut text = String::with_capacity(24);
-    number.widened().write_r7rs(cx, &mut text, radix.map_or(Ok(Radix::DECIMAL), Radix::new)?)?;
+    let radix = radix.map_or(Ok(Radix::DECIMAL), Radix::new)?;
+    number.widened().write_r7rs(cx, &mut text, radix, &FloatStyle::SCHEME_IN_FULL)?;
     Ok(text)
 }
 

@@ -1,4 +1,4 @@
-//! Input and output. All ports are textual so far.
+//! Ports, and the input and output of text.
 
 use q_core::raw::*;
 
@@ -12,6 +12,7 @@ use crate::scheme::write::write as print;
 pub static BUILTINS: &[Builtin] = &[
     IS_PORT,
     IS_BINARY_PORT,
+    IS_TEXTUAL_PORT,
     IS_INPUT_PORT,
     IS_OUTPUT_PORT,
     IS_INPUT_PORT_OPEN,
@@ -38,15 +39,19 @@ pub static BUILTINS: &[Builtin] = &[
     WRITE_CHAR,
     WRITE_STRING,
     FLUSH_OUTPUT_PORT,
-    IS_PORT.named("textual-port?"),
 ];
 
+/// The port that was given, or else the current one.
+pub fn chosen(cx: &mut Runtime, port: Option<Port>, which: Standard) -> Result<Port> {
+    port.map_or_else(|| current_port(cx, which), Ok)
+}
+
 fn input(cx: &mut Runtime, port: Option<Port>) -> Result<Port> {
-    port.map_or_else(|| current_port(cx, Standard::Input), Ok)?.for_input(cx)
+    chosen(cx, port, Standard::Input)?.for_input(cx)
 }
 
 fn output(cx: &mut Runtime, port: Option<Port>) -> Result<Port> {
-    port.map_or_else(|| current_port(cx, Standard::Output), Ok)
+    chosen(cx, port, Standard::Output)
 }
 
 /// Whether the value is a port.
@@ -55,10 +60,16 @@ fn is_port(value: Value) -> bool {
     Port::of(value).is_some()
 }
 
-/// Whether the value is a port for bytes. No such port can be made yet.
+/// Whether the value is a port for bytes.
 #[builtin(name = "binary-port?")]
-fn is_binary_port(_value: Value) -> bool {
-    false
+fn is_binary_port(cx: &Runtime, value: Value) -> bool {
+    Port::of(value).is_some_and(|port| port.is_binary(cx))
+}
+
+/// Whether the value is a port for characters.
+#[builtin(name = "textual-port?")]
+fn is_textual_port(cx: &Runtime, value: Value) -> bool {
+    Port::of(value).is_some_and(|port| !port.is_binary(cx))
 }
 
 /// Whether the value is an input port.
@@ -124,7 +135,7 @@ fn open_output_string(cx: &Runtime) -> Port {
 /// All that has been written to a string port.
 #[builtin(name = "get-output-string")]
 fn get_output_string(cx: &Runtime, port: Port) -> Result<Str> {
-    if !port.is_collecting(cx) {
+    if !port.is_collecting(cx) || port.is_binary(cx) {
         return Err(cx.type_error("a string output port", port.into()));
     }
     crate::primitives::charge_elements(cx, port.text(cx).len())?;

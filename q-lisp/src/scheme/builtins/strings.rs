@@ -191,7 +191,7 @@ fn string_downcase(cx: &Runtime, string: Str) -> Result<String> {
 
 /// The form in which a string is compared when case does not count.
 #[builtin(name = "string-foldcase")]
-fn string_foldcase(cx: &Runtime, string: Str) -> Result<String> {
+pub fn string_foldcase(cx: &Runtime, string: Str) -> Result<String> {
     converted(cx, string, fold_text)
 }
 

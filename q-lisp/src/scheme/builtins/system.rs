@@ -15,6 +15,7 @@ pub static BUILTINS: &[Builtin] = &[
     FILE_EXISTS,
     COMMAND_LINE,
     GET_ENVIRONMENT_VARIABLE,
+    GET_ENVIRONMENT_VARIABLES,
     EMERGENCY_EXIT,
     EXIT,
     CURRENT_SECOND,
@@ -54,6 +55,17 @@ fn command_line(cx: &Runtime) -> Result<Value> {
 #[builtin(name = "get-environment-variable")]
 fn get_environment_variable(cx: &Runtime, name: String) -> Result<Option<String>> {
     cx.system().variable(&name)
+}
+
+/// A list of a pair of the name and the value of each environment variable.
+#[builtin(name = "get-environment-variables")]
+fn get_environment_variables(cx: &Runtime) -> Result<Value> {
+    let mut entries = ListBuilder::default();
+    for (name, value) in cx.system().variables()? {
+        cx.charge(1 + (name.len() + value.len()) / 16)?;
+        entries.push(cx, cx.cons(cx.string(&name)?.into(), cx.string(&value)?.into()))?;
+    }
+    Ok(entries.finish(cx, Value::NIL))
 }
 
 fn exiting(status: Option<Value>) -> Diagnostic {

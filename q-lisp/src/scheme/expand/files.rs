@@ -91,12 +91,20 @@ impl Expander<'_> {
         self.add_file(Some((source, reader.take_spans()))).map(|_| forms)
     }
 
+    /// The first file of a name beside another, or on the search path; or else the place beside.
+    fn included_path(&self, file: usize, name: &str) -> PathBuf {
+        let (system, beside) = (self.cx.system(), self.beside(file, name));
+        let others = system.search_path.iter().map(|directory| directory.join(name));
+        let mut all = [beside.clone()].into_iter().chain(others);
+        all.find(|path| system.exists(path).unwrap_or(false)).unwrap_or(beside)
+    }
+
     /// The forms of the files that an `include` or `include-ci` names.
     pub(super) fn included(&mut self, keyword: Keyword, names: &[Form]) -> Result<Vec<Form>> {
         let mut forms = Vec::new();
         for name in names {
             let text = name.datum.as_string().ok_or_else(|| self.malformed(keyword, name.spot))?;
-            let path = self.beside(name.spot.file, &*text.text(self.cx));
+            let path = self.included_path(name.spot.file, &text.text(self.cx));
             let read = self.read_file(&path, keyword == Keyword::IncludeCi);
             forms.extend(read.map_err(|error| self.placed(name.spot, error))?);
         }

@@ -3,6 +3,8 @@
 //! A library is expanded where it is defined or first imported, and its body becomes part of that
 //! statement. Its importers share its variables.
 
+use std::path::PathBuf;
+
 use q_core::raw::*;
 
 use super::body::{Init, Item};
@@ -122,17 +124,49 @@ impl Expander<'_> {
         if let Some(text) = self.cx.import(self.cx.dialect(), &name)? {
             return Ok(Some((name, text)));
         }
-        let (file, system) = (format!("{name}.sld"), self.cx.system());
+        let system = self.cx.system();
         if self.cx.has_hook(Hook::Import) && !system.allowed().contains(q_core::Allow::READ) {
             return Ok(None);
         }
-        let others = system.search_path.iter().map(|directory| directory.join(&file));
-        for path in [self.beside(0, &file)].into_iter().chain(others) {
+        for path in self.library_paths(&name) {
             if system.exists(&path)? {
                 return Ok(Some((path.display().to_string(), system.read_source(&path, self.cx)?)));
             }
         }
         Ok(None)
+    }
+
+    /// Where the library that a host would know as `a/b` is sought.
+    fn library_paths(&self, name: &str) -> Vec<PathBuf> {
+        let file = format!("{name}.sld");
+        let others = self.cx.system().search_path.iter().map(|directory| directory.join(&file));
+        [self.beside(0, &file)].into_iter().chain(others).collect()
+    }
+
+    fn no_library(&self, name: Value) -> Result<Diagnostic> {
+        let words = self.library_words(name)?;
+        let (written, path) = (format!("({})", words.join(" ")), words.join("/"));
+        let mut tried = Vec::new();
+        if words[0] != "scheme" {
+            let has_hook = self.cx.has_hook(Hook::Import);
+            tried.extend(has_hook.then(|| format!("the host's module {path}")));
+            if !has_hook || self.cx.system().allowed().contains(q_core::Allow::READ) {
+                tried.extend(self.library_paths(&path).iter().map(|at| at.display().to_string()));
+            }
+        }
+        let mut error = Diagnostic::syntax(format!("there is no library {written}"));
+        if !tried.is_empty() {
+            error.message += &format!(": tried {}", tried.join(", "));
+        }
+        let srfis = library::library_names().filter_map(|name| name.strip_prefix("(srfi "));
+        let mut srfis: Vec<_> = srfis.map(|number| number.trim_end_matches(')')).collect();
+        srfis.sort_by_key(|number| (number.len(), *number));
+        Ok(error.with_help(match (&*words[0], nearest(&written, library::library_names())) {
+            ("srfi", _) => format!("the SRFIs that are built in are {}", srfis.join(", ")),
+            ("scheme", Some(near)) => format!("did you mean {near}?"),
+            ("scheme", None) => "only the libraries of R7RS-small are built in".to_owned(),
+            _ => "a library is sought beside the script, then under each -I".to_owned(),
+        }))
     }
 
     fn registered(&self, key: Symbol) -> Value {
@@ -155,8 +189,9 @@ impl Expander<'_> {
             if let Some(exports) = library::exports(&written) {
                 return Ok(exports.map(|name| (name.to_owned(), Export::Standard(name))).collect());
             }
-            let (file, text) =
-                self.library_source(name.datum)?.ok_or_else(|| no_library(&written))?;
+            let Some((file, text)) = self.library_source(name.datum)? else {
+                return Err(self.no_library(name.datum)?);
+            };
             self.load_libraries(&file, text, items)?;
             if self.registered(key).is_nil() {
                 return Err(Diagnostic::syntax(format!("{file} does not define {written}")));
@@ -268,18 +303,5 @@ impl Expander<'_> {
     pub(super) fn forget_new_libraries(&mut self) -> Result<()> {
         let mut keys = self.new_libraries.iter();
         keys.try_for_each(|key| libraries(self.cx).insert(self.cx, (*key).into(), Value::NIL))
-    }
-}
-
-fn no_library(name: &str) -> Diagnostic {
-    let error = Diagnostic::syntax(format!("there is no library {name}"));
-    if name.starts_with("(srfi ") {
-        return error.with_help("this SRFI is not supported yet");
-    }
-    match nearest(name, library::library_names()).filter(|_| name.starts_with("(scheme ")) {
-        Some(near) => error.with_help(format!("did you mean {near}?")),
-        None => error.with_help(
-            "a library (a b) is sought as a/b.sld beside the script, then under each -I",
-        ),
     }
 }

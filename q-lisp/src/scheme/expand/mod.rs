@@ -215,7 +215,7 @@ impl Expander<'_> {
     /// forward references, which keep the faster kind of call.
     fn is_doubtful(&mut self, operator: Value) -> Result<bool> {
         let Some(name) = operator.as_symbol() else { return Ok(false) };
-        if self.site.scope.is_some() && library::unbuilt_srfi(&name.name(self.cx)).is_none() {
+        if self.site.scope.is_some() && !library::is_extra(&name.name(self.cx)) {
             return Ok(false);
         }
         let meaning = self.meaning(operator)?;
