@@ -7,7 +7,8 @@ use super::scope::{Meaning, Site, base_symbol, is_identifier};
 use super::{Expanded, Expander, Form, Keyword, Spot, template};
 use crate::scheme::environment::Binding;
 
-/// Its slots are the rules, a [`Site`], the literals, and the ellipsis or else `NIL`.
+/// Its slots are the rules, a [`Site`], the literals, and the ellipsis. That is `NIL` for `...`, or
+/// `FALSE` where a variable has that name, so that only another macro's `...` is one.
 static MACRO: Class = Class::new("macro");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,6 +41,7 @@ impl Macro {
     pub(super) fn is_ellipsis(self, cx: &Runtime, datum: Value) -> bool {
         let is_so = match self.0.get(4) {
             Value::NIL => is_written(cx, datum, "..."),
+            Value::FALSE => datum.as_symbol().is_none() && is_written(cx, datum, "..."),
             chosen => datum == chosen,
         };
         is_so && !self.is_literal(datum)
@@ -83,7 +85,11 @@ impl Expander<'_> {
             [ellipsis, literals, rules @ ..] if is_identifier(ellipsis.datum) => {
                 (ellipsis.datum, *literals, rules)
             }
-            [literals, rules @ ..] => (Value::NIL, *literals, rules),
+            [literals, rules @ ..] => {
+                let dots = self.cx.intern("...")?.into();
+                let is_hidden = matches!(self.meaning(dots)?, Meaning::Local(_));
+                (if is_hidden { Value::FALSE } else { Value::NIL }, *literals, rules)
+            }
             [] => return Err(self.malformed(KEYWORD, spot)),
         };
         let literals = self.parts(KEYWORD, literals)?;
