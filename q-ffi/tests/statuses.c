@@ -39,6 +39,9 @@ static void errors(q_engine *e) {
     CHECK(q_to_int(e, q_string(e, "x", 1), &n) == Q_ERR_TYPE);
     CHECK(q_get(e, "scheme", "no-such-name", NULL) == Q_NO_RESULT);
     CHECK(q_eval(e, "q", NULL, "1>2", 3, NULL) == Q_NO_RESULT);
+    q_value small = 0, five = q_int(e, 5);
+    CHECK(q_eval(e, "q", NULL, ":(small :x) = x < 2", 19, NULL) == Q_OK);
+    CHECK(q_get(e, "q", "small", &small) == Q_OK && q_call(e, small, &five, 1, NULL) == Q_NO_RESULT);
 }
 
 static void misuse(q_engine *e) {

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::{Context, Error, Result, Value};
+use super::{Context, Error, FromValue, Result, Value};
 use crate::raw;
 
 /// What `()` becomes.
@@ -68,16 +68,17 @@ pub fn call(
     function: u64,
     arguments: &[u64],
 ) -> Result<Value> {
-    cx.call_with(|runtime| {
+    let result = cx.call_with(|runtime| {
         let table = table.borrow();
         runtime.set_arguments(arguments, |runtime, key| stored(runtime, &*table, *key))?;
         stored(runtime, &*table, function)
-    })
+    })?;
+    Value::from_value(result, cx)
 }
 
 #[inline(always)]
 fn stored(runtime: &raw::Runtime, table: &impl Table, key: u64) -> raw::Result<raw::Value> {
-    table.find(key).map_err(|error| error.0.diagnostic)?.raw(runtime)
+    table.find(key).map_err(|error| error.0.diagnostic)?.stored(runtime)
 }
 
 /// An error of the kind [`Internal`](super::ErrorKind::Internal).

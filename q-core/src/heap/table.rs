@@ -108,6 +108,11 @@ impl Table {
         map.get_index(position).map(|(key, value)| (*key, *value)).filter(|(key, _)| *key != GAP)
     }
 
+    /// The number of positions, with the gaps: what going through the table costs.
+    pub fn span(self) -> usize {
+        self.with(|entries| entries.map.len())
+    }
+
     /// The first entry at or after a position, with its own position.
     pub fn next_entry(self, from: usize) -> Option<(usize, Value, Value)> {
         // SAFETY: as in `entry`.

@@ -11,7 +11,7 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
 /// An exact integer of any size.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Integer {
     Small(i64),
     /// Always outside the range of `i64`.
@@ -77,12 +77,28 @@ impl PartialEq for Real {
 
 impl Eq for Real {}
 
+/// Only the ends of a long integer count, so that hashing takes constant time.
+fn hash_big(n: &BigInt, state: &mut impl Hasher) {
+    const LIMBS: usize = 16;
+    (n.sign(), n.bits()).hash(state);
+    let ends = n.iter_u64_digits().take(LIMBS).chain(n.iter_u64_digits().rev().take(LIMBS));
+    ends.for_each(|limb| limb.hash(state));
+}
+
+impl Hash for Integer {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Integer::Small(n) => n.hash(state),
+            Integer::Big(n) => hash_big(n, state),
+        }
+    }
+}
+
 impl Hash for Real {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
             Real::Integer(n) => n.hash(state),
-            // The ratio's own hash recurses once for each term of its continued fraction.
-            Real::Ratio(r) => (r.numer(), r.denom()).hash(state),
+            Real::Ratio(r) => [r.numer(), r.denom()].iter().for_each(|n| hash_big(n, state)),
             Real::Single(x) => identity(*x as f64).hash(state),
             Real::Double(x) => identity(*x).hash(state),
         }

@@ -148,8 +148,14 @@ impl Runtime {
             let extra = frame.arguments(count).get(named..).unwrap_or_default();
             frame.set(ARGUMENTS + named, self.heap.list(extra.iter().copied())?);
         }
+        let count = named + usize::from(clause.has_rest);
+        let is_library = |caller: Frame| {
+            caller.get(PROCEDURE).as_procedure().is_some_and(|it| it.is_global(&self.heap))
+        };
         if !code.keeps_caller {
-            frame = replace_tail_caller(frame, named + usize::from(clause.has_rest));
+            frame = replace_tail_caller(frame, count);
+        } else if is_tail_called(frame) && !is_library(frame.caller()) {
+            frame = keep_only_caller(frame, count);
         }
         Ok(Some(Step::Resume(code.pc(clause.entry), frame)))
     }
@@ -350,10 +356,30 @@ pub(super) fn first_value(values: Value) -> Option<Value> {
     }
 }
 
+/// Whether the caller of a frame is only waiting to return.
+#[inline]
+fn is_tail_called(frame: Frame) -> bool {
+    frame.return_pc().instruction().op == Op::TailReturn
+}
+
+/// Moves a frame and its caller over the frames below that are only waiting to return. Those were
+/// kept for library code that has since made a tail call, and would pile up in a loop through it.
+fn keep_only_caller(frame: Frame, count: usize) -> Frame {
+    let (caller, offset) = (frame.caller(), frame.distance(frame.caller()));
+    let mut lowest = caller;
+    while is_tail_called(lowest) {
+        lowest = lowest.caller();
+    }
+    if lowest != caller {
+        caller.above(PROCEDURE).copy_to(lowest.above(PROCEDURE), offset + 1 + count);
+    }
+    lowest.above(offset)
+}
+
 /// Moves a frame over that of its caller, if that was only waiting to return.
 #[inline]
 fn replace_tail_caller(frame: Frame, count: usize) -> Frame {
-    if frame.return_pc().instruction().op != Op::TailReturn {
+    if !is_tail_called(frame) {
         return frame;
     }
     let caller = frame.caller();

@@ -160,12 +160,16 @@ impl Procedure {
         self.bytecode(heap).is_none_or(|code| code.keeps_caller)
     }
 
-    /// Whether the call before a return address in its code is that of a global or a constant.
-    pub(super) fn calls_by_name(self, heap: &Heap, pc: Pc) -> bool {
+    /// Whether the call before a return address in its code names the callee, as a global or a constant.
+    pub(super) fn calls_by_name(self, heap: &Heap, pc: Pc, callee: Value) -> bool {
         let word = |code: &Code| Some(code.words.get(code.position(pc).checked_sub(2)?)?.get());
         let mut constants = (0..).map_while(|index| self.constant(index));
         let word = self.bytecode(heap).and_then(word);
-        constants.any(|constant| constant.is_pointer() && Some(constant.bits()) == word)
+        let named =
+            constants.find(|constant| constant.is_pointer() && Some(constant.bits()) == word);
+        named.is_some_and(|named| {
+            named.as_global().and_then(Global::value).unwrap_or(named) == callee
+        })
     }
 
     fn constant(self, index: usize) -> Option<Value> {

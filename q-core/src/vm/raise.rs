@@ -83,9 +83,11 @@ impl Runtime {
                 break;
             };
             // What the library did not call by name is a procedure that the script gave it.
-            if name.is_some()
-                && callee.as_procedure().is_some_and(|it| it.is_global(self))
-                && !caller.calls_by_name(self, pc)
+            let is_accessor = |it: Procedure| it.builtin().is_some() && !it.captured().is_empty();
+            if callee
+                .as_procedure()
+                .is_some_and(|it| name.is_some() && it.is_global(self) || is_accessor(it))
+                && !caller.calls_by_name(self, pc, callee)
             {
                 break;
             }

@@ -83,8 +83,10 @@ impl Runtime {
         let Holder { values, rest: waiting } = unsafe { &mut *future.owned::<Future>() };
         let Some(task) = waiting.task.as_mut().filter(|_| Value::index(waiting.turn) == turn)
         else {
-            let message =
-                format!("a continuation cannot return into {} a second time", builtin.name);
+            let message = format!(
+                "a continuation cannot return into {} a second time",
+                builtin.name.trim_start_matches('%')
+            );
             return Step::Raise(frame, Diagnostic::new(Cause::Control, message));
         };
         waiting.turn += 1;

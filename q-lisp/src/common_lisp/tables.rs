@@ -6,6 +6,7 @@ use super::functions::designated;
 use super::options::keywords;
 use super::syntax::named;
 use crate::package::LispSymbol;
+use crate::primitives::charge_elements;
 use crate::primitives::equality::{Sameness, equal_hash};
 use crate::primitives::tables::{HASH_TABLE_SIZE, HashTable, IS_HASH_TABLE, Test};
 
@@ -60,7 +61,11 @@ pub fn test_name(cx: &Runtime, table: HashTable) -> Result<Value> {
     if table.note().as_pair().is_none() {
         return Ok(table.note());
     }
-    Ok(cx.intern(if table.test == Test::Eqv { "eql" } else { "equal" })?.into())
+    match table.test {
+        Test::Eqv => crate::package::symbol(cx, "eql"),
+        Test::Structural(_) => crate::package::symbol(cx, "equal"),
+        Test::Custom => crate::package::symbol(cx, ":custom"),
+    }
 }
 
 /// Gives the value for a key or else the default, and whether there was an entry.
@@ -106,7 +111,9 @@ fn clrhash(cx: &mut Runtime, table: HashTable) -> Table {
 /// Gives the position after the first entry from a position on, its key and its value; or `NIL`.
 #[builtin(name = "%next-entry")]
 fn next_entry(cx: &mut Runtime, table: HashTable, from: usize) -> Result<Value> {
-    let Some((at, key, value)) = table.entries.next_entry(from) else { return Ok(Value::NIL) };
+    let entry = table.entries.next_entry(from);
+    charge_elements(cx, entry.map_or(table.entries.span(), |(at, ..)| at).saturating_sub(from))?;
+    let Some((at, key, value)) = entry else { return Ok(Value::NIL) };
     cx.values(&[Value::index(at + 1), key, value])
 }
 

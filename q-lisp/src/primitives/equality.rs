@@ -173,11 +173,14 @@ fn array_element(cx: &Runtime, array: Value, index: usize) -> Value {
 
 /// A hash that agrees with [`equal`]. It looks only at the first parts of a large value.
 pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64> {
-    const PARTS: usize = 64;
+    const PARTS: usize = 512;
     let mut hasher = FixedState::default().build_hasher();
     let mut pending = Vec::new();
     let mut part = value;
-    for _ in 0..PARTS {
+    for count in 1..=PARTS {
+        if count.is_multiple_of(8) {
+            cx.charge(8)?;
+        }
         if let Some(pair) = part.as_pair() {
             pending.extend([pair.cdr(), pair.car()]);
         } else if let Some(string) = part.as_string().filter(|_| sameness != Sameness::Loose) {
@@ -187,7 +190,9 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
             array_len(part).filter(|_| sameness != Sameness::Lisp || bits_of(part).is_some())
         {
             len.hash(&mut hasher);
-            pending.extend((0..len.min(PARTS)).rev().map(|at| array_element(cx, part, at)));
+            let shown = len.min(PARTS - count);
+            charge_elements(cx, shown)?;
+            pending.extend((0..shown).rev().map(|at| array_element(cx, part, at)));
         } else if sameness == Sameness::Loose {
             loose_hash(part, &mut pending).hash(&mut hasher);
         } else {

@@ -68,7 +68,10 @@
        (n 0 (+ n n (if (car rest) 1 0))))
       ((null? rest) n)))
 
-(define (bits->vector n . count) (list->vector (apply bits->list n count)))
+(define bits->vector
+  (case-lambda
+    ((n) (list->vector (bits->list n)))
+    ((n count) (list->vector (bits->list n count)))))
 
 (define (vector->bits truths) (list->bits (vector->list truths)))
 

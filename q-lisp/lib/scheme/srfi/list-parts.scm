@@ -18,7 +18,7 @@
     ((count start) (iota count start 1))
     ((count start step)
      (do ((i (- (%count count) 1) (- i 1))
-          (results '() (cons (+ start (* i step)) results)))
+          (results '() (cons (if (= i 0) start (+ start (* i step))) results)))
          ((< i 0) results)))))
 
 (define (circular-list item . others)

@@ -37,9 +37,10 @@
           (let loop ((item (car items)) (rest (cdr items)))
             (if (null? rest) (test item) (or (test item) (loop (car rest) (cdr rest)))))))
     ((test items . others)
-     (let loop ((lists (cons items others)))
-       (let ((heads (%cars lists)))
-         (and heads (or (apply test heads) (loop (%cdrs lists)))))))))
+     (let loop ((heads (%cars (cons items others))) (lists (cons items others)))
+       (and heads
+            (let* ((rests (%cdrs lists)) (next (%cars rests)))
+              (if next (or (apply test heads) (loop next rests)) (apply test heads))))))))
 
 (define every
   (case-lambda
@@ -48,9 +49,10 @@
          (let loop ((item (car items)) (rest (cdr items)))
            (if (null? rest) (test item) (and (test item) (loop (car rest) (cdr rest)))))))
     ((test items . others)
-     (let loop ((lists (cons items others)) (result #t))
-       (let ((heads (and result (%cars lists))))
-         (if heads (loop (%cdrs lists) (apply test heads)) result))))))
+     (let loop ((heads (%cars (cons items others))) (lists (cons items others)))
+       (or (not heads)
+           (let* ((rests (%cdrs lists)) (next (%cars rests)))
+             (if next (and (apply test heads) (loop next rests)) (apply test heads))))))))
 
 (define (list-index wanted? items . others)
   (let loop ((lists (cons items others)) (index 0))

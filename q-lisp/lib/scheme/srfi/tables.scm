@@ -68,5 +68,4 @@
 (define (hash-table-merge! table other)
   (do ((rest (hash-table->alist other) (cdr rest)))
       ((null? rest) table)
-    (unless (hash-table-exists? table (caar rest))
-      (hash-table-set! table (caar rest) (cdar rest)))))
+    (hash-table-set! table (caar rest) (cdar rest))))

@@ -157,7 +157,7 @@ fn hash_table_delete(cx: &mut Runtime, table: HashTable, key: Value) -> Result<V
 }
 
 fn listed(cx: &Runtime, table: HashTable, item: impl Fn((Value, Value)) -> Value) -> Result<Value> {
-    cx.charge(table.entries.len() / 4 + 1)?;
+    cx.charge(table.entries.span() / 4 + 1)?;
     cx.reserve(table.entries.len() * 4 * size_of::<Value>())?;
     cx.list(table.entries.iter().map(item))
 }
@@ -183,7 +183,7 @@ fn hash_table_to_alist(cx: &Runtime, table: HashTable) -> Result<Value> {
 /// A new table with the same test and entries.
 #[builtin(name = "hash-table-copy")]
 fn hash_table_copy(cx: &Runtime, table: HashTable, _is_mutable: Option<Value>) -> Result<Table> {
-    cx.charge(table.entries.len() / 4 + 1)?;
+    cx.charge(table.entries.span() / 4 + 1)?;
     table.entries.copy(cx)
 }
 

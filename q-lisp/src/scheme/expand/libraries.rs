@@ -125,7 +125,8 @@ impl Expander<'_> {
             return Ok(Some((name, text)));
         }
         let system = self.cx.system();
-        if self.cx.has_hook(Hook::Import) && !system.allowed().contains(q_core::Allow::READ) {
+        let has_other_source = self.cx.has_hook(Hook::Import) || words[0] == "srfi";
+        if has_other_source && !system.allowed().contains(q_core::Allow::READ) {
             return Ok(None);
         }
         for path in self.library_paths(&name) {
@@ -150,7 +151,7 @@ impl Expander<'_> {
         if words[0] != "scheme" {
             let has_hook = self.cx.has_hook(Hook::Import);
             tried.extend(has_hook.then(|| format!("the host's module {path}")));
-            if !has_hook || self.cx.system().allowed().contains(q_core::Allow::READ) {
+            if self.cx.system().allowed().contains(q_core::Allow::READ) {
                 tried.extend(self.library_paths(&path).iter().map(|at| at.display().to_string()));
             }
         }
@@ -240,9 +241,9 @@ impl Expander<'_> {
                 let (word, outer) = (this.name_of(inner)?, this.name_of(outer)?);
                 let Some(binding) = top.find(this.cx, word)? else {
                     let word = this.word(inner)?;
-                    return Err(
-                        this.error(inner.spot, format!("{word} is exported but not defined"))
-                    );
+                    let error =
+                        this.error(inner.spot, format!("{word} is exported but not defined"));
+                    return Err(error.with_help("a library sees only what it imports, even define"));
                 };
                 exports.insert(this.cx, outer.into(), binding.into())?;
             }
@@ -262,8 +263,10 @@ impl Expander<'_> {
         for declaration in declarations {
             let declaration = Form { datum: self.strip(declaration.datum)?, ..*declaration };
             let parts = self.parts(Keyword::DefineLibrary, declaration)?;
-            let unknown =
-                |this: &Self| this.error(declaration.spot, "this is not a library declaration");
+            let unknown = |this: &Self| {
+                this.error(declaration.spot, "this is not a library declaration")
+                    .with_help("definitions go inside (begin ...)")
+            };
             let (head, operands) = parts.split_first().ok_or_else(|| unknown(self))?;
             let mut more = Vec::new();
             match self.word(*head)?.as_str() {
