@@ -71,6 +71,8 @@ pub enum Cause {
     /// A jump to an extent that has ended.
     Control,
     File,
+    /// A port or stream that cannot do what is asked, as when it is closed.
+    Stream,
     Denied,
     /// A value that a host function could not convert.
     Conversion,

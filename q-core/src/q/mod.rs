@@ -59,6 +59,7 @@ impl Dialect for Q {
     fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
         state::install(cx);
         Ok(Hooks {
+            unhandled: None,
             next: cx.builtin(&session::NEXT)?.into(),
             apply: Some(cx.builtin(&support::apply::APPLY)?.into()),
             force: Some(cx.builtin(&data::force::FORCE)?.into()),

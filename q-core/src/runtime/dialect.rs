@@ -139,11 +139,13 @@ pub struct Hooks {
     /// Takes an argument or result with deferred parts that is leaving the dialect, and gives
     /// what other dialects should see.
     pub export: Option<Value>,
+    /// Takes what this dialect raised and no handler took, before that ends the run.
+    pub unhandled: Option<Value>,
 }
 
 impl Hooks {
     pub fn new(next: impl Into<Value>) -> Hooks {
-        Hooks { next: next.into(), apply: None, force: None, export: None }
+        Hooks { next: next.into(), apply: None, force: None, export: None, unhandled: None }
     }
 }
 
@@ -213,7 +215,9 @@ impl Dialects {
     }
 
     pub(super) fn values(&self) -> impl Iterator<Item = Value> {
-        let of_hooks = |hooks: Hooks| [Some(hooks.next), hooks.apply, hooks.force, hooks.export];
+        let of_hooks = |hooks: Hooks| {
+            [Some(hooks.next), hooks.apply, hooks.force, hooks.export, hooks.unhandled]
+        };
         let hooks = self.members.iter().flat_map(|member| member.hooks).flat_map(of_hooks);
         hooks.chain(self.members.iter().flat_map(|member| member.evaluators)).flatten()
     }

@@ -52,7 +52,8 @@ impl Runtime {
             self.add_trace(&mut error, frame);
             return self.stop(Err(error));
         }
-        if self.handlers().value() == Some(Value::NIL) {
+        let has_hook = self.hooks(self.dialect).is_some_and(|hooks| hooks.unhandled.is_some());
+        if self.handlers().value() == Some(Value::NIL) && !has_hook {
             self.add_trace(&mut error, frame);
             let error = self.error_object(error).into();
             return self.jump(frame, error, error);
@@ -232,6 +233,9 @@ fn after_handler(
 async fn uncaught(cx: &mut Caller, raised: Kept, dialect: usize) -> Result<Value> {
     const SHOWN_IRRITANTS: usize = 16;
     let dialect = DialectId(dialect as u8);
+    if let Some(hook) = cx.hooks(dialect).and_then(|hooks| hooks.unhandled).map(|it| cx.keep(it)) {
+        cx.call(hook, [cx.get(raised)]).await?;
+    }
     let is_error = cx.get(raised).as_error().is_some();
     let message = if is_error { cx.error_message(raised).await? } else { String::new() };
     let raised = cx.get(raised);
