@@ -160,8 +160,8 @@ impl Context {
 
     /// What the engine has used.
     pub fn usage(&self) -> Usage {
-        let heap = &self.runtime().heap;
-        Usage { bytes: heap.used_bytes(), steps: heap.fuel.steps() }
+        let (bytes, steps) = self.runtime().usage();
+        Usage { bytes, steps }
     }
 
     /// Frees all garbage now. It is an error if what is left is over the memory limit.

@@ -153,6 +153,12 @@ impl System {
         fs::metadata(self.resolve(path)).map_err(|error| failed(action, &error))
     }
 
+    /// The name of the user who owns a file, if the system knows it.
+    pub fn owner(&self, path: &str) -> Result<Option<String>> {
+        let user = nix::unistd::User::from_uid(self.metadata(path)?.uid().into());
+        Ok(user.ok().flatten().map(|user| user.name))
+    }
+
     pub fn version(&self, path: &str) -> Result<Version> {
         let found = self.metadata(path)?;
         let (seconds, nanoseconds) = (found.mtime() as u64, found.mtime_nsec() as u64);

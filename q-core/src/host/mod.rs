@@ -7,12 +7,14 @@
 #![allow(clippy::disallowed_methods, reason = "this is where I/O belongs")]
 
 mod allow;
+mod clock;
 mod directory;
 mod environment;
 mod files;
 mod input;
 mod job;
 mod jobs;
+mod machine;
 mod open;
 mod output;
 mod pipeline;
@@ -25,19 +27,20 @@ mod writing;
 use std::cell::{Cell, RefCell};
 use std::io;
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 pub use allow::Allow;
+pub use clock::Zone;
 pub use directory::Links;
 pub use files::{Entry, Version};
 pub use job::Ending;
+pub use machine::Machine;
 pub use open::{OpenFile, decode};
 pub use output::Stream;
 pub use pipeline::{Action, Destination, Feed, Pipeline, Redirection, Stage};
 pub use store::{Contents, Storing};
 pub(crate) use thread::Thread;
 pub use wait::CHUNK;
-pub use writing::{IfAbsent, IfPresent};
+pub use writing::{IfAbsent, IfPresent, Terms};
 
 use crate::diagnostic::{Cause, Diagnostic, Result};
 
@@ -98,11 +101,6 @@ impl System {
             )
             .with_help(format!("the host can grant it; the Q command does with --allow {name}"))),
         }
-    }
-
-    /// The time of day, which needs no permission.
-    pub fn now(&self) -> SystemTime {
-        SystemTime::now()
     }
 }
 

@@ -166,7 +166,7 @@ impl OpenFile {
 
     /// Whether a read is sure not to wait.
     pub fn is_ready(&self) -> bool {
-        self.is_regular || self.is_read_ahead()
+        self.is_regular || self.is_read_ahead() || wait::is_readable(&self.file)
     }
 
     /// All that is left, unchecked.
@@ -217,6 +217,20 @@ impl OpenFile {
         let action = format_args!("seek in {}", self.name);
         self.passed = (&*self.file).seek(to).map_err(|error| failed(action, &error))? as usize;
         Ok(())
+    }
+
+    /// The offset of the next byte to be read or written in a regular file.
+    pub fn offset(&self, system: &System) -> Result<u64> {
+        system.flush_file()?;
+        let reached = (&*self.file).stream_position();
+        let reached = reached.map_err(|error| failed(self.reading(), &error))?;
+        Ok(reached.saturating_sub(self.ahead().len() as u64))
+    }
+
+    /// How many bytes a regular file has.
+    pub fn length(&self, system: &System) -> Result<u64> {
+        system.flush_file()?;
+        Ok(self.file.metadata().map_err(|error| failed(self.reading(), &error))?.len())
     }
 
     /// Moves a regular file back over what was read ahead.

@@ -29,6 +29,11 @@ pub(super) fn until_ready(file: &File, readiness: PollFlags, meter: &dyn Meter) 
     }
 }
 
+/// Whether `file` has bytes to give, or has ended.
+pub(super) fn is_readable(file: &File) -> bool {
+    poll(&mut [PollFd::new(file.as_fd(), PollFlags::POLLIN)], 0u8).is_ok_and(|count| count > 0)
+}
+
 /// Whether a call that failed so should be tried again.
 pub(super) fn is_transient(error: &io::Error) -> bool {
     matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock)

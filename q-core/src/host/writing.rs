@@ -1,6 +1,6 @@
-//! Opening a file for output on stated terms, closing it, and removing files.
+//! Opening a file for output on stated terms, closing it, and making, moving and removing files.
 //!
-//! All of this needs only the permission to write.
+//! All of this needs only the permission to write, unless the file is to be read too.
 
 use std::fs::{self, File};
 use std::io;
@@ -36,6 +36,15 @@ pub enum IfAbsent {
     Create,
 }
 
+/// How a file is opened for output.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub if_present: IfPresent,
+    pub if_absent: IfAbsent,
+    /// Whether it may be read too.
+    pub reads: bool,
+}
+
 /// What closing has left to settle. Each path is from the root, as the engine may have moved.
 pub(super) enum Pending {
     /// The file is a draft of this one.
@@ -49,13 +58,12 @@ impl System {
     pub fn open_output(
         &self,
         path: &str,
-        if_present: IfPresent,
-        if_absent: IfAbsent,
+        Terms { if_present, if_absent, reads }: Terms,
         meter: &dyn Meter,
     ) -> Result<Option<OpenFile>> {
         let action = format_args!("write {path}");
         let refusal = |error: io::Error| failed(action, &error);
-        self.require(Allow::WRITE, action)?;
+        self.require(if reads { Allow::READ | Allow::WRITE } else { Allow::WRITE }, action)?;
         meter.charge(STEPS_PER_LOOK)?;
         let old = match fs::metadata(self.resolve(path)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
@@ -68,7 +76,7 @@ impl System {
         }
         let creates = if_absent == IfAbsent::Create;
         let mut options = File::options();
-        options.write(true).append(if_present == IfPresent::Append).create(creates);
+        options.read(reads).write(true).append(if_present == IfPresent::Append).create(creates);
         options.create_new(creates && matches!(if_present, IfPresent::Fail | IfPresent::Decline));
         let from_root = self.absolute_directory().map_err(refusal)?.join(path);
         let from_root = from_root.to_str().unwrap_or(path).to_owned();
@@ -85,6 +93,24 @@ impl System {
         let mut file = OpenFile::new(file, path);
         file.pending = pending;
         Ok(Some(file))
+    }
+
+    /// Gives a file another name. A file that had that name is replaced.
+    pub fn rename(&self, old: &str, new: &str, meter: &dyn Meter) -> Result<()> {
+        let action = format_args!("rename {old} to {new}");
+        self.require(Allow::WRITE, action)?;
+        meter.charge(STEPS_PER_LOOK)?;
+        self.note_change();
+        fs::rename(self.resolve(old), self.resolve(new)).map_err(|error| failed(action, &error))
+    }
+
+    /// Makes a directory, and those above it that are missing.
+    pub fn make_directories(&self, path: &str, meter: &dyn Meter) -> Result<()> {
+        let action = format_args!("make the directory {path}");
+        self.require(Allow::WRITE, action)?;
+        meter.charge(STEPS_PER_LOOK * (1 + path.matches('/').count()))?;
+        self.note_change();
+        fs::create_dir_all(self.resolve(path)).map_err(|error| failed(action, &error))
     }
 
     /// Removes a file, or a link and not what it leads to.

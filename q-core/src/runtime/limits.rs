@@ -263,6 +263,11 @@ impl Runtime {
         self.heap.admit(bytes)
     }
 
+    /// How many bytes the heap holds, and how many steps have been counted.
+    pub fn usage(&self) -> (usize, u64) {
+        (self.heap.used_bytes(), self.heap.fuel.steps())
+    }
+
     /// Whether a limit of steps or time is in force, so that long work must come in small pieces.
     pub fn is_watched(&self) -> bool {
         self.budget.limits.steps.is_some() || self.budget.limits.time.is_some()

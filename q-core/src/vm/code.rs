@@ -149,6 +149,18 @@ impl Procedure {
         self.code_object().map_or(Value::NIL, |code| code.get(INFO))
     }
 
+    /// A line for each of its instructions, or `None` if it is not bytecode.
+    pub fn listing(self, cx: &Runtime) -> Option<Vec<String>> {
+        let (words, mut lines, mut position) = (&self.bytecode(cx)?.words, Vec::new(), 0);
+        while let Some(next) = words.get(position).and_then(|word| Instruction::decode(word.get()))
+        {
+            let Instruction { op, a, b, c, .. } = next;
+            lines.push(format!("{position:>5}  {:<16} {a} {b} {c}", format!("{op:?}")));
+            position += next.size();
+        }
+        Some(lines)
+    }
+
     /// Whether it is code of a dialect's own library.
     pub(super) fn is_of_library(self, heap: &Heap) -> bool {
         let source = |code: &Code| self.constant(code.places.first()?.source as usize)?.as_source();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use q_core::host::{IfAbsent, IfPresent};
+use q_core::host::{IfAbsent, IfPresent, Terms};
 use q_core::raw::*;
 
 use super::options::{is_keyword, keywords};
@@ -106,7 +106,8 @@ fn open(cx: &mut Runtime, file: Value, options: &[Value]) -> Result<Option<Port>
         });
     with_path(cx, file, |path| match direction {
         Direction::Output => {
-            let file = cx.system().open_output(path, if_present, if_absent, cx)?;
+            let file =
+                cx.system().open_output(path, Terms { if_present, if_absent, reads: false }, cx)?;
             file.map(|file| Port::writing_file(cx, path, file)).transpose()
         }
         _ if !goes_on(cx, path, if_absent)? => Ok(None),
@@ -134,7 +135,11 @@ fn goes_on(cx: &Runtime, path: &str, if_absent: IfAbsent) -> Result<bool> {
         return Ok(true);
     }
     if if_absent == IfAbsent::Create {
-        cx.system().open_output(path, IfPresent::Decline, if_absent, cx)?;
+        cx.system().open_output(
+            path,
+            Terms { if_present: IfPresent::Decline, if_absent, reads: false },
+            cx,
+        )?;
     }
     Ok(if_absent == IfAbsent::Create)
 }
