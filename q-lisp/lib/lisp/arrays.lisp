@@ -1,70 +1,109 @@
-;;; Making and describing arrays, and the operations on bit vectors.
+;;; Making, adjusting and describing arrays, and the operations on arrays of bits.
 
 (defun %storage-for (type)
-  "Gives the keyword for the narrowest sort of vector that holds a type."
-  (multiple-value-bind (name arguments) (if (eq type t) t (%expand-type type))
-    (case name
-      ((character base-char standard-char) :characters)
-      (bit :bits)
-      (unsigned-byte (case (car arguments) (1 :bits) (8 :bytes) (t :general)))
-      (t :general))))
+  "Gives the keyword for the narrowest sort of array that holds a type."
+  (case type
+    ((t fixnum single-float double-float) :general)
+    ((character base-char standard-char) :characters)
+    (bit :bits)
+    (t (if (and (consp type) (eq (car type) 'unsigned-byte) (typep (cadr type) 'fixnum))
+           (cond ((> (cadr type) 8) :general) ((> (cadr type) 1) :bytes) (t :bits))
+           (dolist (storage '(:nothing :bits :bytes :characters) :general)
+             (when (subtypep type (%element-type storage)) (return storage)))))))
 
 (defun %element-type (storage)
-  (case storage (:characters 'character) (:bits 'bit) (:bytes '(unsigned-byte 8)) (t t)))
+  (case storage (:characters 'character) (:bits 'bit) (:bytes '(unsigned-byte 8)) (:nothing nil) (t t)))
 
 (defun upgraded-array-element-type (type &optional environment)
   "Gives the element type of the arrays that are made to hold a type."
   (declare (ignore environment))
   (%element-type (%storage-for type)))
 
-(defun make-array (dimensions &key (element-type t) (initial-element nil has-element)
-                                (initial-contents nil has-contents)
-                                adjustable fill-pointer displaced-to displaced-index-offset)
-  "Makes a simple vector."
-  (when (or adjustable fill-pointer displaced-to displaced-index-offset)
-    (error "adjustable and displaced arrays and fill pointers are not built yet"))
-  (when (listp dimensions)
-    (unless (and dimensions (null (cdr dimensions)))
-      (error "arrays of rank ~d are not built yet" (length dimensions)))
-    (setq dimensions (car dimensions)))
-  (let ((storage (%storage-for element-type)))
-    (cond (has-element (%make-vector storage dimensions initial-element))
-          ((not has-contents) (%make-vector storage dimensions))
-          ((eql (length initial-contents) dimensions) (%join storage initial-contents))
-          (t (error "~d initial elements do not fit an array of size ~d"
-                    (length initial-contents) dimensions)))))
-
 (defun array-element-type (array)
   "Gives the type of the elements that an array can hold."
   (%element-type (%storage array)))
 
-(defun array-total-size (array)
-  "Gives the number of elements in an array."
-  (if (arrayp array) (length array) (error 'type-error :datum array :expected-type 'array)))
+(defun make-array (dimensions &key (element-type t) (initial-element nil has-element)
+                                (initial-contents nil has-contents)
+                                adjustable fill-pointer displaced-to displaced-index-offset)
+  "Makes an array. Without an initial element or contents, it holds zeros."
+  (let ((storage (%storage-for element-type))
+        (dimensions (if (listp dimensions) dimensions (list dimensions)))
+        (size 1))
+    (dolist (dimension dimensions)
+      (unless (and (integerp dimension) (< -1 dimension array-dimension-limit))
+        (%type-error dimension `(integer 0 (,array-dimension-limit))))
+      (setq size (* size dimension)))
+    (when (or (and has-element has-contents) (if displaced-to (or has-element has-contents) displaced-index-offset))
+      (error "an array takes one of :INITIAL-ELEMENT, :INITIAL-CONTENTS and :DISPLACED-TO with its offset"))
+    (let ((data (cond (displaced-to (%checked-storage displaced-to storage))
+                      (has-element (%make-vector storage size initial-element))
+                      (has-contents (apply #'%join storage (%rows initial-contents dimensions)))
+                      ((and (eq storage :general) (member element-type '(single-float double-float)))
+                       (%make-vector storage size (coerce 0 element-type)))
+                      (t (%make-vector storage size))))
+          (is-vector (and dimensions (null (cdr dimensions)))))
+      (when (and fill-pointer (not is-vector))
+        (error "only a vector can have a fill pointer"))
+      (if (or adjustable fill-pointer displaced-to (not is-vector))
+          (%make-header data (and displaced-to (or displaced-index-offset 0)) dimensions
+                        (if (eq fill-pointer t) size fill-pointer) adjustable)
+          data))))
 
-(defun array-dimensions (array)
-  "Gives a list of the dimensions of an array."
-  (list (array-total-size array)))
+(defun %checked-storage (array storage)
+  (if (eq (%storage array) storage) array (%type-error array `(array ,(%element-type storage)))))
 
-(defun array-dimension (array axis)
-  "Gives one dimension of an array."
-  (elt (array-dimensions array) axis))
+(defun %rows (contents dimensions)
+  "Gives a list of the innermost sequences of some nested ones, which must have the dimensions."
+  (cond ((null dimensions) (list (list contents)))
+        ((/= (length contents) (car dimensions))
+         (error "~d initial elements do not fit a dimension of size ~d" (length contents) (car dimensions)))
+        ((cdr dimensions) (mapcan (lambda (row) (%rows row (cdr dimensions))) (%as-list contents)))
+        (t (list contents))))
 
-(defun array-rank (array)
-  "Gives the number of dimensions of an array."
-  (length (array-dimensions array)))
+(defun adjust-array (array dimensions &rest options
+                     &key (element-type (array-element-type array)) initial-element
+                       (initial-contents nil has-contents) fill-pointer displaced-to displaced-index-offset)
+  "Gives an array other dimensions or contents. A simple array stays as it is, and the result is new."
+  (declare (ignore initial-element initial-contents displaced-index-offset))
+  (%checked-storage array (%storage-for element-type))
+  (when (and fill-pointer (not (array-has-fill-pointer-p array)))
+    (%type-error array '(and vector (satisfies array-has-fill-pointer-p))))
+  (let ((new (apply #'make-array dimensions
+                    :element-type element-type
+                    :fill-pointer (or fill-pointer (and (array-has-fill-pointer-p array) (fill-pointer array)))
+                    :adjustable (adjustable-array-p array)
+                    options)))
+    (unless (= (array-rank new) (array-rank array))
+      (error "an array of rank ~d cannot take the dimensions ~s" (array-rank array) dimensions))
+    (unless (or has-contents displaced-to (eq (%storage array) :nothing))
+      (%copy-overlap array (array-dimensions array) 0 new (array-dimensions new) 0))
+    (if (adjustable-array-p array) (%reshape array new) new)))
 
-(defun array-in-bounds-p (array index)
-  "Tells whether an array has an element with an index."
-  (< -1 index (array-total-size array)))
+(defun %copy-overlap (source source-dimensions from target target-dimensions to)
+  "Copies the elements whose subscripts both arrays have. FROM and TO are the indices of the subscripts so far."
+  (if source-dimensions
+      (dotimes (index (min (car source-dimensions) (car target-dimensions)))
+        (%copy-overlap source (cdr source-dimensions) (+ (* from (car source-dimensions)) index)
+                       target (cdr target-dimensions) (+ (* to (car target-dimensions)) index)))
+      (setf (row-major-aref target to) (row-major-aref source from))))
+
+(defun array-in-bounds-p (array &rest subscripts)
+  "Tells whether an array has an element with some subscripts."
+  (unless (= (length subscripts) (array-rank array))
+    (%syntax-error "the array takes ~d subscript~:p, but got ~d" (array-rank array) (length subscripts)))
+  (every (lambda (subscript size) (< -1 subscript size)) subscripts (array-dimensions array)))
 
 (defun %combine-bits (operation a b target)
-  "Stores the result in TARGET: a bit vector, T for A, or NIL for a new one."
-  (let ((result (case target ((t) a) ((nil) (%make-vector :bits (length a))) (t target))))
-    (unless (= (length a) (length b) (length result))
-      (error "the bit vectors differ in length"))
-    (dotimes (index (length a) result)
-      (setf (bit result index) (logand 1 (boole operation (bit a index) (bit b index)))))))
+  "Stores the result in TARGET: an array of bits, T for A, or NIL for a new one."
+  (let* ((dimensions (array-dimensions (%checked-storage a :bits)))
+         (result (case target ((t) a) ((nil) (make-array dimensions :element-type 'bit)) (t target))))
+    (dolist (array (list b result))
+      (unless (equal (array-dimensions (%checked-storage array :bits)) dimensions)
+        (%type-error array `(array bit ,dimensions))))
+    (dotimes (index (array-total-size a) result)
+      (setf (row-major-aref result index)
+            (logand 1 (boole operation (row-major-aref a index) (row-major-aref b index)))))))
 
 (defun bit-not (a &optional to) "Does LOGNOT on each bit." (%combine-bits boole-c1 a a to))
 (defun bit-and (a b &optional to) "Does LOGAND on each bit." (%combine-bits boole-and a b to))

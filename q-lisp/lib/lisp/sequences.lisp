@@ -13,18 +13,21 @@
 (defun %sort-of (sequence)
   (if (listp sequence) :list (%storage sequence)))
 
-(defun %sequence-sort (type)
+(defun %sequence-sort (type &optional (must-be t))
   "Gives the keyword that %JOIN takes for a type of sequences."
-  (multiple-value-bind (name arguments) (%expand-type type)
-    (case name
-      ((list cons null) :list)
-      ((string simple-string base-string simple-base-string) :characters)
-      ((bit-vector simple-bit-vector) :bits)
-      (simple-vector :general)
-      ((vector array simple-array) (%storage-for (if arguments (car arguments) t)))
-      (t (error 'simple-type-error :datum type :expected-type '(member list vector)
-                                   :format-control "~s is not a type of sequences"
-                                   :format-arguments (list type))))))
+  (case type
+    (list :list)
+    ((vector simple-vector) :general)
+    ((string simple-string base-string simple-base-string) :characters)
+    (t (let ((parsed (%parse-type type)))
+         (cond ((and (eq (car parsed) 'array) (listp (fourth parsed)) (= (length (fourth parsed)) 1))
+                (if (eq (second parsed) '*) :general (second parsed)))
+               ((subtypep type nil) (and must-be (%type-error type '(not null))))
+               ((subtypep type 'list) :list)
+               ((subtypep type 'string) :characters)
+               ((find-if (lambda (storage) (subtypep type `(vector ,(%element-type storage)))) '(:general :bytes :bits)))
+               (must-be (%simple-error 'type-error (list :datum type :expected-type '(member list vector))
+                                       "~s is not a type of lists, or of vectors of one element type" type)))))))
 
 (defun %concatenate (type &rest parts)
   (let ((result (apply #'%join (%sequence-sort type) parts)))

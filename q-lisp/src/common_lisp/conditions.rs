@@ -7,8 +7,9 @@
 use q_core::raw::*;
 
 use super::library;
+use super::objects::LispClass;
 use super::packages::PACKAGE_FAULT;
-use super::print;
+use super::{print, syntax};
 use crate::package;
 
 pub static BUILTINS: &[Builtin] =
@@ -18,14 +19,37 @@ pub static BUILTINS: &[Builtin] =
 /// arguments. If no handler takes over, the script ends.
 #[builtin(name = "error")]
 async fn error(cx: &mut Caller, datum: Kept, arguments: Vec<Kept>) -> Result<Value> {
-    let designate = library::function(cx, "%designated-condition")?;
+    let designate = library::function(cx, "%announced-condition")?;
     let arguments = cx.list(arguments.into_iter().map(|argument| cx.get(argument)))?;
     let arguments = [cx.get(datum), arguments, package::symbol(cx, "simple-error")?];
     let condition = cx.call(designate, arguments).await?;
-    let raised = cx.error_object(Diagnostic::other(cx.show(condition)));
+    let raised = cx.error_object(Diagnostic::new(cause_of(cx, condition), cx.show(condition)));
     raised.set_attachment(cx, condition);
     raised.set_reporter(cx, cx.closure(&REPORT_TEXT, &[condition])?.into());
     cx.raise(raised, false)
+}
+
+/// What hosts and other dialects take an error of Lisp's for.
+fn cause_of(cx: &Runtime, condition: Value) -> Cause {
+    const CAUSES: [(&str, Cause); 5] = [
+        ("type-error", Cause::Type),
+        ("file-error", Cause::File),
+        ("division-by-zero", Cause::DivisionByZero),
+        ("unbound-variable", Cause::UnboundVariable),
+        ("undefined-function", Cause::UndefinedFunction),
+    ];
+    let class = LispClass::of_instance(condition);
+    let is_of = |name| class.is_some_and(|class| class.inherits_from(cx, name));
+    CAUSES.iter().find(|(name, _)| is_of(name)).map_or(Cause::Other, |(_, cause)| *cause)
+}
+
+/// Shows `*debugger-hook*` an error that nothing has handled.
+#[builtin(name = "%unhandled")]
+pub fn unhandled(cx: &mut Runtime, raised: Value) -> Result<Value> {
+    if package::setting(cx, "*debugger-hook*")?.is_nil() {
+        return Ok(Value::NIL);
+    }
+    library::defer(cx, "%call-debugger-hook", &[raised], &[])
 }
 
 /// Gives the report of the condition that it has captured.
@@ -84,7 +108,7 @@ fn error_parts(cx: &mut Runtime, raised: Value) -> Result<Value> {
         None => ("simple-error", format!("{} was raised", cx.show(raised)), raised, "t"),
     };
     let message = cx.string(&message)?.into();
-    cx.values(&[package::symbol(cx, name)?, message, culprit, package::symbol(cx, expected)?])
+    cx.values(&[package::symbol(cx, name)?, message, culprit, syntax::fill(cx, expected, &[])?])
 }
 
 const SHOWN_IRRITANTS: usize = 20;
@@ -101,6 +125,7 @@ fn condition_type(diagnostic: &Diagnostic) -> &'static str {
         Cause::FloatOverflow => "floating-point-overflow",
         Cause::Control => "control-error",
         Cause::File | Cause::Denied => "file-error",
+        Cause::Stream => "stream-error",
         Cause::Depth => "%depth-error",
         _ if diagnostic.expected == Some(PACKAGE_FAULT) => "package-error",
         _ => "simple-error",
@@ -111,11 +136,23 @@ fn condition_type(diagnostic: &Diagnostic) -> &'static str {
 fn expected_type(phrase: &'static str) -> &'static str {
     match phrase.split_once(' ').map_or(phrase, |(_article, noun)| noun) {
         "pair" => "cons",
-        "proper list" => "list",
+        "proper list" | "property list" | "list with an end" => "list",
         "real number" => "real",
-        "non-negative integer" => "unsigned-byte",
+        "rational number" => "rational",
+        "non-negative integer" => "(integer 0)",
+        "integer from 0 to 255" => "(unsigned-byte 8)",
+        "radix from 2 to 36" => "(integer 2 36)",
         "hash table" => "hash-table",
         "bit vector" => "bit-vector",
+        "simple vector" => "simple-vector",
+        "array of bits" => "(array bit)",
+        "vector with a fill pointer" => "(and vector (satisfies array-has-fill-pointer-p))",
+        "string, symbol or character" => "(or string symbol character)",
+        "function" => "(or function symbol)",
+        "function name" => "(or symbol (cons (eql setf) (cons symbol null)))",
+        "structure" => "structure-object",
+        "port" => "stream",
+        "random source" => "random-state",
         noun if package::is_standard(noun) => noun,
         _ => "t",
     }

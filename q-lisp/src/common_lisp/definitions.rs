@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::library::{self, Space};
 use super::syntax::{self, form, named};
-use super::{FUNCTIONS, functions, lower, macros};
+use super::{FUNCTIONS, functions, lower, macros, objects};
 use crate::package::{self, Known, LispSymbol, Package};
 
 pub static BUILTINS: &[Builtin] =
@@ -73,6 +73,8 @@ impl Meaning {
                 self.set(cx, symbol, cx.closure(&macros::EXPAND_BUILTIN, &[symbol.into()])?.into())?
             }
             Meaning::Macro => library::load(cx, Space::Macro, &spelling)?,
+            Meaning::CompilerMacro => library::load(cx, Space::CompilerMacro, &spelling)?,
+            Meaning::Type if objects::standard_class(cx, &spelling)?.is_some() => {}
             Meaning::Type => library::load(cx, Space::Type, &spelling)?,
             Meaning::Place => match format!("%set-{}", spelling.trim_start_matches('%')) {
                 updater if is_builtin_function(&updater) => {
@@ -87,7 +89,9 @@ impl Meaning {
 }
 
 fn is_builtin_function(spelling: &str) -> bool {
-    FUNCTIONS.get(spelling).is_some() || library::defines(Space::Function, spelling)
+    FUNCTIONS.get(spelling).is_some()
+        || library::defines(Space::Function, spelling)
+        || objects::records::defines(spelling)
 }
 
 /// A symbol, or `(setf symbol)`.
@@ -131,12 +135,13 @@ impl FunctionName {
     /// The cell, filled if it is a builtin's, so that the compiler can use its primitive.
     pub fn linked_cell(self, cx: &mut Runtime) -> Result<Global> {
         let cell = self.cell(cx)?;
-        if cell.value().is_none() && !self.is_setf {
-            let spelling = self.symbol.system_spelling(cx);
-            if let Some(builtin) = spelling.and_then(|spelling| FUNCTIONS.get(&spelling)) {
-                let procedure = cx.builtin(builtin)?;
-                cell.provide(cx, procedure);
-            }
+        let is_wanted = cell.value().is_none() && !self.is_setf;
+        if let Some(spelling) = self.symbol.system_spelling(cx).filter(|_| is_wanted) {
+            let builtin =
+                FUNCTIONS.get(&spelling).map(|builtin| cx.builtin(builtin)).transpose()?;
+            let found = builtin
+                .map_or_else(|| objects::records::function(cx, &spelling), |it| Ok(Some(it)))?;
+            found.into_iter().for_each(|procedure| cell.provide(cx, procedure));
         }
         Ok(cell)
     }
@@ -191,14 +196,19 @@ fn supply(cx: &mut Runtime, name: FunctionName) -> Result<Global> {
     if cell.value().is_some() {
         return Ok(cell);
     }
-    if name.is_setf {
+    if let Some(spelling) = name.symbol.system_spelling(cx).map(String::from) {
+        library::load(
+            cx,
+            if name.is_setf { Space::SetfFunction } else { Space::Function },
+            &spelling,
+        )?;
+    }
+    if name.is_setf && cell.value().is_none() {
         let updater = Meaning::Place.find(cx, name.symbol)?;
         if updater.and_then(Value::as_symbol).is_some() {
             let function = cx.closure(&functions::UPDATE, &[name.symbol.into()])?;
             cell.provide(cx, function);
         }
-    } else if let Some(spelling) = name.symbol.system_spelling(cx).map(String::from) {
-        library::load(cx, Space::Function, &spelling)?;
     }
     Ok(cell)
 }
@@ -274,11 +284,12 @@ fn meaning(cx: &mut Runtime, symbol: LispSymbol, kind: Meaning) -> Result<Option
     kind.find(cx, symbol)
 }
 
-/// Gives a symbol a definition of the kind that a keyword names.
+/// Gives a symbol a definition of the kind that a keyword names. `NIL` removes any but a symbol macro.
 #[builtin(name = "%set-meaning")]
 fn set_meaning(cx: &Runtime, symbol: LispSymbol, kind: Meaning, new: Value) -> Result<Value> {
     check_unlocked(cx, symbol)?;
-    kind.set(cx, symbol, new).map(|()| new)
+    let is_removed = new.is_nil() && kind != Meaning::SymbolMacro;
+    kind.set(cx, symbol, if is_removed { Value::UNBOUND } else { new }).map(|()| new)
 }
 
 /// Defines a function, and gives its name.

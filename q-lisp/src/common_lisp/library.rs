@@ -1,8 +1,7 @@
 //! The part of the dialect that is written in Lisp.
 //!
 //! Each definition is loaded alone, when its name is first needed, so a program pays only for what
-//! it uses. For that, each must start in the first column with its definer and its name, and no
-//! other line may start with a parenthesis.
+//! it uses. `build.rs` makes the tables.
 
 use std::sync::LazyLock;
 
@@ -12,75 +11,57 @@ use q_core::raw::*;
 
 use super::syntax::named;
 
-macro_rules! files {
-    ($($name:literal),*) => {
-        &[$((concat!($name, ".lisp"), include_str!(concat!("../../lib/lisp/", $name, ".lisp")))),*]
-    };
-}
-
-const FILES: &[(&str, &str)] = files![
-    "arrays",
-    "conditions",
-    "control",
-    "lists",
-    "loop",
-    "numbers",
-    "packages",
-    "places",
-    "restarts",
-    "sequences",
-    "streams",
-    "strings",
-    "structures",
-    "types"
-];
+include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
 /// What a definition gives its name.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Space {
     Function,
+    SetfFunction,
     Macro,
+    CompilerMacro,
     Place,
     Type,
     Variable,
 }
 
 struct Definition {
-    file: &'static str,
-    text: &'static str,
+    space: Space,
+    /// Where in `TEXT` its name starts, its text starts, and that ends.
+    bounds: [u32; 3],
 }
 
-static INDEX: LazyLock<NameIndex<(Space, Definition)>> = LazyLock::new(|| {
-    let mut all = Vec::new();
-    for (file, whole) in FILES {
-        let mut end = whole.len();
-        for (start, _) in whole.rmatch_indices("\n(") {
-            let text = &whole[start + 1..end];
-            let (space, name) = heading(text);
-            all.push((name, (space, Definition { file, text })));
-            end = start;
-        }
+impl Definition {
+    fn part(&self, which: usize) -> &'static str {
+        &TEXT[self.bounds[which] as usize..self.bounds[which + 1] as usize]
     }
-    all.into_iter().collect()
+
+    fn name(&self) -> &'static str {
+        self.part(0)
+    }
+
+    fn text(&self) -> &'static str {
+        self.part(1)
+    }
+}
+
+/// What `(%defrecord class prefix field ...)` says. See `objects/records.rs`.
+pub struct Record {
+    pub class: &'static str,
+    pub prefix: &'static str,
+    pub fields: &'static [&'static str],
+}
+
+pub fn records() -> &'static [Record] {
+    RECORDS
+}
+
+static INDEX: LazyLock<NameIndex<&Definition>> = LazyLock::new(|| {
+    DEFINITIONS.iter().map(|definition| (definition.name(), definition)).collect()
 });
 
 fn definition(wanted: Space, spelling: &str) -> Option<&'static Definition> {
-    let all = || INDEX.all(spelling).filter(|(space, _)| *space == wanted);
-    debug_assert!(all().count() < 2, "{spelling} is defined twice");
-    all().next().map(|(_, definition)| definition)
-}
-
-fn heading(text: &'static str) -> (Space, &'static str) {
-    let mut words = text[1..].split([' ', '\n', ')']);
-    let space = match words.next() {
-        Some("defun") => Space::Function,
-        Some("defmacro") => Space::Macro,
-        Some("define-setf-expander") => Space::Place,
-        Some("deftype" | "define-condition") => Space::Type,
-        Some("defvar") => Space::Variable,
-        _ => unreachable!("the library holds only definitions"),
-    };
-    (space, words.next().unwrap_or_default())
+    INDEX.all(spelling).copied().find(|definition| definition.space == wanted)
 }
 
 #[derive(Default)]
@@ -99,7 +80,7 @@ pub fn defines(space: Space, spelling: &str) -> bool {
 }
 
 pub fn spellings(wanted: Space) -> impl Iterator<Item = &'static str> {
-    INDEX.iter().filter(move |(_, (space, _))| *space == wanted).map(|(spelling, _)| *spelling)
+    DEFINITIONS.iter().filter(move |definition| definition.space == wanted).map(Definition::name)
 }
 
 /// Whether the definitions being made now are the library's.
@@ -110,16 +91,16 @@ pub fn is_loading(cx: &Runtime) -> bool {
 /// Loads a definition, if there is one and it has not been loaded.
 pub fn load(cx: &mut Runtime, space: Space, spelling: &str) -> Result<()> {
     let Some(definition) = definition(space, spelling) else { return Ok(()) };
-    let progress = cx.state_mut::<Progress>();
-    if !progress.begun.insert(heading(definition.text)) {
+    let (progress, key) = (cx.state_mut::<Progress>(), (space, definition.name()));
+    if !progress.begun.insert(key) {
         return Ok(());
     }
     let was_loading = std::mem::replace(&mut progress.is_loading, true);
-    let result = cx.load_library(definition.file, definition.text);
+    let result = cx.load_library(definition.name(), definition.text());
     let progress = cx.state_mut::<Progress>();
     progress.is_loading = was_loading;
     if result.is_err() {
-        progress.begun.remove(&heading(definition.text));
+        progress.begun.remove(&key);
     }
     result
 }
@@ -144,11 +125,14 @@ mod tests {
     #[test]
     fn every_definition_has_one_home_and_a_name_that_can_be_reached() {
         let builtins = || super::super::FUNCTIONS.iter().map(|builtin| builtin.name);
-        for name in builtins().chain(INDEX.iter().map(|(name, _)| *name)) {
+        for name in builtins().chain(DEFINITIONS.iter().map(Definition::name)) {
             assert!(name.starts_with('%') || is_standard(name) || is_extension(name), "{name}");
         }
-        for name in builtins() {
-            assert!(!defines(Space::Function, name) && !defines(Space::Macro, name), "{name}");
+        let mut seen = HashSet::default();
+        let all = DEFINITIONS.iter().map(|definition| (definition.space, definition.name()));
+        for (space, name) in all.chain(builtins().map(|name| (Space::Function, name))) {
+            let space = if space == Space::Macro { Space::Function } else { space };
+            assert!(seen.insert((space, name)), "{name} is defined twice");
         }
     }
 }

@@ -8,7 +8,6 @@ mod absence;
 mod arrays;
 mod bits;
 mod characters;
-mod classes;
 mod conditions;
 mod definitions;
 mod environment;
@@ -22,11 +21,13 @@ mod lists;
 mod lower;
 mod macros;
 mod numbers;
+mod objects;
 mod options;
 mod packages;
 mod print;
 mod readtable;
 mod sequences;
+mod streams;
 mod strings;
 mod symbols;
 mod syntax;
@@ -46,7 +47,6 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     arrays::BUILTINS,
     bits::BUILTINS,
     characters::BUILTINS,
-    classes::BUILTINS,
     conditions::BUILTINS,
     definitions::BUILTINS,
     environment::BUILTINS,
@@ -58,11 +58,13 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     lists::BUILTINS,
     macros::BUILTINS,
     numbers::BUILTINS,
+    objects::BUILTINS,
     packages::BUILTINS,
     pairs::PATHS,
     print::BUILTINS,
     readtable::BUILTINS,
     sequences::BUILTINS,
+    streams::BUILTINS,
     strings::BUILTINS,
     symbols::BUILTINS,
     tables::BUILTINS,
@@ -95,15 +97,17 @@ impl Dialect for CommonLisp {
     fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
         package::install(cx)?;
         library::install(cx);
+        objects::install(cx)?;
         let mut shared = vec![("%*handlers*", cx.handlers())];
-        shared.extend(print::install(cx, classes::describe)?);
+        shared.extend(print::install(cx, print::describe)?);
         readtable::install(cx)?;
         for (spelling, cell) in shared {
             cell.set_note(cx, Value::TRUE);
             syntax::named(cx, spelling)?.slots(cx).set(cx, SymbolSlot::ValueCell, cell.into());
         }
         let apply = Some(cx.builtin(&functions::APPLY_OTHER)?.into());
-        Ok(Hooks { apply, ..Hooks::new(cx.builtin(&top_level::NEXT)?) })
+        let unhandled = Some(cx.builtin(&conditions::UNHANDLED)?.into());
+        Ok(Hooks { apply, unhandled, ..Hooks::new(cx.builtin(&top_level::NEXT)?) })
     }
 
     fn find(&self, cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use q_core::raw::*;
 
-use super::arrays::{Array, Storage};
 use super::functions::designated;
 use super::library;
 use super::lists::nthcdr;
 use super::options::{bounds, is_keyword, keywords};
 use super::syntax::is_named;
+use crate::primitives::arrays::{Array, Storage, characters};
 use crate::primitives::charge_elements;
 use crate::primitives::pairs::List;
 use crate::primitives::sorting::{snapshot, sorted};
@@ -40,7 +40,7 @@ impl FromArgument<'_> for Sequence {
 
     #[inline]
     fn from_argument(cx: &Runtime, value: &Value) -> Option<Sequence> {
-        let array = Array::of(*value).map(Sequence::Array);
+        let array = Array::vector(*value).map(Sequence::Array);
         array.or_else(|| List::from_argument(cx, value).map(Sequence::List))
     }
 }
@@ -76,7 +76,7 @@ impl Sequence {
 
 fn build(cx: &mut Runtime, storage: Option<Storage>, items: &[Value]) -> Result<Value> {
     match storage {
-        Some(storage) => Array::from_items(cx, storage, items),
+        Some(storage) => Array::from_items(cx, storage, items).map(Value::from),
         None => charge_elements(cx, items.len()).and_then(|()| cx.list(items.iter().copied())),
     }
 }
@@ -113,11 +113,19 @@ fn cons_at(cx: &Runtime, list: Value, index: usize) -> Result<Pair> {
     }
 }
 
+/// An index, if it is before any fill pointer.
+fn active(cx: &Runtime, vector: Array, index: usize) -> Result<usize> {
+    match vector.fill_pointer() {
+        Some(len) if index >= len => Err(cx.index_error(Value::index(index), "a vector", len)),
+        _ => Ok(index),
+    }
+}
+
 /// Gives the element of a sequence with an index.
 #[builtin(name = "elt", prim = Prim::Element)]
 fn elt(cx: &Runtime, sequence: Value, index: usize) -> Result<Value> {
-    match Array::of(sequence) {
-        Some(array) => array.get(cx, index),
+    match Array::vector(sequence) {
+        Some(array) => array.get(cx, active(cx, array, index)?),
         None => cons_at(cx, sequence, index).map(Pair::car),
     }
 }
@@ -125,8 +133,8 @@ fn elt(cx: &Runtime, sequence: Value, index: usize) -> Result<Value> {
 /// Replaces the element of a sequence with an index.
 #[builtin(name = "%set-elt", prim = Prim::VectorSet(Yields::Value))]
 fn set_elt(cx: &mut Runtime, sequence: Value, index: usize, new: Value) -> Result<Value> {
-    match Array::of(sequence) {
-        Some(array) => array.set(cx, index, new)?,
+    match Array::vector(sequence) {
+        Some(array) => array.set(cx, active(cx, array, index)?, new)?,
         None => cons_at(cx, sequence, index)?.set_car(cx, new),
     }
     Ok(new)
@@ -136,7 +144,10 @@ fn set_elt(cx: &mut Runtime, sequence: Value, index: usize, new: Value) -> Resul
 #[builtin(name = "subseq")]
 fn subseq(cx: &mut Runtime, sequence: Sequence, start: Value, end: Option<Value>) -> Result<Value> {
     let part = bounds(cx, sequence.len(), Some(start), end)?;
-    if let Sequence::Array(Array::Characters(string)) = sequence {
+    if let Sequence::Array(array) = sequence
+        && array.storage() == Storage::Characters
+        && let Some(string) = characters(cx, array.into())
+    {
         return Ok(string.substring(cx, part)?.into());
     }
     build(cx, sequence.storage(), &sequence.items(cx, part)?)
@@ -189,7 +200,7 @@ fn join(cx: &mut Runtime, sort: Value, parts: &[Value]) -> Result<Value> {
 }
 
 fn joined(cx: &mut Runtime, storage: Option<Storage>, parts: &[Value]) -> Result<Value> {
-    let strings = || parts.iter().filter_map(|part| part.as_string());
+    let strings = || parts.iter().filter_map(|part| characters(cx, *part));
     if storage == Some(Storage::Characters) && strings().count() == parts.len() {
         let len = strings().map(Str::len).sum();
         cx.reserve(len)?;

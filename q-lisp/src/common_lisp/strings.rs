@@ -8,13 +8,14 @@ use q_core::raw::*;
 use super::characters::radix;
 use super::options::{bounds, keywords};
 use crate::package::LispSymbol;
+use crate::primitives::arrays::{Array, Text, characters};
 use crate::primitives::characters::{downcase, foldcase, upcase};
-use crate::primitives::{charge_elements, strings};
+use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[
-    strings::IS_STRING.named("stringp"),
-    strings::IS_STRING.named("simple-string-p"),
-    STRING,
+    STRINGP,
+    SIMPLE_STRING_P,
+    AS_STRING,
     STRING_SAME,
     STRING_EQUAL,
     STRING_DIFFERENT,
@@ -33,10 +34,27 @@ pub static BUILTINS: &[Builtin] = &[
     PARSE_INTEGER,
 ];
 
+/// Tells whether the value is a string.
+#[builtin(name = "stringp", prim = Prim::Is(Kinds::STRING, Kinds::of(&[Kind::Object])))]
+fn stringp(value: Value) -> bool {
+    Array::of(value).is_some_and(Array::is_string)
+}
+
+/// Tells whether the value is a simple string.
+#[builtin(name = "simple-string-p")]
+fn simple_string_p(value: Value) -> bool {
+    Array::of(value).is_some_and(|array| array.is_string() && array.is_simple())
+}
+
 /// Gives a string itself, the name of a symbol, or a string of one character.
 #[builtin(name = "string")]
+fn as_string(cx: &Runtime, designator: Value) -> Result<Value> {
+    if stringp(designator) { Ok(designator) } else { string(cx, designator).map(Value::from) }
+}
+
+/// The characters that a string designator stands for.
 fn string(cx: &Runtime, designator: Value) -> Result<Str> {
-    match (designator.as_string(), designator.as_char()) {
+    match (characters(cx, designator), designator.as_char()) {
         (Some(string), _) => Ok(string),
         (_, Some(c)) => cx.string_of(1, c),
         _ => match LispSymbol::of(designator) {
@@ -155,7 +173,8 @@ const SHORT_NUMERAL: usize = 20;
 /// Reads an integer from a string, and also gives the index at which it stopped. It takes
 /// `:start`, `:end`, `:radix` and `:junk-allowed`.
 #[builtin(name = "parse-integer")]
-fn parse_integer(cx: &mut Runtime, string: Str, options: &[Value]) -> Result<Value> {
+fn parse_integer(cx: &mut Runtime, string: Text, options: &[Value]) -> Result<Value> {
+    let Text(string) = string;
     if options.is_empty()
         && string.len() < SHORT_NUMERAL
         && let Chars::Ascii(text) = string.chars(cx)

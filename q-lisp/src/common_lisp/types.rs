@@ -1,15 +1,14 @@
-//! `typep` for the types that a symbol names, and `type-of`. The library does compound types.
+//! `typep` for classes and for the types that a symbol names. The library does the others.
 
 use q_core::raw::*;
 
-use super::arrays::{Array, Storage};
-use super::classes::Layout;
 use super::definitions::Meaning;
-use super::{characters, library, readtable};
-use crate::package::{self, LispSymbol, Package};
-use crate::port::Port;
+use super::objects::{LispClass, class_of};
+use super::{characters, library};
+use crate::package::LispSymbol;
+use crate::primitives::arrays::{Array, Storage};
 
-pub static BUILTINS: &[Builtin] = &[TYPEP, TYPE_OF];
+pub static BUILTINS: &[Builtin] = &[TYPEP];
 
 /// The kinds of the values of a standard type, if those decide it.
 pub fn kinds_named(spelling: &str) -> Option<Kinds> {
@@ -36,28 +35,31 @@ pub fn kinds_named(spelling: &str) -> Option<Kinds> {
         "double-float" | "long-float" => only(Kind::Double),
         "complex" => only(Kind::Complex),
         "character" | "base-char" => only(Kind::Char),
-        "string" | "simple-string" | "base-string" | "simple-base-string" => Kinds::STRING,
         "function" | "compiled-function" => only(Kind::Procedure),
         _ => return None,
     })
 }
 
-/// Whether a value is of a standard type that is no class of instances.
+/// Whether a value is of a standard type, unless that takes a class or the library to tell.
 fn is_of_named(value: Value, spelling: &str) -> Option<bool> {
-    let storage = || Array::of(value).map(Array::storage);
-    Some(match spelling {
-        "simple-vector" => value.as_any_vector().is_some(),
-        "array" | "simple-array" | "vector" => storage().is_some(),
-        "bit-vector" | "simple-bit-vector" => storage() == Some(Storage::Bits),
-        "sequence" => value.is(Kinds::LIST) || storage().is_some(),
+    let (plain, must_be_simple) =
+        spelling.strip_prefix("simple-").map_or((spelling, false), |it| (it, true));
+    let is_array = |test: fn(Array) -> bool| {
+        Array::of(value).is_some_and(|array| test(array) && (array.is_simple() || !must_be_simple))
+    };
+    Some(match plain {
+        "vector" if must_be_simple => value.as_any_vector().is_some(),
+        "vector" => is_array(|array| array.rank() == 1),
+        "array" => is_array(|_| true),
+        "string" => is_array(Array::is_string),
+        "base-string" => {
+            is_array(|array| array.is_string() && array.storage() == Storage::Characters)
+        }
+        "bit-vector" => is_array(Array::is_bit_vector),
+        "sequence" => value.is(Kinds::LIST) || is_array(|array| array.rank() == 1),
         "bit" => value.as_index().is_some_and(|n| n < 2),
         "unsigned-byte" => value.as_integer().is_some_and(|n| !n.is_negative()),
         "standard-char" => value.as_char().is_some_and(characters::standard_char_p),
-        "hash-table" => crate::primitives::tables::is_hash_table(value),
-        "package" => Package::of(value).is_some(),
-        "stream" => Port::of(value).is_some(),
-        "readtable" => readtable::is_readtable(value),
-        "structure-object" => Layout::of_instance(value).is_some_and(|it| !it.is_condition()),
         _ => value.is(kinds_named(spelling)?),
     })
 }
@@ -70,26 +72,15 @@ fn typep(
     specifier: Value,
     _environment: Option<Value>,
 ) -> Result<Value> {
+    let mut meaning = Some(specifier);
     if let Some(name) = LispSymbol::of(specifier) {
         if let Some(answer) = name.system_spelling(cx).and_then(|it| is_of_named(value, &it)) {
             return Ok(cx.truth(answer));
         }
-        if let Some(layout) = Meaning::Type.find(cx, name)?.and_then(Layout::of) {
-            return Ok(cx.truth(layout.has_instance(value)));
-        }
+        meaning = Meaning::Type.find(cx, name)?;
     }
-    library::defer(cx, "%typep", &[value, specifier], &[])
-}
-
-/// Gives the name of a type that a value has.
-#[builtin(name = "type-of")]
-fn type_of(cx: &Runtime, value: Value) -> Result<Value> {
-    const NARROWEST_FIRST: &str = "null boolean keyword symbol cons bit fixnum bignum ratio \
-        single-float double-float complex standard-char character simple-string simple-vector \
-        simple-bit-vector vector function hash-table package stream readtable";
-    if let Some(layout) = Layout::of_instance(value) {
-        return Ok(layout.name());
+    match meaning.and_then(LispClass::of) {
+        Some(class) => Ok(cx.truth(class_of(cx, value)?.is_subclass(cx, class)?)),
+        None => library::defer(cx, "%typep", &[value, specifier], &[]),
     }
-    let mut names = NARROWEST_FIRST.split(' ');
-    package::symbol(cx, names.find(|name| is_of_named(value, name) == Some(true)).unwrap_or("t"))
 }

@@ -19,6 +19,7 @@ static PORT: Class = Class::new("port");
 
 /// The slot that holds the [`Input`] of a port over source text.
 const INPUT: usize = 0;
+const NOTE: usize = 1;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Port(Object);
@@ -110,7 +111,7 @@ impl Port {
     }
 
     fn with(cx: &Runtime, state: State) -> Port {
-        Port(cx.object_with(&PORT, [Value::NIL], state))
+        Port(cx.object_with(&PORT, [Value::NIL; NOTE + 1], state))
     }
 
     /// Counts the port toward the memory limit, with room for so much text.
@@ -126,6 +127,15 @@ impl Port {
     #[inline]
     fn state_mut(self, heap: &mut Heap) -> &mut State {
         self.0.data_mut(heap)
+    }
+
+    /// A value that is Lisp's to use. It starts as `NIL`.
+    pub fn note(self) -> Value {
+        self.0.get(NOTE)
+    }
+
+    pub fn set_note(self, heap: &Heap, note: Value) {
+        self.0.set(heap, NOTE, note);
     }
 
     pub fn is_output(self, heap: &Heap) -> bool {

@@ -8,10 +8,11 @@ use foldhash::HashSet;
 use foldhash::fast::FixedState;
 use q_core::raw::*;
 
+use super::arrays::{Array, characters};
 use super::characters::foldcase;
 use super::charge_elements;
+use super::instances::Likeness;
 use super::tables::{HashTable, Test};
-use super::vectors::bits_of;
 
 /// Whether two values are the same object.
 #[builtin(name = "eq?", prim = Prim::Eq)]
@@ -71,7 +72,7 @@ impl Comparison<'_> {
         if let Some((x, y)) = a.as_pair().zip(b.as_pair()) {
             return self.open(a, b, [(x.cdr(), y.cdr()), (x.car(), y.car())].into_iter());
         }
-        if let Some((x, y)) = a.as_string().zip(b.as_string()) {
+        if let Some((x, y)) = characters(cx, a).zip(characters(cx, b)) {
             charge_elements(cx, x.len().min(y.len()))?;
             return Ok(x.len() == y.len()
                 && match self.sameness {
@@ -79,15 +80,23 @@ impl Comparison<'_> {
                     _ => x.compare(cx, y).is_eq(),
                 });
         }
-        if let Some((x, y)) = bits_of(a).zip(bits_of(b)) {
-            charge_elements(cx, x.len().min(y.len()))?;
-            return Ok(x.items(cx) == y.items(cx));
+        if let Some((x, y)) = opened_array(a, self.sameness)
+            .zip(opened_array(b, self.sameness))
+            .filter(|_| a.as_bytes().and(b.as_bytes()).is_none())
+        {
+            let is_loose = self.sameness == Sameness::Loose;
+            let are_alike = x.len() == y.len()
+                && (is_loose || x.storage() == y.storage())
+                && (x.rank() == 1 && y.rank() == 1 || x.dimensions().eq(y.dimensions()));
+            return Ok(are_alike && self.open(a, b, x.items(cx).zip(y.items(cx)))?);
+        }
+        if let Some((x, y)) = opened_instance(a, self.sameness).zip(b.as_instance()) {
+            let fields = (0..x.field_count()).map(|at| (x.get(at), y.get(at)));
+            let are_alike = x.kind() == y.kind() && x.field_count() == y.field_count();
+            return Ok(are_alike && self.open(a, b, fields)?);
         }
         if self.sameness == Sameness::Lisp {
             return Ok(false);
-        }
-        if let Some((x, y)) = a.as_any_vector().zip(b.as_any_vector()) {
-            return Ok(x.len() == y.len() && self.open(a, b, x.iter(cx).zip(y.iter(cx)))?);
         }
         if let Some((x, y)) = a.as_bytes().zip(b.as_bytes()) {
             charge_elements(cx, x.len().min(y.len()))?;
@@ -103,15 +112,6 @@ impl Comparison<'_> {
         }
         if let Some((x, y)) = a.as_char().zip(b.as_char()) {
             return Ok(foldcase(x) == foldcase(y));
-        }
-        if let Some((x, y)) = array_len(a).zip(array_len(b)) {
-            let elements = (0..x).map(|at| (array_element(cx, a, at), array_element(cx, b, at)));
-            return Ok(x == y && self.open(a, b, elements)?);
-        }
-        if let Some((x, y)) = a.as_instance().zip(b.as_instance()) {
-            let fields = (0..x.field_count()).map(|at| (x.get(at), y.get(at)));
-            let are_alike = x.kind() == y.kind() && x.field_count() == y.field_count();
-            return Ok(are_alike && self.open(a, b, fields)?);
         }
         let Some((x, y)) = HashTable::of(a).zip(HashTable::of(b)) else { return Ok(false) };
         let is_comparable = x.test == y.test && x.test != Test::Custom;
@@ -154,21 +154,17 @@ impl Comparison<'_> {
     }
 }
 
-fn array_len(value: Value) -> Option<usize> {
-    let of_bytes = || value.as_bytes().or(bits_of(value)).map(Bytes::len);
-    value.as_any_vector().map(AnyVector::len).or(value.as_string().map(Str::len)).or_else(of_bytes)
+/// The value, if it is an array that a comparison looks into.
+fn opened_array(value: Value, sameness: Sameness) -> Option<Array> {
+    Array::of(value).filter(|array| sameness != Sameness::Lisp || array.is_bit_vector())
 }
 
-fn array_element(cx: &Runtime, array: Value, index: usize) -> Value {
-    let element = match (array.as_any_vector(), array.as_string()) {
-        (Some(vector), _) => vector.get(cx, index),
-        (_, Some(string)) => string.get(index).map(Value::char),
-        _ => array
-            .as_bytes()
-            .or(bits_of(array))
-            .map(|bytes| Value::int(bytes.items(cx)[index].into())),
-    };
-    element.unwrap_or(Value::NIL)
+fn opened_instance(value: Value, sameness: Sameness) -> Option<Instance> {
+    value.as_instance().filter(|instance| match Likeness::of(*instance) {
+        Likeness::Identity => false,
+        Likeness::Structure => sameness == Sameness::Loose,
+        Likeness::Pathname => true,
+    })
 }
 
 /// A hash that agrees with [`equal`]. It looks only at the first parts of a large value.
@@ -183,18 +179,20 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
         }
         if let Some(pair) = part.as_pair() {
             pending.extend([pair.cdr(), pair.car()]);
-        } else if let Some(string) = part.as_string().filter(|_| sameness != Sameness::Loose) {
+        } else if let Some(string) = characters(cx, part).filter(|_| sameness != Sameness::Loose) {
             charge_elements(cx, string.len())?;
             string.text(cx).hash(&mut hasher);
-        } else if let Some(len) =
-            array_len(part).filter(|_| sameness != Sameness::Lisp || bits_of(part).is_some())
-        {
-            len.hash(&mut hasher);
-            let shown = len.min(PARTS - count);
+        } else if let Some(array) = opened_array(part, sameness) {
+            array.len().hash(&mut hasher);
+            let shown = array.len().min(PARTS - count);
             charge_elements(cx, shown)?;
-            pending.extend((0..shown).rev().map(|at| array_element(cx, part, at)));
+            pending.extend(array.items(cx).take(shown));
+        } else if let Some(instance) = opened_instance(part, sameness) {
+            instance.kind().identity_hash().hash(&mut hasher);
+            charge_elements(cx, instance.field_count())?;
+            pending.extend((0..instance.field_count()).map(|at| instance.get(at)));
         } else if sameness == Sameness::Loose {
-            loose_hash(part, &mut pending).hash(&mut hasher);
+            loose_hash(part).hash(&mut hasher);
         } else {
             part.eqv_hash().hash(&mut hasher);
         }
@@ -204,13 +202,10 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
     Ok(hasher.finish())
 }
 
-fn loose_hash(value: Value, pending: &mut Vec<Value>) -> u64 {
+fn loose_hash(value: Value) -> u64 {
     if let Some(number) = value.as_number() {
         // Adding zero makes both zeros one.
         (number.real_part().to_f64() + 0.0).to_bits()
-    } else if let Some(instance) = value.as_instance() {
-        pending.extend((0..instance.field_count()).map(|at| instance.get(at)));
-        instance.kind().identity_hash()
     } else if let Some(table) = value.as_table() {
         table.len() as u64
     } else {

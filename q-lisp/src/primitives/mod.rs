@@ -4,9 +4,11 @@
 //! [`in_lisp`] can settle.
 
 pub mod arithmetic;
+pub mod arrays;
 pub mod bits;
 pub mod characters;
 pub mod equality;
+pub mod instances;
 pub mod pairs;
 pub mod random;
 pub mod records;

@@ -12,8 +12,8 @@ use q_core::format::{Align, Field, repeat};
 use q_core::number::Radix;
 use q_core::raw::*;
 
-use super::print::streams::output_port;
 use super::print::{self, write_char_name};
+use super::streams::output_port;
 use crate::port::{Port, column_after};
 
 pub static BUILTINS: &[Builtin] = &[FORMAT];

@@ -1,46 +1,22 @@
 //! Lisp's printing functions, which drive the shared printer as the `*print-` variables say.
 
-pub(super) mod streams;
+mod objects;
 mod style;
 
+pub use objects::describe;
 use q_core::number::Width;
 use q_core::raw::*;
-use streams::output_port;
 pub(super) use style::{LispStyle, write_char_name};
 
 use super::options::{bounds, keywords};
+use super::streams::output_port;
 use crate::package::{self, LispSymbol};
 use crate::port::{self, Port, Standard};
+use crate::primitives::arrays::characters;
 use crate::printer::{self, Bounds, Custom, Labelling, Pause, Printer};
 
-pub static BUILTINS: &[Builtin] = &[
-    PRIN1,
-    PRINC,
-    PRINT,
-    WRITE,
-    PRIN1_TO_STRING,
-    PRINC_TO_STRING,
-    WRITE_TO_STRING,
-    streams::TERPRI,
-    streams::FRESH_LINE,
-    streams::WRITE_CHAR,
-    streams::WRITE_STRING,
-    streams::WRITE_LINE,
-    streams::FINISH_OUTPUT,
-    streams::FINISH_OUTPUT.named("force-output"),
-    streams::READ_CHAR,
-    streams::PEEK_CHAR,
-    streams::UNREAD_CHAR,
-    streams::READ_LINE,
-    streams::MAKE_STRING_INPUT_STREAM,
-    streams::MAKE_STRING_OUTPUT_STREAM,
-    streams::GET_OUTPUT_STREAM_STRING,
-    streams::IS_STREAM,
-    streams::IS_INPUT_STREAM,
-    streams::IS_OUTPUT_STREAM,
-    streams::IS_OPEN_STREAM,
-    streams::CLOSE,
-];
+pub static BUILTINS: &[Builtin] =
+    &[PRIN1, PRINC, PRINT, WRITE, PRIN1_TO_STRING, PRINC_TO_STRING, WRITE_TO_STRING];
 
 /// Says how to write an instance, a table or an object of a class, with or without escapes.
 pub type Hook = fn(&Runtime, Value, bool) -> Result<Option<Custom>>;
@@ -98,7 +74,7 @@ fn new_printer(cx: &Runtime, value: Kept, escape: bool) -> Result<(Printer<LispS
 
 /// Writes a value to a port that has been kept.
 async fn write_to(cx: &mut Caller, value: Kept, port: Kept, escape: bool) -> Result<()> {
-    if let Some(string) = cx.get(value).as_string().filter(|_| !escape) {
+    if let Some(string) = characters(cx, cx.get(value)).filter(|_| !escape) {
         let text = string.text(cx).into_owned();
         return Port::kept(cx, port).write(cx, &text);
     }

@@ -156,7 +156,7 @@ impl Style for LispStyle {
             self.write_symbol(cx, symbol, out)?;
         } else if let Some(number) = value.as_number() {
             self.write_number(cx, &number, out)?;
-        } else if let Some(string) = value.as_string() {
+        } else if let Some(string) = crate::primitives::arrays::characters(cx, value) {
             match self.escape {
                 true => write_between('"', &string.text(cx), out),
                 false => out.push_str(&string.text(cx)),

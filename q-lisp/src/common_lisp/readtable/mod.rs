@@ -18,8 +18,8 @@ pub use table::is_readtable;
 pub(super) use token::needs_escapes;
 
 use super::options::keywords;
-use super::print::streams::input_port;
 use super::print::string_part;
+use super::streams::input_port;
 use crate::package::{self, LispSymbol};
 use crate::port::Port;
 use crate::reader::{Reader, Spans, Step, Syntax, Token};

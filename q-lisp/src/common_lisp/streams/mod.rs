@@ -2,10 +2,41 @@
 
 use q_core::raw::*;
 
-use super::super::options::keywords;
-use super::super::readtable::at_end;
-use super::string_part;
+use super::options::keywords;
+use super::print::string_part;
+use super::readtable::at_end;
 use crate::port::{Port, Standard, current_port};
+
+pub static BUILTINS: &[Builtin] = &[
+    TERPRI,
+    FRESH_LINE,
+    WRITE_CHAR,
+    WRITE_STRING,
+    WRITE_LINE,
+    FINISH_OUTPUT,
+    FINISH_OUTPUT.named("force-output"),
+    READ_CHAR,
+    PEEK_CHAR,
+    UNREAD_CHAR,
+    READ_LINE,
+    MAKE_STRING_INPUT_STREAM,
+    MAKE_STRING_OUTPUT_STREAM,
+    GET_OUTPUT_STREAM_STRING,
+    IS_STREAM,
+    IS_INPUT_STREAM,
+    IS_OUTPUT_STREAM,
+    IS_OPEN_STREAM,
+    CLOSE,
+];
+
+/// The spelling of the name of a stream's class.
+pub fn class_name(cx: &Runtime, port: Port) -> &'static str {
+    match port.file_name(cx) {
+        Some(_) => "file-stream",
+        None if port.is_collecting(cx) => "string-stream",
+        None => "stream",
+    }
+}
 
 /// The port that a stream designator stands for.
 fn designated(cx: &mut Runtime, stream: Option<Value>, which: Standard) -> Result<Port> {

@@ -1,0 +1,217 @@
+;;; Defining classes.
+;;;
+;;; A class has these properties: :SUPERCLASSES and :DIRECT-SLOTS and :DIRECT-DEFAULTS, as it was
+;;; defined; :SLOTS and :DEFAULTS, with what it inherits; :SUBCLASSES; and :ACCESSORS, the methods
+;;; that its definition made. A superclass that is not defined yet stands as its name.
+
+;;; A shared slot has a CELL: a list of its name and, if it is bound, its value.
+(%defrecord %slot %slot name initargs initfunction cell)
+
+;;; The classes that wait for a superclass to be defined.
+(defvar %*waiting-classes* nil)
+
+(defun find-class (name &optional (must-exist t) environment)
+  "Gives the class with a name. If there is none it gives NIL, or by default signals an error."
+  (declare (ignore environment))
+  (let ((class (%meaning name :type)))
+    (cond ((%class-p class) class)
+          (must-exist (error "there is no class named ~s" name)))))
+
+(defun (setf find-class) (class name &optional must-exist environment)
+  (declare (ignore must-exist environment))
+  (unless (or (null class) (%class-p class))
+    (%type-error class '(or null class)))
+  (%set-meaning name :type class))
+
+(defun %designated-class (class)
+  (if (%class-p class) class (find-class class)))
+
+(defun %metaclass (class)
+  (%class-name (class-of class)))
+
+(defgeneric class-name (class)
+  (:documentation "Gives the name of a class.")
+  (:method ((class class)) (%class-name class)))
+
+(defgeneric (setf class-name) (name class)
+  (:method (name (class class))
+    (when (eq (%meaning (%class-name class) :type) class)
+      ;; This refuses a standard class.
+      (%set-meaning (%class-name class) :type class))
+    (setf (%class-name class) name)))
+
+(defmacro defclass (name superclasses slots &rest options)
+  "Defines a class, or changes the one with that name."
+  (%class-definition name superclasses slots options '(:default-initargs :documentation :metaclass)))
+
+(defun %class-definition (name superclasses slots options known-options)
+  (let ((slots (mapcar (lambda (slot) (if (consp slot) slot (list slot))) slots))
+        (documentation (assoc :documentation options))
+        (accessors nil))
+    (%check-distinct (mapcar #'car slots) "the slot")
+    (%check-options (mapcar #'car options) known-options nil)
+    (dolist (slot slots)
+      (do ((tail (cdr slot) (cddr tail))) ((null tail))
+        (when (member (car tail) '(:reader :accessor))
+          (push (list (cadr tail) (car slot) nil) accessors))
+        (when (member (car tail) '(:writer :accessor))
+          (push (list (if (eq (car tail) :writer) (cadr tail) `(setf ,(cadr tail))) (car slot) t) accessors))))
+    `(let ((%class (%ensure-class ',name ',superclasses (list ,@(mapcar #'%slot-definition slots))
+                                  ,(%default-initargs (cdr (assoc :default-initargs options)))
+                                  ',(cadr (assoc :metaclass options)))))
+       ,@(and accessors `((%add-accessors %class ',accessors)))
+       ,@(and documentation `((%document %class t (%document ',name 'type ,(cadr documentation)))))
+       %class)))
+
+(defun %check-distinct (items what)
+  (do ((tail items (cdr tail))) ((null tail))
+    (when (member (car tail) (cdr tail))
+      (%syntax-error "~a ~s is given twice" what (car tail)))))
+
+(defun %check-options (names once repeatable)
+  (do ((tail names (cdr tail))) ((null tail))
+    (cond ((member (car tail) repeatable))
+          ((not (member (car tail) once)) (%syntax-error "unknown option ~s" (car tail)))
+          ((member (car tail) (cdr tail)) (%syntax-error "the option ~s is given twice" (car tail))))))
+
+(defun %slot-definition (slot)
+  (let (names initargs initfunction cell)
+    (unless (and (symbolp (car slot)) (evenp (length (cdr slot))))
+      (%syntax-error "expected (name option value ...), but found ~s" slot))
+    (do ((tail (cdr slot) (cddr tail))) ((null tail))
+      (push (car tail) names)
+      (case (car tail)
+        (:initarg (push (cadr tail) initargs))
+        (:initform (setq initfunction `(lambda () ,(cadr tail))))
+        (:allocation (case (cadr tail)
+                       (:class (setq cell `(list ',(car slot))))
+                       (:instance)
+                       (t (%syntax-error "unknown allocation ~s" (cadr tail)))))))
+    (%check-options names '(:initform :allocation :type :documentation) '(:initarg :reader :writer :accessor))
+    `(%make-slot ',(car slot) ',initargs ,initfunction ,cell)))
+
+(defun %default-initargs (initargs)
+  "Gives the form for a list of pairs of an initarg and the function that gives its default."
+  (do ((tail initargs (cddr tail)) (names nil (cons (car tail) names)) (forms nil))
+      ((null tail) (%check-distinct names "the default initarg") `(list ,@(nreverse forms)))
+    (push `(cons ',(car tail) (lambda () ,(cadr tail))) forms)))
+
+(defun %ensure-class (name superclasses slots defaults metaclass)
+  (let ((class (find-class name nil))
+        (superclasses (mapcar #'%superclass (or superclasses '(standard-object)))))
+    (unless (member metaclass '(nil standard-class))
+      (error "~s cannot be a metaclass: only STANDARD-CLASS can" metaclass))
+    (if (and class (eq (%class-name class) name) (eq (%metaclass class) 'standard-class))
+        (%retire-definition class superclasses slots)
+        (%set-class-shape (setq class (%make-class name 'standard-class))
+                          (%class-precedence (find-class 'standard-object)) nil))
+    (%set-meaning name :type class)
+    (setf (%class-get class :superclasses) superclasses
+          (%class-get class :direct-slots) slots
+          (%class-get class :direct-defaults) defaults)
+    (dolist (class (cons class (prog1 %*waiting-classes* (setq %*waiting-classes* nil))))
+      (%finalize class))
+    class))
+
+(defun %superclass (name)
+  (let ((class (if (%class-p name) name (find-class name nil))))
+    (when (and class (not (eq (%metaclass class) 'standard-class)))
+      (error "~s cannot be a superclass of a standard class" name))
+    (or class name)))
+
+(defun %retire-definition (class superclasses slots)
+  "Undoes what the former definition of a class did. Shared slots that stay keep their values."
+  (%set-meaning (%class-name class) :type class)
+  (dolist (superclass superclasses)
+    (when (and (%class-p superclass) (%subclass-p superclass class))
+      (error "~s cannot inherit from itself" (%class-name class))))
+  (dolist (superclass (%class-get class :superclasses))
+    (when (%class-p superclass)
+      (setf (%class-get superclass :subclasses) (remove class (%class-get superclass :subclasses)))))
+  (dolist (method (shiftf (%class-get class :accessors) nil))
+    (when (%method-generic method)
+      (%remove-method (%method-generic method) method)))
+  (dolist (slot slots)
+    (let ((old (%slot-named (%slot-name slot) (%class-get class :direct-slots))))
+      (when (and old (%slot-cell old) (%slot-cell slot))
+        (setf (%slot-cell slot) (%slot-cell old))))))
+
+(defun %slot-named (name slots)
+  (dolist (slot slots)
+    (when (eq (%slot-name slot) name) (return slot))))
+
+(defun %is-waiting (class)
+  (member class %*waiting-classes*))
+
+(defun %finalize (class)
+  "Works out what a class and its subclasses inherit, unless it must wait for a superclass."
+  (let ((superclasses (mapcar #'%superclass (%class-get class :superclasses))) (must-wait nil))
+    (setf (%class-get class :superclasses) superclasses
+          (%class-get class :plan) nil)
+    (dolist (superclass superclasses)
+      (cond ((or (symbolp superclass) (eq superclass class)) (setq must-wait t))
+            (t (when (or (%is-waiting superclass) (%names-a-superclass superclass)) (setq must-wait t))
+               (unless (member class (%class-get superclass :subclasses))
+                 (push class (%class-get superclass :subclasses))))))
+    (cond (must-wait (unless (%is-waiting class) (push class %*waiting-classes*)))
+          (t (when (%is-waiting class) (setq %*waiting-classes* (remove class %*waiting-classes*)))
+             (%inherit class (if (cdr superclasses)
+                                 (%linearize class)
+                                 (%class-precedence (car superclasses))))
+             (mapc #'%finalize (%class-get class :subclasses))))))
+
+(defun %names-a-superclass (class)
+  (dolist (superclass (%class-get class :superclasses))
+    (when (symbolp superclass) (return t))))
+
+(defun %inherit (class ancestors)
+  (let (slots defaults local shared)
+    (dolist (source (reverse (cons class ancestors)))
+      (dolist (slot (%class-get source :direct-slots))
+        (let ((known (%slot-named (%slot-name slot) slots)))
+          (unless known (push (setq known (%make-slot (%slot-name slot) nil nil nil)) slots))
+          (setf (%slot-initargs known) (append (%slot-initargs slot) (%slot-initargs known))
+                (%slot-initfunction known) (or (%slot-initfunction slot) (%slot-initfunction known))
+                (%slot-cell known) (%slot-cell slot)))))
+    (dolist (source (cons class ancestors))
+      (dolist (default (%class-get source :direct-defaults))
+        (unless (assoc (car default) defaults) (push default defaults))))
+    (dolist (slot slots)
+      (if (%slot-cell slot) (push (%slot-cell slot) shared) (push (%slot-name slot) local)))
+    (setf (%class-get class :slots) (nreverse slots)
+          (%class-get class :defaults) (nreverse defaults))
+    (%set-class-shape class ancestors (append local shared))))
+
+(defun %direct-superclasses (class)
+  (or (%class-get class :superclasses) (cdr (%class-precedence class))))
+
+(defun %linearize (class)
+  "Gives the ancestors of a class in the order of precedence that the standard defines."
+  (let ((pending (remove-duplicates (mapcan #'%class-precedence (%direct-superclasses class))))
+        (sorted (list class)))
+    (flet ((is-free (candidate)
+             (dolist (other (append pending sorted) t)
+               (let ((order (cons other (%direct-superclasses other))))
+                 (when (and (member candidate order)
+                            (intersection (ldiff order (member candidate order)) pending))
+                   (return nil))))))
+      (do () ((null pending) (cdr (nreverse sorted)))
+        (let ((next (some (lambda (latest)
+                            (find-if (lambda (candidate) (and (member candidate pending) (is-free candidate)))
+                                     (%direct-superclasses latest)))
+                          sorted)))
+          (unless next
+            (error "the superclasses of ~s cannot be put in one order" (%class-name class)))
+          (push next sorted)
+          (setq pending (remove next pending)))))))
+
+(defun %describe-object (object)
+  "Gives the items that stand inside #<...> for a class, a method or a restart, or else NIL."
+  (cond ((%class-p object) (list (%metaclass object) (%class-name object)))
+        ((%restart-p object) (list 'restart (%restart-name object)))
+        ((%method-p object)
+         `(standard-method ,@(and (%method-generic object) (list (%generic-title (%method-generic object))))
+                           ,@(%method-qualifiers object)
+                           ,(mapcar (lambda (specializer)
+                                      (if (consp specializer) specializer (%class-name specializer)))
+                                    (%method-specializers object))))))
