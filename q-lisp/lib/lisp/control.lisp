@@ -1,4 +1,4 @@
-;;; The less common macros and functions for control, evaluation and definition.
+;;; The less common macros and functions for control, and helpers for all of the library's macros.
 
 (defmacro %with-temporaries (names &body body)
   "Binds each name to a new symbol. Unlike GENSYM it leaves the counter alone."
@@ -35,84 +35,92 @@
 
 (defmacro multiple-value-setq (variables form)
   "Assigns the values of a form to variables, and gives the first."
+  (dolist (variable variables)
+    (unless (symbolp variable)
+      (%syntax-error "expected a variable, but found ~s" variable)))
   `(values ,(if variables `(setf (values ,@variables) ,form) form)))
 
 (defmacro nth-value (index form)
   "Gives the value of a form with an index."
-  (if (typep index '(integer 0 9))
+  (if (and (integerp index) (<= 0 index 9))
       (let ((variables (mapcar #'%temporary (make-list (1+ index)))))
         `(multiple-value-bind ,variables ,form ,@(last variables)))
       `(nth ,index (multiple-value-list ,form))))
 
 (defun %case-clauses (clauses)
   "Puts every key in a list, so that none makes a default clause."
-  (mapcar (lambda (clause) (if (listp (car clause)) clause (cons (list (car clause)) (cdr clause))))
+  (mapcar (lambda (clause)
+            (if (or (atom clause) (listp (car clause))) clause (cons (list (car clause)) (cdr clause))))
           clauses))
+
+(defun %exhaustive-case (value clauses failure)
+  "A CASE on a variable. FAILURE makes the last clause's form from the type that the others cover."
+  (let ((clauses (%case-clauses clauses)))
+    `(case ,value
+       ,@clauses
+       (t ,(funcall failure `(member ,@(apply #'append (mapcar #'car clauses))))))))
+
+(defun %type-clauses (value clauses)
+  (mapcar (lambda (clause)
+            (unless (consp clause)
+              (%syntax-error "expected (type form ...), but found ~s" clause))
+            `(,(or (eq (car clause) t) `(typep ,value ',(car clause))) (progn ,@(cdr clause))))
+          clauses))
+
+(defun %exhaustive-typecase (value clauses failure)
+  "Like %EXHAUSTIVE-CASE, for types."
+  `(cond ,@(%type-clauses value clauses)
+         (t ,(funcall failure `(or ,@(mapcar #'car clauses))))))
+
+(defun %checked-choice (choose form clauses)
+  (let ((value (%temporary)))
+    `(let ((,value ,form))
+       ,(funcall choose value clauses (lambda (type) `(%type-error ,value ',type))))))
+
+(defun %correctable-choice (choose place clauses environment)
+  (multiple-value-bind (temporaries forms stores setter getter) (get-setf-expansion place environment)
+    (%with-temporaries (value again done)
+      `(let* ,(mapcar #'list temporaries forms)
+         (block ,done
+           (tagbody
+              ,again
+              (return-from ,done
+                (let ((,value ,getter))
+                  ,(funcall choose value clauses
+                            (lambda (type)
+                              `(progn ,(%receiving stores `(%corrected-key ',place ,value ',type) setter)
+                                      (go ,again))))))))))))
+
+(defun %corrected-key (place value type)
+  (restart-case (error 'type-error :datum value :expected-type type)
+    (store-value (new)
+      :report (lambda (stream) (format stream "Supply a new value for ~s." place))
+      :interactive (lambda () (list (eval (read *query-io*))))
+      new)))
 
 (defmacro ecase (form &rest clauses)
   "Like CASE, but it is an error if no clause applies."
-  (let ((value (%temporary)) (clauses (%case-clauses clauses)))
-    `(let ((,value ,form))
-       (case ,value
-         ,@clauses
-         (t (error 'type-error :datum ,value
-                               :expected-type '(member ,@(apply #'append (mapcar #'car clauses)))))))))
+  (%checked-choice #'%exhaustive-case form clauses))
+
+(defmacro ccase (place &rest clauses &environment environment)
+  "Like ECASE, but the restart STORE-VALUE gives the place a new value and tries again."
+  (%correctable-choice #'%exhaustive-case place clauses environment))
 
 (defmacro typecase (form &rest clauses)
   "Evaluates the forms of the first clause whose type the value has."
-  (let ((value (%temporary)))
+  (let ((value (%temporary)) (final (car (last clauses))))
+    (when (and (consp final) (eq (car final) 'otherwise))
+      (setq clauses `(,@(butlast clauses) (t ,@(cdr final)))))
     `(let ((,value ,form))
-       (cond ,@(mapcar (lambda (clause)
-                         `(,(if (member (car clause) '(t otherwise)) t `(typep ,value ',(car clause)))
-                           (progn ,@(cdr clause))))
-                       clauses)))))
+       (cond ,@(%type-clauses value clauses)))))
 
 (defmacro etypecase (form &rest clauses)
   "Like TYPECASE, but it is an error if no clause applies."
-  (let ((value (%temporary)))
-    `(let ((,value ,form))
-       (typecase ,value
-         ,@clauses
-         (t (error 'type-error :datum ,value :expected-type '(or ,@(mapcar #'car clauses))))))))
+  (%checked-choice #'%exhaustive-typecase form clauses))
 
-(defun proclaim (specifier)
-  "Makes a declaration global. Only SPECIAL changes what code does."
-  (when (eq (car specifier) 'special)
-    (mapc #'%proclaim-special (cdr specifier)))
-  nil)
-
-(defmacro declaim (&rest specifiers)
-  "Proclaims declarations."
-  `(progn ,@(mapcar (lambda (specifier) `(proclaim ',specifier)) specifiers)))
-
-(defmacro define-symbol-macro (name expansion)
-  "Makes a symbol stand for a form."
-  `(progn (%set-meaning ',name :symbol-macro ',expansion) ',name))
-
-(defun %set-macro-function (name &rest arguments)
-  (let ((expander (car (last arguments))))
-    (%defmacro name expander)
-    expander))
-
-(defmacro define-compiler-macro (name lambda-list &body body)
-  "Records an optional expansion for calls of a function. The compiler does not use it."
-  (if (symbolp name)
-      `(let ((expander (%expander ,name ,lambda-list ,@body)))
-         (%set-meaning ',name :compiler-macro expander)
-         ',name)
-      `',name))
-
-(defun compiler-macro-function (name &optional environment)
-  "Gives the compiler macro with a name, or NIL."
-  (declare (ignore environment))
-  (and (symbolp name) (%meaning name :compiler-macro)))
-
-(defun compile (name &optional (definition (fdefinition name)))
-  "Makes a function of a lambda expression. All functions are compiled already."
-  (let ((function (coerce definition 'function)))
-    (when (and name (not (eq function (and (fboundp name) (fdefinition name)))))
-      (setf (fdefinition name) function))
-    (values (or name function) nil nil)))
+(defmacro ctypecase (place &rest clauses &environment environment)
+  "Like ETYPECASE, but the restart STORE-VALUE gives the place a new value and tries again."
+  (%correctable-choice #'%exhaustive-typecase place clauses environment))
 
 (defun complement (function)
   "Gives a function that is true where another is false."
@@ -121,25 +129,3 @@
 (defun constantly (value)
   "Gives a function that always gives the value."
   (lambda (&rest arguments) (declare (ignore arguments)) value))
-
-(defun maphash (function table)
-  "Calls a function on the key and value of each entry of a hash table."
-  (let ((position 0))
-    (tagbody
-     next
-       (multiple-value-bind (after key value) (%next-entry table position)
-         (unless after (return-from maphash nil))
-         (setq position after)
-         (funcall function key value))
-       (go next))))
-
-(defmacro with-hash-table-iterator ((name table) &body body)
-  "Defines a local macro that gives true, a key and a value for each entry, and then NIL."
-  (%with-temporaries (entries position)
-    `(let ((,entries ,table) (,position 0))
-       (macrolet ((,name ()
-                    '(multiple-value-bind (after key value) (%next-entry ,entries ,position)
-                      (when after
-                        (setq ,position after)
-                        (values t key value)))))
-         ,@body))))

@@ -10,7 +10,11 @@
 
 (defun %float-quotient (function number divisor)
   (multiple-value-bind (quotient remainder) (funcall function number divisor)
-    (values (float quotient (float remainder)) remainder)))
+    (let ((whole (float quotient (float remainder))))
+      (values (if (and (eql quotient 0) (floatp remainder))
+                  (* whole (float-sign (float (signum number))) (signum divisor))
+                  whole)
+              remainder))))
 
 (defun ffloor (number &optional (divisor 1))
   "Like FLOOR, with a float as the quotient."
@@ -42,6 +46,8 @@
 
 (defun float-sign (float &optional (magnitude (float 1 float)))
   "Gives a float with the sign of the first and the magnitude of the second."
+  (unless (floatp magnitude)
+    (%type-error magnitude 'float))
   (* (nth-value 2 (integer-decode-float float)) (abs magnitude)))
 
 (defun decode-float (float)
@@ -51,17 +57,3 @@
       (values (scale-float (float significand float) (- size))
               (if (zerop significand) 0 (+ exponent size))
               (float sign float)))))
-
-(defvar %*random-count* 0)
-
-(defun random (limit)
-  "Gives a number of the limit's kind from zero up to it. The series is the same in every run."
-  (unless (and (or (integerp limit) (floatp limit)) (plusp limit))
-    (error 'type-error :datum limit :expected-type '(or (integer 1) (float (0.0)))))
-  (let ((bits (%random-bits (incf %*random-count*))))
-    (if (floatp limit)
-        (let ((digits (float-digits limit)))
-          (* limit (scale-float (float (ash bits (- digits 53)) limit) (- digits))))
-        ;; With many more bits than the limit has, the remainder is as good as uniform.
-        (dotimes (turn (floor (+ (integer-length limit) 30) 53) (mod bits limit))
-          (setq bits (logior (ash bits 53) (%random-bits (incf %*random-count*))))))))

@@ -2,50 +2,58 @@
 
 (defmacro define-setf-expander (name lambda-list &body body)
   "Defines how to store into a call, by a body that gives what GET-SETF-EXPANSION does."
-  `(progn (%set-meaning ',name :place (%expander ,name ,lambda-list ,@body)) ',name))
+  (%place-definition name `(%expander ,name ,lambda-list ,@body) (%body-documentation body)))
 
-(defmacro defsetf (name &rest definition)
+(defun %place-definition (name method documentation)
+  `(eval-when (:compile-toplevel :load-toplevel :execute)
+     (%set-meaning ',name :place ,method)
+     ,@(and documentation `((%document ',name 'setf ,documentation)))
+     ',name))
+
+(defmacro defsetf (name method &rest more)
   "Defines how to store into a call: by a function's name, or by a template for the store."
-  (if (listp (car definition))
-      (destructuring-bind (lambda-list stores &body body) definition
-        (%with-temporaries (arguments)
-          `(define-setf-expander ,name (&rest ,arguments)
-             (%template-expansion ',name ,arguments ,(length stores)
-                                  (%expander ,name (,stores ,@lambda-list) ,@body)))))
-      `(progn (%set-meaning ',name :place ',(car definition)) ',name)))
+  (if (listp method)
+      (destructuring-bind (stores &body body) more
+        (%place-definition name
+                           `(%template-expander ,(length stores) (%expander ,name (,stores ,@method) ,@body))
+                           (%body-documentation body)))
+      (destructuring-bind (&optional documentation) more
+        (%place-definition name `',method documentation))))
 
-(defun %template-expansion (name arguments store-count template)
-  ;; Constants stay as they are, so that the template sees its keywords.
-  (let* ((stores (mapcar #'%temporary (make-list store-count)))
-         (temporaries nil)
-         (forms nil)
-         (operands (mapcar (lambda (argument)
-                             (cond ((constantp argument) argument)
-                                   (t (push argument forms) (car (push (%temporary) temporaries)))))
-                           arguments)))
-    (values (nreverse temporaries) (nreverse forms) stores
-            (funcall template (list* name stores operands) nil)
-            (cons name operands))))
+(defun %evaluated-once (forms)
+  "Gives what stands for each of the forms, and the bindings for that. Constants stand for themselves."
+  (let ((operands nil) (bindings nil))
+    (dolist (form forms (values (nreverse operands) (nreverse bindings)))
+      (cond ((constantp form) (push form operands))
+            (t (push (%temporary) operands)
+               (push (list (car operands) form) bindings))))))
+
+(defun %template-expander (store-count template)
+  (lambda (place environment)
+    (multiple-value-bind (operands bindings) (%evaluated-once (cdr place))
+      (let ((stores (mapcar #'%temporary (make-list store-count))))
+        (values (mapcar #'first bindings) (mapcar #'second bindings) stores
+                (funcall template (list* (car place) stores operands) environment)
+                (cons (car place) operands))))))
 
 (defun %modification (place environment before function after)
   "A form that stores the result of a function on the forms BEFORE, the place and the forms AFTER."
   (multiple-value-bind (temporaries forms stores setter getter) (get-setf-expansion place environment)
-    (let ((early (mapcar #'%temporary before)))
-      `(let* (,@(mapcar #'list early before)
-              ,@(mapcar #'list temporaries forms)
-              (,(car stores) (,function ,@early ,getter ,@after))
-              ,@(cdr stores))
-         ,setter))))
+    (multiple-value-bind (first-operands first-bindings) (%evaluated-once before)
+      (multiple-value-bind (last-operands last-bindings) (%evaluated-once after)
+        `(let* (,@first-bindings ,@(mapcar #'list temporaries forms) ,@last-bindings)
+           ,(%receiving stores `(,function ,@first-operands ,getter ,@last-operands) setter))))))
 
 (defmacro define-modify-macro (name lambda-list function &optional documentation)
   "Defines a macro that stores in a place the result of a function on its value."
-  (declare (ignore documentation))
-  (let* ((rest (member '&rest lambda-list))
-         (variables (mapcar (lambda (parameter) (if (consp parameter) (car parameter) parameter))
-                            (remove '&optional (ldiff lambda-list rest)))))
+  (let ((rest (member '&rest lambda-list)) (variables nil))
+    (dolist (parameter (ldiff lambda-list rest))
+      (unless (eq parameter '&optional)
+        (push (if (consp parameter) (car parameter) parameter) variables)))
     (%with-temporaries (place environment)
-      `(defmacro ,name (,place ,@lambda-list &environment ,environment)
-         (%modification ,place ,environment nil ',function (list* ,@variables ,(cadr rest)))))))
+      `(defmacro ,name (&environment ,environment ,place ,@lambda-list)
+         ,@(and documentation (list documentation))
+         (%modification ,place ,environment nil ',function (list* ,@(reverse variables) ,(cadr rest)))))))
 
 (defmacro pushnew (item place &rest options &environment environment)
   "Pushes an item on the list in a place, unless it is there already."
@@ -77,9 +85,10 @@
     `(let* ,(apply #'append (mapcar #'first places))
        ,(%storing places (append (cdr getters) (list (car getters)))))))
 
-(defmacro shiftf (place &rest others &environment environment)
+(defmacro shiftf (place next &rest others &environment environment)
   "Moves each value to the place before it, and gives the old value of the first place."
-  (let* ((places (%open-places (cons place (butlast others)) environment))
+  (let* ((others (cons next others))
+         (places (%open-places (cons place (butlast others)) environment))
          (getters (mapcar #'fourth places))
          (old (mapcar #'%temporary (second (car places)))))
     `(let* ,(apply #'append (mapcar #'first places))
@@ -111,8 +120,8 @@
             `(values ,@(mapcar #'fourth places)))))
 
 (define-setf-expander the (type place &environment environment)
-  (declare (ignore type))
-  (get-setf-expansion place environment))
+  (multiple-value-bind (temporaries forms stores setter getter) (get-setf-expansion place environment)
+    (values temporaries forms stores setter `(the ,type ,getter))))
 
 (define-setf-expander apply (function &rest arguments)
   (unless (and (consp function) (eq (car function) 'function))
@@ -142,14 +151,6 @@
 (define-setf-expander mask-field (specifier place &environment environment)
   (%byte-place 'mask-field 'deposit-field specifier place environment))
 
-(defun %without-property (properties key)
-  "Gives a property list without a key, and whether it had it."
-  (do ((previous nil (cdr tail)) (tail properties (cddr tail)))
-      ((endp tail) (values properties nil))
-    (when (eq (car tail) key)
-      (if previous (rplacd previous (cddr tail)) (setq properties (cddr tail)))
-      (return (values properties t)))))
-
 (defmacro remf (place key &environment environment)
   "Removes a key from the property list in a place, and tells whether it was there."
   (multiple-value-bind (temporaries forms stores setter getter) (get-setf-expansion place environment)
@@ -158,13 +159,3 @@
          (multiple-value-bind (,(car stores) ,found) (%without-property ,getter ,indicator)
            ,setter
            ,found)))))
-
-(defun remprop (symbol key)
-  "Removes a property of a symbol, and tells whether it was there."
-  (remf (symbol-plist symbol) key))
-
-(defun %set-get (symbol key third &optional (new third))
-  (setf (getf (symbol-plist symbol) key) new))
-
-(defun %set-getprop (symbol key third &optional (new third))
-  (setf (get symbol key) new))

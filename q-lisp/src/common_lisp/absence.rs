@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::definitions::{Meaning, look_up};
 use super::lower;
-use crate::package::{Known, LispSymbol, Package};
+use crate::package::LispSymbol;
 
 /// Gives a better error than the engine's, if there is one for this empty cell.
 pub fn explain(cx: &mut Runtime, cell: Global) -> Result<()> {
@@ -23,8 +23,6 @@ fn help_for_function(cx: &mut Runtime, symbol: LispSymbol) -> Result<Option<Stri
         "it is a macro, which must be defined before the code that uses it".into()
     } else if symbol.value_cell(cx)?.value().is_some() {
         use_funcall(cx, symbol.into())
-    } else if symbol.home(cx)? == Some(Package::known(cx, Known::CommonLisp)) {
-        "some of standard Common Lisp is not built yet; docs/lisp.md lists those parts".into()
     } else if symbol.spelling(cx) == "exit" {
         "did you mean QUIT?".into()
     } else {

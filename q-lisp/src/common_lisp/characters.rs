@@ -11,11 +11,11 @@ pub static BUILTINS: &[Builtin] = &[
     shared::CHAR_CODE.named("char-code"),
     shared::CHAR_CODE.named("char-int"),
     shared::CODE_CHAR.named("code-char"),
-    shared::CHAR_UPCASE,
-    shared::CHAR_DOWNCASE,
+    CHAR_UPCASE,
+    CHAR_DOWNCASE,
     shared::IS_ALPHABETIC.named("alpha-char-p"),
-    shared::IS_UPPER_CASE.named("upper-case-p"),
-    shared::IS_LOWER_CASE.named("lower-case-p"),
+    UPPER_CASE_P,
+    LOWER_CASE_P,
     shared::CHAR_EQUAL.named("char="),
     shared::CHAR_LESS.named("char<"),
     shared::CHAR_GREATER.named("char>"),
@@ -52,7 +52,38 @@ fn alphanumericp(c: char) -> bool {
 /// Tells whether a character has a counterpart in the other case.
 #[builtin(name = "both-case-p")]
 fn both_case_p(c: char) -> bool {
-    shared::upcase(c) != shared::downcase(c)
+    upper_case_p(c) || lower_case_p(c)
+}
+
+/// Gives the upper case of a character, or else the character. Case is only in pairs, of which
+/// each is the other's counterpart.
+#[builtin(name = "char-upcase")]
+pub fn char_upcase(c: char) -> char {
+    if c.is_ascii() {
+        return c.to_ascii_uppercase();
+    }
+    Some(shared::upcase(c)).filter(|upper| shared::downcase(*upper) == c).unwrap_or(c)
+}
+
+/// Gives the lower case of a character, or else the character.
+#[builtin(name = "char-downcase")]
+pub fn char_downcase(c: char) -> char {
+    if c.is_ascii() {
+        return c.to_ascii_lowercase();
+    }
+    Some(shared::downcase(c)).filter(|lower| shared::upcase(*lower) == c).unwrap_or(c)
+}
+
+/// Tells whether a character has a counterpart in lower case.
+#[builtin(name = "upper-case-p")]
+fn upper_case_p(c: char) -> bool {
+    char_downcase(c) != c
+}
+
+/// Tells whether a character has a counterpart in upper case.
+#[builtin(name = "lower-case-p")]
+fn lower_case_p(c: char) -> bool {
+    char_upcase(c) != c
 }
 
 /// Tells whether a character is not a control character.

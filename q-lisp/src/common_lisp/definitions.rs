@@ -8,14 +8,15 @@ use super::{FUNCTIONS, functions, lower, macros, objects};
 use crate::package::{self, Known, LispSymbol, Package};
 
 pub static BUILTINS: &[Builtin] =
-    &[MEANING, SET_MEANING, DEFUN, DEFMACRO, PROCLAIM_SPECIAL, DEFCONSTANT];
+    &[MEANING, SET_MEANING, DEFUN, DEFMACRO, DEFINE_SYMBOL_MACRO, PROCLAIM_SPECIAL, IS_DECLARATION, DEFCONSTANT];
 
 /// What a symbol may name besides a variable and a function.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Meaning {
     Macro,
     SymbolMacro,
-    CompilerMacro,
+    /// `T` if it has been proclaimed the name of a declaration.
+    Declaration,
     /// The cell of the function `(setf name)`.
     SetfCell,
     /// How to store into a call: the name of a function that takes the call's arguments and then
@@ -33,7 +34,7 @@ impl FromArgument<'_> for Meaning {
     fn from_argument(cx: &Runtime, value: &Value) -> Option<Meaning> {
         Some(match &*value.as_symbol()?.name(cx) {
             ":symbol-macro" => Meaning::SymbolMacro,
-            ":compiler-macro" => Meaning::CompilerMacro,
+            ":declaration" => Meaning::Declaration,
             ":place" => Meaning::Place,
             ":type" => Meaning::Type,
             _ => return None,
@@ -50,6 +51,10 @@ impl Meaning {
 
     /// `UNBOUND` removes the meaning.
     pub fn set(self, cx: &Runtime, symbol: LispSymbol, meaning: Value) -> Result<()> {
+        if self == Meaning::Type && Meaning::Declaration.get(cx, symbol).is_some() {
+            let name = cx.show(symbol.into());
+            return Err(Diagnostic::other(format!("{name} names a declaration, so it cannot name a type")));
+        }
         // The home keeps the symbol, and so its meanings, alive.
         symbol.home(cx)?;
         let slots = symbol.slots(cx);
@@ -73,7 +78,6 @@ impl Meaning {
                 self.set(cx, symbol, cx.closure(&macros::EXPAND_BUILTIN, &[symbol.into()])?.into())?
             }
             Meaning::Macro => library::load(cx, Space::Macro, &spelling)?,
-            Meaning::CompilerMacro => library::load(cx, Space::CompilerMacro, &spelling)?,
             Meaning::Type if objects::standard_class(cx, &spelling)?.is_some() => {}
             Meaning::Type => library::load(cx, Space::Type, &spelling)?,
             Meaning::Place => match format!("%set-{}", spelling.trim_start_matches('%')) {
@@ -130,6 +134,11 @@ impl FunctionName {
         let cell = cx.global(form!(cx, "(setf $0)", Value::from(self.symbol))?, Role::Function);
         Meaning::SetfCell.set(cx, self.symbol, cell.into())?;
         Ok(cell)
+    }
+
+    /// What stands for it in an environment: the symbol, or the cell of `(setf symbol)`.
+    pub fn key(self, cx: &Runtime) -> Result<Value> {
+        Ok(if self.is_setf { self.cell(cx)?.into() } else { self.symbol.into() })
     }
 
     /// The cell, filled if it is a builtin's, so that the compiler can use its primitive.
@@ -305,12 +314,42 @@ fn defmacro(cx: &mut Runtime, symbol: LispSymbol, expander: Procedure) -> Result
     Meaning::Macro.set(cx, symbol, expander.into()).map(|()| symbol)
 }
 
+pub fn special_symbol_macro(cx: &Runtime, name: Value) -> Diagnostic {
+    let name = cx.show(name);
+    Diagnostic::syntax(format!("{name} cannot be both a global or special variable and a symbol macro"))
+}
+
+/// Makes a symbol stand for a form, and gives the symbol.
+#[builtin(name = "%define-symbol-macro")]
+fn define_symbol_macro(cx: &Runtime, symbol: LispSymbol, form: Value) -> Result<LispSymbol> {
+    let cell = symbol.value_cell(cx)?;
+    if is_special(cell) || cell.is_constant() {
+        return Err(special_symbol_macro(cx, symbol.into()));
+    }
+    set_meaning(cx, symbol, Meaning::SymbolMacro, form).map(|_| symbol)
+}
+
+/// Tells whether a declaration may start with a value: a standard name, a type, or a symbol that
+/// has been proclaimed a declaration.
+#[builtin(name = "%declaration-p")]
+pub fn is_declaration(cx: &Runtime, identifier: Value) -> bool {
+    let Some(symbol) = LispSymbol::of(identifier) else {
+        return identifier.as_pair().is_some() || identifier.as_instance().is_some();
+    };
+    symbol.system_spelling(cx).is_some()
+        || symbol.spelling(cx) == "external"
+        || [Meaning::Type, Meaning::Declaration].iter().any(|it| it.get(cx, symbol).is_some())
+}
+
 /// Makes every binding of a variable dynamic, and tells whether it has a value of its own.
 #[builtin(name = "%proclaim-special")]
 fn proclaim_special(cx: &Runtime, symbol: LispSymbol) -> Result<bool> {
     let cell = symbol.value_cell(cx)?;
     if cell.is_constant() {
         return Err(Diagnostic::other(format!("{} is a constant", cx.show(symbol.into()))));
+    }
+    if Meaning::SymbolMacro.get(cx, symbol).is_some() {
+        return Err(special_symbol_macro(cx, symbol.into()));
     }
     if !is_special(cell) {
         check_unlocked(cx, symbol)?;

@@ -6,7 +6,8 @@
 use q_core::raw::*;
 
 use super::definitions::Meaning;
-use crate::package::LispSymbol;
+use super::{functions, library, syntax};
+use crate::package::{LispSymbol, setting};
 
 pub static BUILTINS: &[Builtin] = &[MACROEXPAND_1, MACROEXPAND, MACRO_FUNCTION, CONSTANTP];
 
@@ -63,12 +64,37 @@ pub enum Expander {
 
 pub fn expander(cx: &mut Runtime, form: Kept, environment: Kept) -> Result<Option<Expander>> {
     let (form, environment) = (cx.get(form), cx.get(environment));
-    Ok(match form.as_pair() {
-        Some(call) => macro_named(cx, environment, call.car())?
-            .map(|function| Expander::Call(cx.keep(function))),
-        None => symbol_macro(cx, environment, form)
-            .map(|expansion| Expander::Substitute(cx.keep(expansion))),
+    let function = match form.as_pair() {
+        Some(call) => macro_named(cx, environment, call.car())?,
+        None => match symbol_macro(cx, environment, form) {
+            Some(expansion) if hook(cx)?.is_none() => {
+                return Ok(Some(Expander::Substitute(cx.keep(expansion))));
+            }
+            Some(expansion) => Some(cx.closure(&SUBSTITUTE, &[expansion])?.into()),
+            None => None,
+        },
+    };
+    function.map(|function| hooked(cx, function).map(Expander::Call)).transpose()
+}
+
+/// The value of `*macroexpand-hook*`, unless it only calls the expander. The library never sees it.
+pub fn hook(cx: &mut Runtime) -> Result<Option<Value>> {
+    let hook = setting(cx, "*macroexpand-hook*")?;
+    Ok(Some(hook).filter(|hook| !syntax::is_named(cx, *hook, "funcall") && !library::is_loading(cx)))
+}
+
+/// A function of a form and an environment that runs an expander through the hook.
+pub fn hooked(cx: &mut Runtime, expander: Value) -> Result<Kept> {
+    Ok(match hook(cx)? {
+        Some(hook) => cx.keep(cx.closure(&functions::FUNCALL, &[hook, expander])?),
+        None => cx.keep(expander),
     })
+}
+
+/// The expander of a symbol macro whose expansion it has captured.
+#[builtin(name = "%substitute")]
+fn substitute(expansion: Value, _form: Value, _environment: Value) -> Value {
+    expansion
 }
 
 /// The expansion of a form, if it is a macro form.
@@ -126,6 +152,6 @@ fn macro_function(
 fn constantp(cx: &Runtime, form: Value, _environment: Option<Value>) -> Result<bool> {
     match LispSymbol::of(form) {
         Some(symbol) => Ok(symbol.value_cell(cx)?.is_constant()),
-        None => Ok(super::syntax::is_literal(cx, form)),
+        None => Ok(syntax::is_literal(cx, form)),
     }
 }

@@ -19,7 +19,7 @@ pub static BUILTINS: &[Builtin] = &[
     IDENTITY,
     AS_FUNCTION,
     FDEFINITION,
-    FDEFINITION.named("symbol-function"),
+    SYMBOL_FUNCTION,
     SET_FDEFINITION,
     SET_FDEFINITION.named("%set-symbol-function"),
     FBOUNDP,
@@ -137,14 +137,27 @@ fn bind_all(cx: &mut Caller, symbols: Kept, values: Kept) -> Result<()> {
     Ok(())
 }
 
-/// Gives the global function with a name. For a macro it gives the expander.
+/// Gives the global function with a name. For a macro or a special operator it gives a function
+/// that signals an error.
 #[builtin(name = "fdefinition")]
 fn fdefinition(cx: &mut Runtime, name: FunctionName) -> Result<Value> {
-    if let Some(expander) = Meaning::Macro.find(cx, name.symbol)?.filter(|_| !name.is_setf) {
-        return Ok(expander);
-    }
     let cell = name.cell(cx)?;
+    if cell.value().is_none() && is_operator(cx, name)? {
+        return Ok(cx.closure(&FUNCALL, &[name.symbol.into()])?.into());
+    }
     cx.require(cell)
+}
+
+/// Gives what `fdefinition` does for a symbol.
+#[builtin(name = "symbol-function")]
+fn symbol_function(cx: &mut Runtime, symbol: LispSymbol) -> Result<Value> {
+    fdefinition(cx, FunctionName { symbol, is_setf: false })
+}
+
+/// Whether a name is that of a special operator or a global macro.
+fn is_operator(cx: &mut Runtime, name: FunctionName) -> Result<bool> {
+    Ok(!name.is_setf
+        && (special_operator_p(cx, name.symbol) || Meaning::Macro.find(cx, name.symbol)?.is_some()))
 }
 
 /// Defines the global function with a name.
@@ -157,10 +170,7 @@ fn set_fdefinition(cx: &mut Runtime, name: FunctionName, new: Procedure) -> Resu
 #[builtin(name = "fboundp")]
 fn fboundp(cx: &mut Runtime, name: FunctionName) -> Result<bool> {
     let cell = name.cell(cx)?;
-    Ok(definitions::look_up(cx, cell)?.is_some()
-        || !name.is_setf
-            && (special_operator_p(cx, name.symbol)
-                || Meaning::Macro.find(cx, name.symbol)?.is_some()))
+    Ok(definitions::look_up(cx, cell)?.is_some() || is_operator(cx, name)?)
 }
 
 /// Removes the global function or macro with a name.

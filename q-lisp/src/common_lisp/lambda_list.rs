@@ -1,14 +1,16 @@
 //! Lambda lists. All but the required parameters of a function become the bindings of a `let*`,
 //! which gives default forms their scope and special variables their extent.
 
+use foldhash::HashSet;
 use q_core::raw::*;
 
 use super::definitions::FunctionName;
 use super::options;
 use super::syntax::{self, elements, form, malformed, split_body, temporary};
 use crate::package::{Known, LispSymbol, Package};
+use crate::primitives::pairs::List;
 
-pub static BUILTINS: &[Builtin] = &[CHECK_SHAPE, CHECK_KEYS, FIND_KEY];
+pub static BUILTINS: &[Builtin] = &[CHECK_SHAPE, CALL_FITS, CHECK_KEYS, FIND_KEY];
 
 /// A function's parameters, as the VM passes them.
 pub struct Signature {
@@ -27,6 +29,7 @@ pub fn ordinary(cx: &Runtime, list: Value) -> Result<Signature> {
     if is_dotted || parsed.whole.is_some() || parsed.environment.is_some() {
         return Err(malformed(cx, "an ordinary lambda list", list));
     }
+    parsed.check_distinct(cx)?;
     let mut binder = Binder { cx, bindings: Vec::new(), owner: None };
     let mut optional = Vec::new();
     for parameter in &parsed.optional {
@@ -62,16 +65,48 @@ pub fn function_lambda(cx: &Runtime, name: Value, list: Value, body: &[Value]) -
 
 /// The lambda expression of an expander, which takes a form and an environment.
 pub fn macro_lambda(cx: &Runtime, name: Value, list: Value, body: &[Value]) -> Result<Value> {
+    let (whole, environment) = (temporary(cx, "form")?, temporary(cx, "environment")?);
+    let operands = form!(cx, "(cdr $0)", whole)?;
+    let body = expander_body(cx, name, list, body, [whole, operands, environment])?;
+    form!(cx, "(lambda ($0 $1) (declare (%name $2)) $3)", whole, environment, name, body)
+}
+
+/// The same for a compiler macro, whose form may be a `funcall`. It declines a call that does not
+/// fit its lambda list, which is then the function's to judge.
+pub fn compiler_macro_lambda(
+    cx: &Runtime,
+    name: Value,
+    list: Value,
+    body: &[Value],
+) -> Result<Value> {
+    let [whole, operands, environment] =
+        [temporary(cx, "form")?, temporary(cx, "operands")?, temporary(cx, "environment")?];
+    let body = expander_body(cx, name, list, body, [whole, operands, environment])?;
+    let parsed = LambdaList::parse(cx, list)?;
+    let ((least, most), known) = (parsed.counts(), parsed.known_keys(cx)?);
+    let positional = Value::index(parsed.required.len() + parsed.optional.len());
+    let fits = form!(cx, "(%call-fits $0 $1 $2 $3 '$4)", operands, least, most, positional, known)?;
+    let template = "(lambda ($0 $1) (declare (%name $2))
+        (let (($3 (if (eq (car $0) 'funcall) (cddr $0) (cdr $0)))) (if $4 $5 $0)))";
+    form!(cx, template, whole, environment, name, operands, fits, body)
+}
+
+/// A form that binds a macro lambda list to the three forms, and then runs the body.
+fn expander_body(
+    cx: &Runtime,
+    name: Value,
+    list: Value,
+    body: &[Value],
+    [whole, operands, environment]: [Value; 3],
+) -> Result<Value> {
     let block = Value::from(FunctionName::parse(cx, name)?.symbol);
     let parsed = LambdaList::parse(cx, list)?;
-    let (whole, environment) = (temporary(cx, "form")?, temporary(cx, "environment")?);
     let mut binder = Binder { cx, bindings: Vec::new(), owner: Some(name) };
     parsed.environment.map(|variable| binder.bind(variable, environment)).transpose()?;
     parsed.whole.map(|variable| binder.bind(variable, whole)).transpose()?;
-    binder.items(&parsed, list, form!(cx, "(cdr $0)", whole)?)?;
+    binder.items(&parsed, list, operands)?;
     let (declarations, forms) = split_body(cx, body);
-    let template = "(lambda ($0 $1) (declare (%name $2)) (let* ($3) $4 (block $5 $6)))";
-    form!(cx, template, whole, environment, name, binder.bindings, declarations, block, forms)
+    form!(cx, "(let* ($0) $1 (block $2 $3))", binder.bindings, declarations, block, forms)
 }
 
 #[derive(Default)]
@@ -86,6 +121,7 @@ struct LambdaList {
     aux: Vec<Parameter>,
 }
 
+#[derive(Clone, Copy)]
 struct Parameter {
     target: Value,
     default: Value,
@@ -111,6 +147,7 @@ impl LambdaList {
         let (mut parsed, mut section) = (LambdaList::default(), Section::Required);
         let mut items = list.list_items();
         while let Some(item) = items.next() {
+            let is_first = list.as_pair().is_some_and(|first| first.cdr() == items.rest());
             let marker = LispSymbol::of(item).and_then(|symbol| symbol.system_spelling(cx));
             let marker = marker.as_deref().filter(|name| name.starts_with('&'));
             let mut variable = || items.next().map(Some).ok_or_else(wrong);
@@ -118,8 +155,10 @@ impl LambdaList {
                 if std::mem::replace(&mut section, next) < next { Ok(()) } else { Err(wrong()) }
             };
             match marker {
-                Some("&whole") => parsed.whole = variable()?,
-                Some("&environment") => parsed.environment = variable()?,
+                Some("&whole") if is_first => parsed.whole = variable()?,
+                Some("&environment") if parsed.environment.is_none() => {
+                    parsed.environment = variable()?
+                }
                 Some("&optional") => enter(Section::Optional)?,
                 Some("&rest" | "&body") => parsed.rest = enter(Section::Rest).and(variable())?,
                 Some("&key") => parsed.keys = enter(Section::Keys).map(|()| Some(Vec::new()))?,
@@ -133,7 +172,7 @@ impl LambdaList {
                     (Section::Required, _) => parsed.required.push(item),
                     (Section::Optional, _) => parsed.optional.push(Parameter::parse(cx, item)?),
                     (Section::Keys, Some(keys)) => keys.push(Parameter::parse(cx, item)?),
-                    (Section::Aux, _) => parsed.aux.push(Parameter::parse(cx, item)?),
+                    (Section::Aux, _) => parsed.aux.push(Parameter::parse_auxiliary(cx, item)?),
                     _ => return Err(wrong()),
                 },
             }
@@ -147,6 +186,31 @@ impl LambdaList {
     fn takes_rest(&self) -> bool {
         self.rest.is_some() || self.keys.is_some()
     }
+
+    /// The least number of arguments, and the most or else `NIL`.
+    fn counts(&self) -> (Value, Value) {
+        let most = Value::index(self.required.len() + self.optional.len());
+        (Value::index(self.required.len()), if self.takes_rest() { Value::NIL } else { most })
+    }
+
+    /// A list of the keywords that it takes, or `T` for any.
+    fn known_keys(&self, cx: &Runtime) -> Result<Value> {
+        if self.allows_other_keys {
+            return Ok(Value::TRUE);
+        }
+        let keys = self.keys.iter().flatten().map(|key| Ok(key.keyed(cx)?.0));
+        cx.list(keys.collect::<Result<Vec<_>>>()?)
+    }
+
+    fn check_distinct(&self, cx: &Runtime) -> Result<()> {
+        let defaulted = self.optional.iter().chain(self.keys.iter().flatten());
+        let defaulted = defaulted.flat_map(|it| std::iter::once(it.target).chain(it.supplied));
+        let mut seen = HashSet::default();
+        let mut names = self.required.iter().copied().chain(self.rest).chain(defaulted);
+        names.find(|name| !seen.insert(*name)).map_or(Ok(()), |name| {
+            Err(Diagnostic::syntax(format!("{} is in the lambda list twice", cx.show(name))))
+        })
+    }
 }
 
 impl Parameter {
@@ -159,6 +223,11 @@ impl Parameter {
         Ok(Parameter { target: parts[0], default, supplied: parts.get(2).copied() })
     }
 
+    fn parse_auxiliary(cx: &Runtime, item: Value) -> Result<Parameter> {
+        let parameter = Parameter::parse(cx, item)?;
+        parameter.supplied.map_or(Ok(parameter), |_| Err(malformed(cx, "(variable value)", item)))
+    }
+
     /// For a keyword parameter, its keyword, and itself without that.
     fn keyed(&self, cx: &Runtime) -> Result<(Value, Parameter)> {
         if let Some(symbol) = LispSymbol::of(self.target) {
@@ -167,7 +236,9 @@ impl Parameter {
             return Ok((keyword.into(), Parameter { ..*self }));
         }
         match elements(cx, self.target)?[..] {
-            [keyword, target] => Ok((keyword, Parameter { target, ..*self })),
+            [keyword, target] if keyword.is(LispSymbol::KINDS) => {
+ Ok((keyword, Parameter { target, ..*self }))
+}
             _ => Err(malformed(cx, "(keyword variable)", self.target)),
         }
     }
@@ -196,6 +267,9 @@ impl Binder<'_> {
 
     fn pattern(&mut self, pattern: Value, form: Value) -> Result<()> {
         let parsed = LambdaList::parse(self.cx, pattern)?;
+        if parsed.environment.is_some() {
+            return Err(malformed(self.cx, "a pattern without &ENVIRONMENT", pattern));
+        }
         let whole = self.hold(form)?;
         parsed.whole.map(|variable| self.bind(variable, whole)).transpose()?;
         self.items(&parsed, pattern, whole)
@@ -203,9 +277,7 @@ impl Binder<'_> {
 
     fn items(&mut self, parsed: &LambdaList, pattern: Value, form: Value) -> Result<()> {
         let (cx, owner) = (self.cx, self.owner.unwrap_or(Value::NIL));
-        let least = Value::index(parsed.required.len());
-        let most = Value::index(parsed.required.len() + parsed.optional.len());
-        let most = if parsed.takes_rest() { Value::NIL } else { most };
+        let (least, most) = parsed.counts();
         let checked =
             form!(cx, "(%check-shape $0 $1 $2 '$3 '$4)", form, least, most, owner, pattern)?;
         let mut tail = self.hold(checked)?;
@@ -235,13 +307,9 @@ impl Binder<'_> {
         let cx = self.cx;
         parsed.rest.map(|rest| self.bind(rest, tail)).transpose()?;
         if let Some(keys) = &parsed.keys {
-            let keys = keys.iter().map(|key| key.keyed(cx)).collect::<Result<Vec<_>>>()?;
-            let known = match parsed.allows_other_keys {
-                true => Value::TRUE,
-                false => cx.list(keys.iter().map(|(keyword, _)| *keyword))?,
-            };
-            self.hold(form!(cx, "(%check-keys $0 '$1)", tail, known)?)?;
-            for (keyword, parameter) in keys {
+            self.hold(form!(cx, "(and $0 (%check-keys $0 '$1))", tail, parsed.known_keys(cx)?)?)?;
+            for key in keys {
+                let (keyword, parameter) = key.keyed(cx)?;
                 let found = self.hold(form!(cx, "(and $0 (%find-key $0 '$1))", tail, keyword)?)?;
                 let value = form!(cx, "(car $0)", found)?;
                 self.defaulted(&parameter, form!(cx, "(consp $0)", found)?, value)?;
@@ -268,6 +336,22 @@ fn check_shape(
     let show = |list: Value| if list.is_nil() { "()".to_owned() } else { cx.show(list) };
     let message = format!("{}: {} does not match {}", cx.show(owner), show(list), show(pattern));
     Err(Diagnostic::new(Cause::Arity, message))
+}
+
+/// Tells whether the operands of a call are from `least` to `most`, and, unless `known` is `NIL`,
+/// whether those after the first `positional` are keyword arguments that [`check_keys`] accepts.
+#[builtin(name = "%call-fits")]
+fn call_fits(
+    cx: &Runtime,
+    operands: List,
+    least: usize,
+    most: Value,
+    positional: usize,
+    known: Value,
+) -> Result<bool> {
+    let options = cx.list(operands.iter().skip(positional))?;
+    Ok((least..=most.as_index().unwrap_or(usize::MAX)).contains(&operands.len())
+        && (known.is_nil() || check_keys(cx, options, known).is_ok()))
 }
 
 /// Checks a list of keyword arguments against the list of known keywords, or `T` for any.

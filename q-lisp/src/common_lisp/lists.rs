@@ -3,9 +3,12 @@
 use q_core::raw::*;
 
 use super::library;
+use super::options::keywords;
+use super::tables::standard_test;
 use crate::primitives::equality::{self, Sameness};
-use crate::primitives::kind_tests;
+use crate::primitives::{charge_elements, kind_tests};
 use crate::primitives::pairs::{self, List};
+use crate::primitives::tables::Test;
 
 pub static BUILTINS: &[Builtin] = &[
     equality::IS_EQ.named("eq"),
@@ -32,7 +35,7 @@ pub static BUILTINS: &[Builtin] = &[
     RPLACD,
     SET_CAR,
     SET_CDR,
-    NTHCDR,
+    LIST_TAIL,
     NTH,
     SET_NTH,
     LAST,
@@ -40,6 +43,7 @@ pub static BUILTINS: &[Builtin] = &[
     NCONC,
     MEMBER,
     ASSOC,
+    ADJOIN,
     GETF,
     PUTF,
 ];
@@ -49,6 +53,20 @@ kind_tests! {
     listp, "listp", Kinds::LIST;
     /// Tells whether the value is not a cons.
     atom, "atom", Kinds::of(&[Kind::Pair]).complement();
+}
+
+/// A number of conses. An integer of any size will do, since no list is as long as a bignum.
+#[derive(Clone, Copy)]
+struct Count(usize);
+
+impl FromArgument<'_> for Count {
+    const EXPECTED: &'static str = "a non-negative integer";
+
+    #[inline]
+    fn from_argument(_: &Runtime, value: &Value) -> Option<Count> {
+        let huge = || value.as_integer().filter(|n| !n.is_negative()).map(|_| usize::MAX);
+        value.as_index().or_else(huge).map(Count)
+    }
 }
 
 /// The first cons of a list, unless it is empty.
@@ -120,6 +138,11 @@ fn set_cdr(cx: &Runtime, pair: Pair, new: Value) -> Value {
 
 /// Gives what is left of a list after some elements.
 #[builtin(name = "nthcdr")]
+fn list_tail(cx: &Runtime, count: Count, list: Value) -> Result<Value> {
+    uncons(cx, list)?;
+    nthcdr(cx, count.0, list)
+}
+
 pub fn nthcdr(cx: &Runtime, count: usize, mut list: Value) -> Result<Value> {
     const PER_STEP: usize = 8;
     for index in 1..=count {
@@ -134,8 +157,8 @@ pub fn nthcdr(cx: &Runtime, count: usize, mut list: Value) -> Result<Value> {
 
 /// Gives the element of a list with an index, or `NIL` if the list is too short.
 #[builtin(name = "nth")]
-fn nth(cx: &Runtime, index: usize, list: Value) -> Result<Option<Value>> {
-    Ok(uncons(cx, nthcdr(cx, index, list)?)?.map(Pair::car))
+fn nth(cx: &Runtime, index: Count, list: Value) -> Result<Option<Value>> {
+    Ok(uncons(cx, nthcdr(cx, index.0, list)?)?.map(Pair::car))
 }
 
 /// Replaces the element of a list with an index.
@@ -149,16 +172,18 @@ fn set_nth(cx: &Runtime, index: usize, list: Value, new: Value) -> Result<Value>
 
 /// Gives the last conses of a list, which are one if no count is given.
 #[builtin(name = "last")]
-fn last(cx: &Runtime, list: Value, count: Option<usize>) -> Result<Value> {
+fn last(cx: &Runtime, list: Value, count: Option<Count>) -> Result<Value> {
     uncons(cx, list)?;
     let (len, _) = list.list_shape().ok_or_else(|| cx.type_error("a list with an end", list))?;
-    nthcdr(cx, len.saturating_sub(count.unwrap_or(1)), list)
+    nthcdr(cx, len.saturating_sub(count.map_or(1, |count| count.0)), list)
 }
 
 /// Gives the length of a list, or `NIL` if it is circular.
 #[builtin(name = "list-length")]
 fn list_length(cx: &Runtime, list: Value) -> Result<Option<usize>> {
-    list.list_shape().map(|_| Ok(List::of(cx, list)?.len())).transpose()
+    let Some((len, end)) = list.list_shape() else { return Ok(None) };
+    charge_elements(cx, len)?;
+    uncons(cx, end).map(|_| Some(len))
 }
 
 /// Joins lists by changing the last cdr of each.
@@ -172,25 +197,64 @@ fn nconc(cx: &Runtime, lists: &[Value]) -> Result<Value> {
     })
 }
 
+/// Searches by `find` if the options name a standard test and no key. Otherwise the library's
+/// `general` function does, which takes the item, the list, the key, the test and the negated test.
+#[inline]
+fn search(
+    cx: &mut Runtime,
+    general: &str,
+    [item, list]: [Value; 2],
+    options: &[Value],
+    find: impl Fn(&Runtime, Test) -> Result<Value>,
+) -> Result<Value> {
+    if options.is_empty() {
+        return find(cx, Test::Eqv);
+    }
+    let given = keywords(cx, options, [":key", ":test", ":test-not"])?;
+    let given = given.map(|option| option.unwrap_or(Value::NIL));
+    if let [Value::NIL, test, Value::NIL] = given
+        && let Some((_, test)) = standard_test(cx, test)
+    {
+        return find(cx, test);
+    }
+    library::defer(cx, general, &[item, list], &given)
+}
+
+#[inline]
+fn passes(cx: &Runtime, test: Test, a: Value, b: Value) -> Result<bool> {
+    match test {
+        Test::Structural(sameness) => equality::equal(cx, a, b, sameness),
+        _ => Ok(a.eqv(b)),
+    }
+}
+
 /// Gives the tail of a list that starts with an item, or `NIL`. It takes `:key`, `:test` and
 /// `:test-not`.
 #[builtin(name = "member")]
 fn member(cx: &mut Runtime, item: Value, list: Value, options: &[Value]) -> Result<Value> {
-    if !options.is_empty() {
-        return library::defer(cx, "%member", &[item, list], options);
-    }
-    find_tail(cx, list, |element| Ok(element.eqv(item)))
+    search(cx, "%member", [item, list], options, |cx, test| {
+        find_tail(cx, list, |element| passes(cx, test, item, element))
+    })
+}
+
+/// Adds an item to a list, unless it is there already. It takes `:key`, `:test` and `:test-not`.
+#[builtin(name = "adjoin")]
+fn adjoin(cx: &mut Runtime, item: Value, list: Value, options: &[Value]) -> Result<Value> {
+    search(cx, "%adjoin", [item, list], options, |cx, test| {
+        let found = find_tail(cx, list, |element| passes(cx, test, item, element))?;
+        Ok(if found.is_nil() { cx.cons(item, list) } else { list })
+    })
 }
 
 /// Gives the first pair in a list whose car is an item, or `NIL`. It takes `:key`, `:test` and
 /// `:test-not`.
 #[builtin(name = "assoc")]
 fn assoc(cx: &mut Runtime, item: Value, list: Value, options: &[Value]) -> Result<Value> {
-    if !options.is_empty() {
-        return library::defer(cx, "%assoc", &[item, list], options);
-    }
-    let has_key = |entry| Ok(uncons(cx, entry)?.is_some_and(|entry| entry.car().eqv(item)));
-    Ok(find_tail(cx, list, has_key)?.as_pair().map_or(Value::NIL, Pair::car))
+    search(cx, "%assoc", [item, list], options, |cx, test| {
+        let has_key =
+            |entry| uncons(cx, entry)?.map_or(Ok(false), |pair| passes(cx, test, item, pair.car()));
+        Ok(find_tail(cx, list, has_key)?.as_pair().map_or(Value::NIL, Pair::car))
+    })
 }
 
 /// The cons that holds the value of a property.

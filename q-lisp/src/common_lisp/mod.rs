@@ -8,6 +8,7 @@ mod absence;
 mod arrays;
 mod bits;
 mod characters;
+mod compiler_macros;
 mod conditions;
 mod definitions;
 mod environment;
@@ -25,6 +26,7 @@ mod objects;
 mod options;
 mod packages;
 mod print;
+mod random;
 mod readtable;
 mod sequences;
 mod streams;
@@ -47,6 +49,7 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     arrays::BUILTINS,
     bits::BUILTINS,
     characters::BUILTINS,
+    compiler_macros::BUILTINS,
     conditions::BUILTINS,
     definitions::BUILTINS,
     environment::BUILTINS,
@@ -62,6 +65,7 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     packages::BUILTINS,
     pairs::PATHS,
     print::BUILTINS,
+    random::BUILTINS,
     readtable::BUILTINS,
     sequences::BUILTINS,
     streams::BUILTINS,

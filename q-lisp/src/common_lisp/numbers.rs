@@ -9,7 +9,8 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use q_core::number::{Function, Integer, Number, Real, Rounding, Width};
 use q_core::raw::*;
 
-use crate::primitives::{arithmetic, kind_tests};
+use crate::primitives::arithmetic::{self, blaming, checked};
+use crate::primitives::kind_tests;
 
 pub static BUILTINS: &[Builtin] = &[
     arithmetic::IS_NUMBER.named("numberp"),
@@ -48,7 +49,6 @@ pub static BUILTINS: &[Builtin] = &[
     INTEGER_DECODE_FLOAT,
     GET_INTERNAL_REAL_TIME,
     GET_INTERNAL_REAL_TIME.named("get-internal-run-time"),
-    RANDOM_BITS,
     SQRT,
     EXP,
     SIN,
@@ -101,7 +101,15 @@ fn all_different(cx: &Runtime, first: &Number, others: &[Value]) -> Result<bool>
 }
 
 fn divide(cx: &mut Runtime, x: &Real, by: Option<&Real>, rounding: Rounding) -> Result<Value> {
-    let (quotient, remainder) = x.divide(cx, by.unwrap_or(&Integer::Small(1).into()), rounding)?;
+    let one = Integer::Small(1).into();
+    let by = by.unwrap_or(&one);
+    let name = match rounding {
+        Rounding::Floor => "floor",
+        Rounding::Ceiling => "ceiling",
+        Rounding::Truncate => "truncate",
+        _ => "round",
+    };
+    let (quotient, remainder) = x.divide(cx, by, rounding).map_err(blaming(cx, name, &[x, by]))?;
     cx.values(&[cx.number(quotient), cx.number(remainder)])
 }
 
@@ -132,13 +140,13 @@ fn round(cx: &mut Runtime, x: &Real, by: Option<&Real>) -> Result<Value> {
 /// Gives the remainder of `floor`, which has the sign of the divisor.
 #[builtin(name = "mod", prim = Prim::Modulo)]
 fn modulo(cx: &Runtime, x: &Real, by: &Real) -> Result<Real> {
-    remainder(cx, x, by, Rounding::Floor)
+    remainder(cx, x, by, Rounding::Floor).map_err(blaming(cx, "mod", &[x, by]))
 }
 
 /// Gives the remainder of `truncate`, which has the sign of the dividend.
 #[builtin(name = "rem", prim = Prim::Remainder)]
 fn rem(cx: &Runtime, x: &Real, by: &Real) -> Result<Real> {
-    remainder(cx, x, by, Rounding::Truncate)
+    remainder(cx, x, by, Rounding::Truncate).map_err(blaming(cx, "rem", &[x, by]))
 }
 
 fn remainder(cx: &Runtime, x: &Real, by: &Real, rounding: Rounding) -> Result<Real> {
@@ -157,15 +165,15 @@ fn isqrt(cx: &Runtime, n: Value) -> Result<Integer> {
 /// Raises a number to a power. The result is exact if the base is and the power is an integer.
 #[builtin(name = "expt")]
 fn expt(cx: &Runtime, base: &Number, power: &Number) -> Result<Number> {
-    base.expt(cx, power, Width::Single)?.trapped(&[base, power])
+    checked(cx, "expt", &[base, power], base.expt(cx, power, Width::Single))
 }
 
 /// Gives the logarithm of a number, to a base or else the natural one.
 #[builtin(name = "log")]
 fn log(cx: &Runtime, x: &Number, base: Option<&Number>) -> Result<Number> {
     match base {
-        Some(base) => x.log(cx, base, Width::Single)?.trapped(&[x, base]),
-        None => elementary(cx, x, Function::Log),
+        Some(base) => checked(cx, "log", &[x, base], x.log(cx, base, Width::Single)),
+        None => elementary(cx, "log", x, Function::Log),
     }
 }
 
@@ -174,12 +182,12 @@ fn log(cx: &Runtime, x: &Number, base: Option<&Number>) -> Result<Number> {
 fn atan(cx: &Runtime, y: Value, x: Option<&Real>) -> Result<Number> {
     match x {
         Some(x) => Ok(argument::<Cow<Real>>(cx, &y)?.atan2(cx, x, Width::Single)?.into()),
-        None => elementary(cx, &*argument::<Cow<Number>>(cx, &y)?, Function::Atan),
+        None => elementary(cx, "atan", &*argument::<Cow<Number>>(cx, &y)?, Function::Atan),
     }
 }
 
-fn elementary(cx: &Runtime, x: &Number, function: Function) -> Result<Number> {
-    x.apply(cx, function, Width::Single)?.trapped(&[x])
+fn elementary(cx: &Runtime, name: &str, x: &Number, function: Function) -> Result<Number> {
+    checked(cx, name, &[x], x.apply(cx, function, Width::Single))
 }
 
 macro_rules! elementary_functions {
@@ -187,7 +195,7 @@ macro_rules! elementary_functions {
         $(#[$doc])*
         #[builtin(name = $name $(, prim = $prim)?)]
         fn $function(cx: &Runtime, x: &Number) -> Result<Number> {
-            elementary(cx, x, Function::$which)
+            elementary(cx, $name, x, Function::$which)
         }
     )*};
 }
@@ -232,7 +240,8 @@ fn float(cx: &Runtime, x: &Real, prototype: Option<Value>) -> Result<Number> {
     let width = prototype.map(|prototype| width_of(cx, prototype)).transpose()?;
     let float = x.to_float(width.or(x.width()).unwrap_or(Width::Single));
     if x.is_finite() && !float.is_finite() {
-        return Err(Diagnostic::new(Cause::FloatOverflow, "floating-point overflow"));
+        let error = Diagnostic::new(Cause::FloatOverflow, "floating-point overflow");
+        return Err(blaming(cx, "float", &[x])(error));
     }
     Ok(float.into())
 }
@@ -277,7 +286,8 @@ fn phase(cx: &Runtime, z: &Number) -> Result<Real> {
 fn scale_float(cx: &Runtime, float: Value, power: &Integer) -> Result<Number> {
     width_of(cx, float)?;
     let x = argument::<Cow<Real>>(cx, &float)?.into_owned();
-    Number::from(x.scale_float(power.saturating_i64())).trapped(&[&x.into()])
+    let scaled = x.scale_float(power.saturating_i64());
+    checked(cx, "scale-float", &[&x.into(), &power.clone().into()], Ok(scaled.into()))
 }
 
 /// Gives the significand of a float as an integer, its exponent and its sign.
@@ -293,10 +303,4 @@ fn integer_decode_float(cx: &mut Runtime, float: Value) -> Result<Value> {
 #[builtin(name = "get-internal-real-time")]
 fn get_internal_real_time() -> i64 {
     SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_micros() as i64
-}
-
-/// Gives 53 bits that look random, as a function of a count. This is the SplitMix64 generator.
-#[builtin(name = "%random-bits")]
-fn random_bits(count: usize) -> usize {
-    (q_core::number::Generator(count as u64).bits() >> 11) as usize
 }

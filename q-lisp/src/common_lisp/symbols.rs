@@ -1,12 +1,13 @@
 //! Symbols, their values and their properties.
 
-use q_core::number::Integer;
+use q_core::number::Radix;
 use q_core::raw::*;
 
 use super::definitions::{self, variable_cell};
 use super::lists;
 use crate::package::{LispSymbol, Package, special};
-use crate::primitives::kind_tests;
+use crate::primitives::arrays::Text;
+use crate::primitives::{arithmetic, kind_tests};
 
 pub static BUILTINS: &[Builtin] = &[
     SYMBOLP,
@@ -24,6 +25,8 @@ pub static BUILTINS: &[Builtin] = &[
     SET_SYMBOL_PLIST,
     GET,
     GET.named("getprop"),
+    SET_GET,
+    SET_GET.named("%set-getprop"),
     PUTPROP,
 ];
 
@@ -48,24 +51,32 @@ fn symbol_package(cx: &Runtime, symbol: LispSymbol) -> Result<Option<Package>> {
 
 /// Makes a symbol that is in no package.
 #[builtin(name = "make-symbol")]
-fn make_symbol(cx: &Runtime, name: String) -> Result<LispSymbol> {
-    LispSymbol::uninterned(cx, &name)
+fn make_symbol(cx: &Runtime, name: Text) -> Result<LispSymbol> {
+    LispSymbol::uninterned(cx, &name.owned(cx))
 }
 
 /// Makes a symbol that is in no package. Its name is a prefix and a number, and the argument
 /// may give either.
 #[builtin(name = "gensym")]
 fn gensym(cx: &mut Runtime, part: Option<Value>) -> Result<LispSymbol> {
-    if let Some(number) = part.and_then(Value::as_index) {
-        return LispSymbol::uninterned(cx, &format!("G{number}"));
-    }
-    let prefix = part.map_or(Ok("G".to_owned()), |prefix| argument(cx, &prefix))?;
+    let prefix = match part {
+        None => "G".to_owned(),
+        Some(text) if let Some(text) = Text::from_argument(cx, &text) => text.owned(cx),
+        Some(number) => return numbered(cx, "G", number, "a string or a non-negative integer"),
+    };
     let counter = special(cx, "*gensym-counter*")?;
     let count = cx.require(counter)?;
-    let count: usize = argument(cx, &count)?;
-    let next = cx.number(Integer::from(count + 1));
+    let symbol = numbered(cx, &prefix, count, "a non-negative integer")?;
+    let next = arithmetic::add(cx, &[count, Value::int(1)])?;
     counter.provide(cx, next);
-    LispSymbol::uninterned(cx, &format!("{prefix}{count}"))
+    Ok(symbol)
+}
+
+fn numbered(cx: &Runtime, prefix: &str, number: Value, expected: &'static str) -> Result<LispSymbol> {
+    let digits = number.as_integer().filter(|number| !number.is_negative());
+    let mut name = prefix.to_owned();
+    digits.ok_or_else(|| cx.type_error(expected, number))?.write(cx, &mut name, Radix::DECIMAL)?;
+    LispSymbol::uninterned(cx, &name)
 }
 
 /// Gives the dynamic or global value of a symbol.
@@ -114,6 +125,12 @@ fn set_symbol_plist(cx: &Runtime, symbol: LispSymbol, list: Value) -> Result<Val
 #[builtin(name = "get")]
 fn get(cx: &Runtime, symbol: LispSymbol, key: Value, default: Option<Value>) -> Result<Value> {
     lists::getf(cx, symbol_plist(cx, symbol), key, default)
+}
+
+/// Makes the last argument a property of a symbol. A default may come before it.
+#[builtin(name = "%set-get")]
+fn set_get(cx: &Runtime, symbol: LispSymbol, key: Value, third: Value, fourth: Option<Value>) -> Result<Value> {
+    putprop(cx, symbol, fourth.unwrap_or(third), key)
 }
 
 /// Gives a symbol a property, and gives the value.

@@ -82,6 +82,12 @@ pub fn split_body<'a>(cx: &Runtime, body: &'a [Value]) -> (Vec<Value>, &'a [Valu
     (declarations, forms)
 }
 
+/// The documentation string of a body.
+pub fn documentation(cx: &Runtime, body: &[Value]) -> Option<Value> {
+    let (_, forms) = split_body(cx, body);
+    body[..body.len() - forms.len()].iter().copied().find(|item| item.as_pair().is_none())
+}
+
 /// Whether a form is plainly a constant: a quotation, or an atom that evaluates to itself.
 pub fn is_literal(cx: &Runtime, form: Value) -> bool {
     !matches!(form.kind(), Kind::Symbol | Kind::Pair) || after(cx, form, "quote").is_some()

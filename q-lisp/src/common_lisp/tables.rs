@@ -1,11 +1,16 @@
 //! Hash tables. Those that Lisp makes carry the symbol that names their test.
 
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::fast::FixedState;
+use q_core::number::Real;
 use q_core::raw::*;
 
 use super::functions::designated;
 use super::options::keywords;
-use super::syntax::named;
+use super::syntax::{is_named, named};
 use crate::package::LispSymbol;
+use crate::primitives::arrays::Array;
 use crate::primitives::charge_elements;
 use crate::primitives::equality::{Sameness, equal_hash};
 use crate::primitives::tables::{HASH_TABLE_SIZE, HashTable, IS_HASH_TABLE, Test};
@@ -14,7 +19,10 @@ pub static BUILTINS: &[Builtin] = &[
     MAKE_HASH_TABLE,
     IS_HASH_TABLE.named("hash-table-p"),
     HASH_TABLE_SIZE.named("hash-table-count"),
-    HASH_TABLE_SIZE,
+    CAPACITY,
+    REHASH_SIZE,
+    REHASH_THRESHOLD,
+    STANDARD_TEST_P,
     HASH_TABLE_TEST,
     GETHASH,
     SET_GETHASH,
@@ -31,23 +39,74 @@ const TESTS: [(&str, Test); 4] = [
     ("equalp", Test::Structural(Sameness::Loose)),
 ];
 
+/// The name and the rule of a standard test that is given as a function or a symbol.
+pub fn standard_test(cx: &Runtime, test: Value) -> Option<(&'static str, Test)> {
+    let builtin = test.as_procedure().and_then(Procedure::builtin);
+    TESTS.into_iter().find(|(name, _)| match builtin {
+        Some(builtin) => builtin.name == *name,
+        None => is_named(cx, test, name),
+    })
+}
+
+/// Tells whether a function is one that a hash table can have as its test.
+#[builtin(name = "%standard-test-p")]
+fn standard_test_p(cx: &Runtime, test: Value) -> bool {
+    standard_test(cx, test).is_some()
+}
+
 /// Makes a hash table whose `:test` is `eq`, `eql`, `equal` or `equalp`. It keeps its entries in
-/// the order of their insertion.
+/// the order of their insertion. `:size`, `:rehash-size` and `:rehash-threshold` are only checked.
 #[builtin(name = "make-hash-table")]
 fn make_hash_table(cx: &mut Runtime, options: &[Value]) -> Result<HashTable> {
-    let [test, ..] =
+    let [test, size, growth, threshold] =
         keywords(cx, options, [":test", ":size", ":rehash-size", ":rehash-threshold"])?;
-    let Some(test) = test else {
-        return named(cx, "eql").map(|name| HashTable::new(cx, Test::Eqv, name.into()));
-    };
-    let function = designated(cx, test)?;
-    for (spelling, test) in TESTS {
-        let name: LispSymbol = named(cx, spelling)?;
-        if name.function_cell(cx)?.value() == Some(function) {
-            return Ok(HashTable::new(cx, test, name.into()));
+    check_hint(cx, size, "a non-negative integer", |size| {
+        matches!(size, Real::Integer(size) if !size.is_negative())
+    })?;
+    check_hint(cx, growth, "a positive integer or a float above 1", |growth| match growth {
+        Real::Integer(_) => growth.is_positive(),
+        _ => !growth.is_exact() && growth.to_f64() >= 1.0,
+    })?;
+    check_hint(cx, threshold, "a real number from 0 to 1", |threshold| {
+        (0.0..=1.0).contains(&threshold.to_f64())
+    })?;
+    let (name, test) = match test {
+        None => TESTS[0],
+        Some(test) => {
+            let function = designated(cx, test)?;
+            standard_test(cx, function)
+                .ok_or_else(|| cx.type_error("EQ, EQL, EQUAL or EQUALP as the test", test))?
         }
-    }
-    Err(cx.type_error("EQ, EQL, EQUAL or EQUALP as the test", test))
+    };
+    Ok(HashTable::new(cx, test, named(cx, name)?.into()))
+}
+
+fn check_hint(
+    cx: &Runtime,
+    hint: Option<Value>,
+    expected: &'static str,
+    is_valid: fn(&Real) -> bool,
+) -> Result<()> {
+    let wrong = hint.filter(|hint| !hint.as_real().is_some_and(|hint| is_valid(&hint)));
+    wrong.map_or(Ok(()), |hint| Err(cx.type_error(expected, hint)))
+}
+
+/// Gives a size that holds the entries of a hash table.
+#[builtin(name = "hash-table-size")]
+fn capacity(table: HashTable) -> usize {
+    table.entries.len().next_power_of_two().max(8)
+}
+
+/// Gives the factor by which a hash table grows.
+#[builtin(name = "hash-table-rehash-size")]
+fn rehash_size(_table: HashTable) -> Value {
+    Value::single(2.0)
+}
+
+/// Gives the part of its size that a hash table fills before it grows.
+#[builtin(name = "hash-table-rehash-threshold")]
+fn rehash_threshold(_table: HashTable) -> Value {
+    Value::single(1.0)
 }
 
 /// Gives the name of the test of a hash table.
@@ -117,8 +176,30 @@ fn next_entry(cx: &mut Runtime, table: HashTable, from: usize) -> Result<Value> 
     cx.values(&[Value::index(at + 1), key, value])
 }
 
-/// Gives a hash code, which is the same for values that are `equal`.
+/// Gives a hash code, which is the same for values that are `equal` or similar.
 #[builtin(name = "sxhash")]
 fn sxhash(cx: &Runtime, value: Value) -> Result<usize> {
-    Ok((equal_hash(cx, value, Sameness::Lisp)? >> 2) as usize)
+    const PARTS: usize = 64;
+    let (mut hasher, mut pending) = (FixedState::default().build_hasher(), vec![value]);
+    for _ in 0..PARTS {
+        let Some(part) = pending.pop() else { break };
+        match part.as_pair() {
+            Some(pair) => pending.extend([pair.cdr(), pair.car()]),
+            None => hash_atom(cx, part, &mut hasher)?,
+        }
+    }
+    Ok((hasher.finish() >> 2) as usize)
+}
+
+/// Similarity sees through the identity of symbols and containers, and through the sign of a zero.
+fn hash_atom(cx: &Runtime, atom: Value, hasher: &mut impl Hasher) -> Result<()> {
+    let is_opaque = |array: Array| !array.is_string() && !array.is_bit_vector();
+    if let Some(symbol) = LispSymbol::of(atom) {
+        symbol.spelling(cx).hash(hasher);
+    } else if let Some(number) = atom.as_number().filter(|number| !number.is_exact()) {
+        [number.real_part(), number.imag_part()].map(|x| (x.to_f64() + 0.0).to_bits()).hash(hasher);
+    } else if atom.as_table().is_none() && !Array::of(atom).is_some_and(is_opaque) {
+        equal_hash(cx, atom, Sameness::Lisp)?.hash(hasher);
+    }
+    Ok(())
 }

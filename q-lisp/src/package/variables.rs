@@ -2,10 +2,11 @@
 //!
 //! The note of a value cell is `T` if the variable has been proclaimed special.
 
-use q_core::number::BitOp;
+use q_core::number::{BitOp, Generator};
 use q_core::raw::*;
 
 use super::{LispSymbol, symbol};
+use crate::primitives::random::Source;
 
 pub(super) fn constant(cx: &Runtime, name: Value, value: Value) -> Global {
     let cell = cx.provided_global(name, value);
@@ -38,6 +39,7 @@ fn first_value(cx: &Runtime, spelling: &str) -> Result<Value> {
         "*print-array*" | "*print-escape*" | "*print-gensym*" | "*read-eval*" => Value::TRUE,
         "*print-base*" | "*read-base*" => Value::int(10),
         "*gensym-counter*" => Value::int(1),
+        "*random-state*" => Source::new(cx, Generator(0)).into(),
         "*print-case*" => symbol(cx, ":upcase")?,
         "*read-default-float-format*" => symbol(cx, "single-float")?,
         "*macroexpand-hook*" => symbol(cx, "funcall")?,

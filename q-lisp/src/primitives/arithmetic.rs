@@ -9,6 +9,7 @@ use q_core::number::{Integer, Number, Real, Width};
 use q_core::raw::*;
 
 use super::{chain, comparisons, in_lisp, kind_tests};
+use crate::package;
 
 /// The builtins that have the same name in both dialects.
 pub static COMMON: &[Builtin] = &[
@@ -77,9 +78,39 @@ fn doubles(a: Value, b: Value) -> Option<(f64, f64)> {
     }
 }
 
+/// Makes an arithmetic error blame a list of the operation and its operands, as Lisp reports them.
+pub fn blaming<'a, T: Clone + Into<Number>>(
+    cx: &'a Runtime,
+    operation: &'a str,
+    operands: &'a [&T],
+) -> impl FnOnce(Diagnostic) -> Diagnostic + 'a {
+    move |error| {
+        if !matches!(error.cause, Cause::DivisionByZero | Cause::FloatOverflow) {
+            return error;
+        }
+        let operands = operands.iter().map(|operand| cx.number((*operand).clone().into()));
+        match (package::symbol(cx, operation), cx.list(operands)) {
+            (Ok(operation), Ok(operands)) => cx.blame(error, cx.cons(operation, operands)),
+            _ => error,
+        }
+    }
+}
+
+/// The result of one of Lisp's operations, which is an error if it is not finite.
+#[inline]
+pub fn checked(
+    cx: &Runtime,
+    operation: &str,
+    operands: &[&Number],
+    result: Result<Number>,
+) -> Result<Number> {
+    result.and_then(|result| result.trapped(operands)).map_err(blaming(cx, operation, operands))
+}
+
 #[inline]
 fn fold(
     cx: &Runtime,
+    operation: &str,
     first: Value,
     others: &[Value],
     on_doubles: impl Fn(f64, f64) -> f64,
@@ -94,8 +125,8 @@ fn fold(
             return Ok(cx.double(result));
         }
         let (a, b) = (operand(cx, &total)?, operand(cx, other)?);
-        let result = on_numbers(&a, cx, &b)?;
-        Ok(cx.number(if in_lisp(cx) { result.trapped(&[&a, &b])? } else { result }))
+        let result = on_numbers(&a, cx, &b);
+        Ok(cx.number(if in_lisp(cx) { checked(cx, operation, &[&a, &b], result)? } else { result? }))
     })
 }
 
@@ -103,7 +134,7 @@ fn fold(
 #[builtin(name = "+", prim = Prim::Add)]
 pub fn add(cx: &Runtime, numbers: &[Value]) -> Result<Value> {
     let Some((first, others)) = numbers.split_first() else { return Ok(Value::int(0)) };
-    fold(cx, *first, others, |a, b| a + b, Number::add)
+    fold(cx, "+", *first, others, |a, b| a + b, Number::add)
 }
 
 /// The first number less the others, or the negation of one number.
@@ -112,14 +143,14 @@ pub fn subtract(cx: &Runtime, first: Value, others: &[Value]) -> Result<Value> {
     if others.is_empty() {
         return Ok(cx.number(operand(cx, &first)?.neg(cx)?));
     }
-    fold(cx, first, others, |a, b| a - b, Number::sub)
+    fold(cx, "-", first, others, |a, b| a - b, Number::sub)
 }
 
 /// The product of the numbers.
 #[builtin(name = "*", prim = Prim::Multiply)]
 pub fn multiply(cx: &Runtime, numbers: &[Value]) -> Result<Value> {
     let Some((first, others)) = numbers.split_first() else { return Ok(Value::int(1)) };
-    fold(cx, *first, others, |a, b| a * b, Number::mul)
+    fold(cx, "*", *first, others, |a, b| a * b, Number::mul)
 }
 
 /// The first number divided by the others, or the reciprocal of one number.
@@ -133,7 +164,7 @@ pub fn divide(cx: &Runtime, first: Value, others: &[Value]) -> Result<Value> {
         }
         a.div(meter, b)
     };
-    fold(cx, first, others, |a, b| a / b, quotient)
+    fold(cx, "/", first, others, |a, b| a / b, quotient)
 }
 
 /// Whether the numbers are all equal.

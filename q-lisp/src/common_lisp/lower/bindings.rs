@@ -3,8 +3,9 @@
 use q_core::raw::*;
 
 use super::Lowering;
-use super::scope::{Binding, Body, Mark, Namespace};
-use crate::common_lisp::definitions::{FunctionName, is_special, variable_cell};
+use super::declarations::Body;
+use super::scope::{Binding, Mark, Namespace};
+use crate::common_lisp::definitions::{FunctionName, Meaning, is_special, variable_cell};
 use crate::common_lisp::lambda_list::{self, function_lambda};
 use crate::common_lisp::syntax::{elements, form, malformed};
 use crate::package::LispSymbol;
@@ -123,7 +124,7 @@ impl Lowering<'_> {
     }
 
     async fn close(&mut self, frame: Frame) -> Result<Expr> {
-        self.declare_specials(&frame.body);
+        self.apply_declarations(&frame.body).await?;
         let body = self.sequence(&frame.body.forms).await?;
         self.restore(frame.mark);
         Ok(frame.layers.into_iter().rfold(body, |body, layer| match layer {
@@ -254,6 +255,7 @@ impl Lowering<'_> {
         for ((name, _), var) in definitions.iter().zip(vars) {
             let name = FunctionName::parse(self.cx, self.cx.get(*name))?;
             self.declare(Namespace::of(name), name.symbol, Binding::Local(*var));
+            self.define_macro(name.key(self.cx)?, Meaning::Macro, Value::UNBOUND);
         }
         Ok(())
     }

@@ -4,22 +4,20 @@ use q_core::raw::*;
 
 use super::Lowering;
 use super::scope::{Binding, Namespace};
-use crate::common_lisp::definitions::{FunctionName, is_locked, look_up};
-use crate::common_lisp::library::{self, Space};
-use crate::common_lisp::syntax::{after, malformed, named};
-use crate::common_lisp::{absence, functions, types};
-use crate::package::{self, LispSymbol};
+use crate::common_lisp::definitions::{FunctionName, Meaning, is_locked};
+use crate::common_lisp::syntax::{after, malformed};
+use crate::common_lisp::{absence, compiler_macros, environment, functions, types};
+use crate::package::LispSymbol;
 use crate::primitives::{arithmetic, pairs};
 
 impl Lowering<'_> {
     pub(super) async fn call(&mut self, form: Kept) -> Result<Expr> {
         let arguments = self.operands(form, 0, None)?;
         let head = self.cx.keep(self.cx.get(form).list_items().next().unwrap_or(Value::NIL));
-        let callee = self.callee(head).await?;
-        if self.is_unbuilt(form)? {
-            // It may be a macro, whose operands are no forms. Reading its cell gives the error.
-            return Ok(callee);
+        if let Some(expansion) = self.rewritten(head, form).await? {
+            return self.lower(expansion).await;
         }
+        let callee = self.callee(head).await?;
         let arguments = self.lower_all(&arguments).await?;
         let callee = match self.undefined_operator(head)? {
             Some(cell) if self.is_only_a_variable(head) => {
@@ -52,15 +50,31 @@ impl Lowering<'_> {
             && self.binding(Namespace::Block, name).is_none()
     }
 
-    /// Whether the operator of a form is a standard name that has no definition.
-    fn is_unbuilt(&mut self, form: Kept) -> Result<bool> {
-        let operator = self.operator(form);
-        if !package::is_standard(&operator) {
-            return Ok(false);
+    /// What the compiler macro of the named function makes of a call, unless it declines.
+    async fn rewritten(&mut self, name: Kept, form: Kept) -> Result<Option<Kept>> {
+        let Some(expander) = self.compiler_macro(name)? else { return Ok(None) };
+        let expansions = self.expansions;
+        let expansion = self.run_expander(expander, form).await?;
+        if self.cx.get(expansion) != self.cx.get(form) {
+            return Ok(Some(expansion));
         }
-        let cell = named(self.cx, &operator)?.function_cell(self.cx)?;
-        let is_built = cell.value().is_some() || library::defines(Space::Function, &operator);
-        Ok(!is_built && look_up(self.cx, cell)?.is_none())
+        self.expansions = expansions;
+        Ok(None)
+    }
+
+    /// A function's compiler macro, unless a local definition or `notinline` hides it.
+    fn compiler_macro(&mut self, name: Kept) -> Result<Option<Kept>> {
+        let Some(name) = FunctionName::from_argument(self.cx, &self.cx.get(name)) else {
+            return Ok(None);
+        };
+        let Some(expander) = compiler_macros::find(self.cx, name)? else { return Ok(None) };
+        let cell = name.cell(self.cx)?;
+        let is_inline = match self.binding(Namespace::Inlining, cell) {
+            Some(Binding::Inline(is_inline)) => is_inline,
+            _ => !compiler_macros::is_proclaimed_notinline(cell),
+        };
+        let local = environment::local(self.cx.get(self.environment), name.key(self.cx)?, Meaning::Macro);
+        (is_inline && local.is_none()).then(|| environment::hooked(self.cx, expander)).transpose()
     }
 
     pub(super) async fn function(&mut self, form: Kept) -> Result<Expr> {
@@ -93,6 +107,12 @@ impl Lowering<'_> {
     /// The VM gives a callee that is a symbol to the dialect's `apply` hook.
     pub(super) async fn funcall(&mut self, form: Kept) -> Result<Expr> {
         let (callee, arguments) = self.with_body(form)?;
+        let name = after(self.cx, self.cx.get(callee), "function").and_then(Value::as_pair);
+        if let Some(name) = name.map(|name| self.cx.keep(name.car()))
+            && let Some(expansion) = self.rewritten(name, form).await?
+        {
+            return self.lower(expansion).await;
+        }
         let callee = self.lower(callee).await?;
         let arguments = self.lower_all(&arguments).await?;
         Ok(self.ir.call(callee, arguments))

@@ -5,6 +5,7 @@
 mod bindings;
 mod calls;
 mod control;
+mod declarations;
 mod origin;
 mod scope;
 mod tagbody;
@@ -146,19 +147,21 @@ impl<'a> Lowering<'a> {
 
     async fn expand_once(&mut self, form: Kept) -> Result<Option<Kept>> {
         let operator = self.operator(form);
-        if macros::is_builtin(&operator) {
+        if macros::is_builtin(&operator) && environment::hook(self.cx)?.is_none() {
             return macros::expand(self.cx, &operator, form, self.environment).await.map(Some);
         }
         match environment::expander(self.cx, form, self.environment)? {
             None => Ok(None),
             Some(Expander::Substitute(expansion)) => Ok(Some(expansion)),
-            Some(Expander::Call(function)) => {
-                self.count_expansion()?;
-                let call = self.placed_call(function, form)?;
-                let expansion = self.cx.call(call, []).await?.list_items().next();
-                Ok(expansion.map(|expansion| self.cx.keep(expansion)))
-            }
+            Some(Expander::Call(function)) => self.run_expander(function, form).await.map(Some),
         }
+    }
+
+    async fn run_expander(&mut self, function: Kept, form: Kept) -> Result<Kept> {
+        self.count_expansion()?;
+        let call = self.placed_call(function, form)?;
+        let expansion = self.cx.call(call, []).await?.list_items().next();
+        Ok(self.cx.keep(expansion.unwrap_or(Value::NIL)))
     }
 
     /// Resuming after a macro takes time in proportion to the depth, so that is paid for, and

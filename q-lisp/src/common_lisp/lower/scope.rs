@@ -1,4 +1,4 @@
-//! The local names that are in scope, and the declarations of a body.
+//! The local names that are in scope.
 
 use foldhash::HashMap;
 use q_core::raw::*;
@@ -6,7 +6,6 @@ use q_core::raw::*;
 use super::Lowering;
 use crate::common_lisp::definitions::Meaning;
 use crate::common_lisp::environment;
-use crate::common_lisp::syntax::{after, elements, split_body};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Namespace {
@@ -15,6 +14,8 @@ pub enum Namespace {
     SetfFunction,
     Block,
     Tag,
+    /// Its names are the cells of functions.
+    Inlining,
 }
 
 #[derive(Clone, Copy)]
@@ -24,6 +25,7 @@ pub enum Binding {
     Block(Label),
     /// A tagbody by its depth, and the segment that the tag starts.
     Tag(usize, usize),
+    Inline(bool),
 }
 
 /// A name is known by its address. The form that binds it is kept, so it stays alive.
@@ -34,19 +36,12 @@ pub struct Scope {
     bindings: HashMap<Key, Binding>,
     /// What each binding hid.
     hidden: Vec<(Key, Option<Binding>)>,
+    /// The tags so far that are bignums.
+    pub large_tags: Vec<Kept>,
 }
 
 /// A point to which [`Lowering::restore`] takes the scope back.
 pub struct Mark(usize, Kept);
-
-/// A body, with what its declarations say.
-#[derive(Default)]
-pub struct Body {
-    pub specials: Vec<Kept>,
-    /// The name that `defun` and its kin give a lambda.
-    pub name: Option<String>,
-    pub forms: Vec<Kept>,
-}
 
 impl Lowering<'_> {
     pub(super) fn mark(&self) -> Mark {
@@ -76,12 +71,8 @@ impl Lowering<'_> {
         let name = self.cx.get(name);
         let key = (space, name.bits());
         self.scope.hidden.push((key, self.scope.bindings.insert(key, binding)));
-        match space {
-            Namespace::Function => self.define_macro(name, Meaning::Macro, Value::UNBOUND),
-            Namespace::Variable if self.symbol_macro(name).is_some() => {
-                self.define_macro(name, Meaning::SymbolMacro, Value::UNBOUND)
-            }
-            _ => {}
+        if space == Namespace::Variable && self.symbol_macro(name).is_some() {
+            self.define_macro(name, Meaning::SymbolMacro, Value::UNBOUND);
         }
     }
 
@@ -99,30 +90,5 @@ impl Lowering<'_> {
 
     pub(super) fn symbol_macro(&self, name: Value) -> Option<Value> {
         environment::symbol_macro(self.cx, self.cx.get(self.environment), name)
-    }
-
-    /// Takes the declarations off a body. Only `special` changes what code does.
-    pub(super) fn body(&self, forms: &[Kept]) -> Result<Body> {
-        let cx: &Runtime = self.cx;
-        let forms: Vec<_> = forms.iter().map(|form| cx.get(*form)).collect();
-        let (declarations, forms) = split_body(cx, &forms);
-        let mut body = Body { forms: self.keep_all(forms), ..Body::default() };
-        for declaration in declarations {
-            for specifier in elements(cx, declaration)? {
-                if let Some(names) = after(cx, specifier, "special") {
-                    body.specials.extend(self.keep_all(&elements(cx, names)?));
-                } else if let Some(names) = after(cx, specifier, "%name") {
-                    body.name = names.list_items().next().map(|name| cx.show(name));
-                }
-            }
-        }
-        Ok(body)
-    }
-
-    /// Brings into force the declarations of a body, for the variables that it does not bind too.
-    pub(super) fn declare_specials(&mut self, body: &Body) {
-        for name in &body.specials {
-            self.declare(Namespace::Variable, *name, Binding::Special);
-        }
     }
 }

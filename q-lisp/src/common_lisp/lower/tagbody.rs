@@ -66,7 +66,10 @@ impl Lowering<'_> {
                 statements.push(item);
             } else if value.is(LispSymbol::KINDS.union(Kinds::INTEGER)) {
                 segments.push(std::mem::take(&mut statements));
-                self.declare(Namespace::Tag, item, Binding::Tag(depth, segments.len()));
+                if value.kind() == Kind::Bignum {
+                    self.scope.large_tags.push(item);
+                }
+                self.declare(Namespace::Tag, self.tag_name(item), Binding::Tag(depth, segments.len()));
             } else {
                 return Err(malformed(self.cx, "a tag or a compound form", value));
             }
@@ -75,10 +78,16 @@ impl Lowering<'_> {
         Ok(segments)
     }
 
+    /// The scope knows names by address, so the first of some equal bignums stands for them all.
+    fn tag_name(&self, tag: Kept) -> Kept {
+        let mut known = self.scope.large_tags.iter().copied();
+        known.find(|other| self.cx.get(*other).eqv(self.cx.get(tag))).unwrap_or(tag)
+    }
+
     /// The segment that a statement goes to, if it is a `go` to a tag of this tagbody.
     fn plain_target(&self, statement: Kept, depth: usize) -> Option<usize> {
         let [tag] = (self.operator(statement) == "go").then(|| self.exactly(statement))?.ok()?;
-        match self.binding(Namespace::Tag, tag)? {
+        match self.binding(Namespace::Tag, self.tag_name(tag))? {
             Binding::Tag(owner, target) if owner == depth => Some(target),
             _ => None,
         }
@@ -86,7 +95,7 @@ impl Lowering<'_> {
 
     pub(super) fn go(&mut self, form: Kept) -> Result<Expr> {
         let [tag] = self.exactly(form)?;
-        let Some(Binding::Tag(depth, target)) = self.binding(Namespace::Tag, tag) else {
+        let Some(Binding::Tag(depth, target)) = self.binding(Namespace::Tag, self.tag_name(tag)) else {
             let tag = self.cx.show(self.cx.get(tag));
             return Err(Diagnostic::syntax(format!("there is no tag {tag} here")));
         };

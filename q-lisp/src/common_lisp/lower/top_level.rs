@@ -5,7 +5,7 @@
 use q_core::raw::*;
 
 use super::Lowering;
-use crate::common_lisp::definitions::Meaning;
+use crate::common_lisp::definitions::{Meaning, is_special, special_symbol_macro};
 use crate::common_lisp::lambda_list::macro_lambda;
 use crate::common_lisp::options::is_keyword;
 use crate::common_lisp::syntax::{elements, form, is_named, malformed};
@@ -74,7 +74,7 @@ impl Lowering<'_> {
             _ => self.macrolet(form).await?,
         };
         let body = self.body(&forms)?;
-        self.declare_specials(&body);
+        self.apply_declarations(&body).await?;
         Ok(body.forms)
     }
 
@@ -89,11 +89,15 @@ impl Lowering<'_> {
 
     fn symbol_macrolet(&mut self, form: Kept) -> Result<Vec<Kept>> {
         let (definitions, forms) = self.with_body(form)?;
+        let specials = self.body(&forms)?.specials;
         for definition in elements(self.cx, self.cx.get(definitions))? {
             let [name, expansion] = elements(self.cx, definition)?[..] else {
                 return Err(malformed(self.cx, "(symbol expansion)", definition));
             };
-            self.assignable_cell(name)?;
+            let is_declared = specials.iter().any(|special| self.cx.get(*special) == name);
+            if is_special(self.assignable_cell(name)?) || is_declared {
+                return Err(special_symbol_macro(self.cx, name));
+            }
             self.define_macro(name, Meaning::SymbolMacro, expansion);
         }
         Ok(forms)

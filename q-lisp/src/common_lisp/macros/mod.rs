@@ -10,10 +10,11 @@ mod places;
 
 use q_core::raw::*;
 
-use super::syntax;
+use super::environment;
+use super::syntax::{self, form};
 use crate::package::LispSymbol;
 
-pub static BUILTINS: &[Builtin] = &[places::GET_SETF_EXPANSION];
+pub static BUILTINS: &[Builtin] = &[definers::BODY_DOCUMENTATION, places::GET_SETF_EXPANSION];
 
 static PLAIN: Catalog = Catalog::new(&[control::MACROS, definers::MACROS, iteration::MACROS]);
 
@@ -36,7 +37,11 @@ pub async fn expand(
         return places::expand(cx, spelling, form, environment).await;
     };
     let operands = syntax::operands(cx, cx.get(form), *arity)?;
-    let expansion = expander(cx, &operands)?;
+    let is_place = |name: &Value| environment::symbol_macro(cx, cx.get(environment), *name).is_some();
+    let expansion = match spelling {
+        "psetq" if operands.iter().step_by(2).any(is_place) => form!(cx, "(psetf $0)", operands)?,
+        _ => expander(cx, &operands)?,
+    };
     Ok(cx.keep(expansion))
 }
 

@@ -1,0 +1,55 @@
+//! Random numbers and random states.
+
+use std::borrow::Cow;
+
+use q_core::number::{Generator, Integer, Real};
+use q_core::raw::*;
+
+use crate::package::setting;
+use crate::primitives::random::{IS_RANDOM_SOURCE, Source};
+
+pub static BUILTINS: &[Builtin] =
+    &[RANDOM, MAKE_RANDOM_STATE, IS_RANDOM_SOURCE.named("random-state-p"), RANDOM_STATE_SEED];
+
+/// The state that is given, or else the current one.
+fn state(cx: &mut Runtime, given: Option<Value>) -> Result<Source> {
+    let value = given.map_or_else(|| setting(cx, "*random-state*"), Ok)?;
+    argument(cx, &value)
+}
+
+/// Gives a number of the limit's kind, from zero up to but not the limit.
+#[builtin(name = "random")]
+fn random(cx: &mut Runtime, limit: Value, given: Option<Value>) -> Result<Real> {
+    let source = state(cx, given)?;
+    let bound = limit.as_real().filter(|bound| bound.is_positive() && bound.is_finite());
+    match bound.map(Cow::into_owned).map(|bound| (bound.width(), bound)) {
+        Some((_, Real::Integer(bound))) => source.below(cx, &bound).map(Real::from),
+        // Rounding may carry the product up to the limit, and then another is drawn.
+        Some((Some(width), bound)) => loop {
+            let drawn = width.float(source.generator(cx).fraction() * bound.to_f64());
+            if drawn != bound {
+                return Ok(drawn);
+            }
+        },
+        _ => Err(cx.type_error("a positive integer or float", limit)),
+    }
+}
+
+/// Makes a random state: a copy of the current one or of a given one, an unpredictable one for `T`,
+/// or the one that an integer of up to 64 bits stands for.
+#[builtin(name = "make-random-state")]
+fn make_random_state(cx: &mut Runtime, origin: Option<Value>) -> Result<Source> {
+    let origin = origin.filter(|origin| !origin.is_nil());
+    let generator = match origin.and_then(|origin| origin.as_integer()?.to_u64()) {
+        Some(seed) => Generator(seed),
+        None if origin == Some(Value::TRUE) => Generator::unpredictable(),
+        None => *state(cx, origin)?.generator(cx),
+    };
+    Ok(Source::new(cx, generator))
+}
+
+/// Gives the integer from which `make-random-state` makes a copy of a state.
+#[builtin(name = "%random-state-seed")]
+fn random_state_seed(cx: &mut Runtime, source: Source) -> Integer {
+    source.generator(cx).0.into()
+}
