@@ -29,6 +29,8 @@ pub use q_core::{
 pub use q_lisp::Lisp;
 #[cfg(feature = "scheme")]
 pub use q_lisp::Scheme;
+#[cfg(feature = "lisp")]
+pub use q_lisp::host as lisp;
 
 /// Makes a test of the README's host.
 #[cfg(doctest)]

@@ -3,6 +3,7 @@
 
 #[doc(hidden)]
 pub mod common_lisp;
+pub mod host;
 #[doc(hidden)]
 pub mod package;
 

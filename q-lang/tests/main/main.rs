@@ -4,4 +4,5 @@ mod api;
 mod control;
 mod data;
 mod limits;
+mod lisp;
 mod tasks;

@@ -1,45 +1,134 @@
-;;; Defining packages, and going through their symbols.
+;;; Making packages, correcting their errors, and going through their symbols.
+
+(defun %package-error (package control &rest arguments)
+  (apply #'%simple-error 'package-error (list :package package) control arguments))
+
+(defun %correctable (remedy package control &rest arguments)
+  "Signals a PACKAGE-ERROR, and returns if a handler chooses to continue."
+  (with-simple-restart (continue remedy)
+    (apply #'%package-error package control arguments)))
+
+(defun make-package (name &key nicknames use)
+  "Makes a package with a name, nicknames, and a list of packages to use."
+  (if (%is-free-name name "Give the package that has the name.")
+      (let* ((free (remove-if-not (lambda (name) (%is-free-name name "Leave out the nickname.")) nicknames))
+             (package (%create-package name free))
+             (is-complete nil))
+        (unwind-protect (setq is-complete (use-package use package))
+          (unless is-complete
+            (delete-package package)))
+        package)
+      (find-package name)))
+
+(defun %is-free-name (name remedy)
+  (let ((other (find-package (string name))))
+    (when other
+      (%correctable remedy other "there is a package named ~a already" (string name)))
+    (not other)))
+
+(defun %delete-missing-package (name)
+  (%correctable "Delete nothing." name "there is no package named ~a" (string name))
+  nil)
+
+(defun %delete-used-package (package)
+  (let ((users (package-used-by-list package)))
+    (%correctable "Stop other packages from using it, and delete it." package
+                  "~a cannot be deleted: ~a uses it" (package-name package) (package-name (car users)))
+    (dolist (user users)
+      (unuse-package package user))
+    (delete-package package)))
+
+(defun %settle-conflict (package new old)
+  "Signals a name conflict, and makes the symbol that a restart chooses a shadowing one."
+  (let ((chosen (restart-case (let ((*package* (%package "KEYWORD")))
+                                (%package-error package "the symbols ~a and ~a would conflict in ~a"
+                                                (prin1-to-string new) (prin1-to-string old)
+                                                (package-name package)))
+                  (continue () :report "Take the first of the symbols." new)
+                  (use-value (symbol) :report "Choose one of the symbols." symbol))))
+    (unless (or (eq chosen new) (eq chosen old))
+      (%type-error chosen `(member ,new ,old)))
+    (shadowing-import (list chosen) package)))
+
+(defun %unintern-after-conflict (package new old)
+  (%settle-conflict package new old))
+
+(defun %export-after-conflict (user new old symbols package)
+  (%settle-conflict user new old)
+  (export symbols package))
+
+(defun %import-after-conflict (package new old symbols)
+  (%settle-conflict package new old)
+  (import (and (listp symbols) (cdr (member new symbols))) package))
+
+(defun %use-after-conflict (package new old others)
+  (%settle-conflict package new old)
+  (use-package others package))
+
+(defun %export-inaccessible (symbol symbols package)
+  (%correctable "Import the symbol first." package "~s is not accessible in ~a" symbol (package-name package))
+  (import (list symbol) package)
+  (export symbols package))
 
 (defun %imported-symbols (package names)
   (mapcar (lambda (name)
-            (multiple-value-bind (symbol status) (find-symbol (string name) package)
-              (unless status
-                (error '%simple-package-error :package package
-                                              :format-control "there is no symbol named ~a in ~a"
-                                              :format-arguments (list name (package-name package))))
-              symbol))
+            (unless (nth-value 1 (find-symbol (string name) package))
+              (%correctable "Intern the symbol there." (%package package)
+                            "there is no symbol named ~a in ~a" name (package-name package)))
+            (values (intern (string name) package)))
           names))
 
-(define-condition %simple-package-error (simple-condition package-error) ())
+(defun %option-items (key options)
+  (mapcan (lambda (option) (and (eq (car option) key) (copy-list (cdr option)))) options))
 
 (defun %define-package (name options)
-  (let ((package (or (find-package name) (make-package name))))
-    (flet ((each (key action)
+  (let ((package (or (find-package name) (%create-package name (%option-items :nicknames options)))))
+    (flet ((items (key)
+             (%option-items key options))
+           (import-by (key function)
              (dolist (option options)
                (when (eq (car option) key)
-                 (funcall action (cdr option)))))
-           (interned (names)
-             (mapcar (lambda (name) (intern (string name) package)) names)))
-      (each :nicknames (lambda (names)
-                         (rename-package package package
-                                         (union (package-nicknames package) names :test #'string=))))
-      (each :shadow (lambda (names) (shadow names package)))
-      (each :shadowing-import-from
-            (lambda (from) (shadowing-import (%imported-symbols (car from) (cdr from)) package)))
-      (each :use (lambda (others) (use-package others package)))
-      (each :import-from (lambda (from) (import (%imported-symbols (car from) (cdr from)) package)))
-      (each :intern #'interned)
-      (each :export (lambda (names) (export (interned names) package))))
-    package))
+                 (funcall function (%imported-symbols (cadr option) (cddr option)) package))))
+           (interned (name)
+             (values (intern (string name) package))))
+      (dolist (nickname (items :nicknames))
+        (unless (eq (find-package nickname) package)
+          (rename-package package package (cons nickname (package-nicknames package)))))
+      (shadow (items :shadow) package)
+      (import-by :shadowing-import-from #'shadowing-import)
+      (use-package (items :use) package)
+      (import-by :import-from #'import)
+      (mapc #'interned (items :intern))
+      (export (mapcar #'interned (items :export)) package)
+      (dolist (text (items :documentation) package)
+        (%document package t text)))))
+
+(defun %check-package-options (options)
+  "Checks that no name is given two meanings, and that no option is unknown or wrongly repeated."
+  (let ((meanings (make-hash-table :test 'equal)))
+    (do ((rest options (cdr rest))) ((null rest) options)
+      (let* ((option (car rest)) (key (and (consp option) (car option))))
+        (case key
+          ((:size :documentation)
+           (when (assoc key (cdr rest))
+             (%syntax-error "DEFPACKAGE takes only one ~s option" key)))
+          ((:shadow :intern :export) (%claim-names (cdr option) key meanings))
+          ((:import-from :shadowing-import-from) (%claim-names (cddr option) key meanings))
+          ((:nicknames :use))
+          (t (%syntax-error "unknown DEFPACKAGE option ~s" option)))))))
+
+(defun %claim-names (names key meanings)
+  (dolist (name names)
+    (dolist (other (gethash (string name) meanings))
+      (unless (or (eq other key) (if (eq key :export) (not (eq other :intern))
+                                     (and (eq other :export) (not (eq key :intern)))))
+        (%syntax-error "DEFPACKAGE has the name ~a under both ~s and ~s" name other key)))
+    (push key (gethash (string name) meanings))))
 
 (defmacro defpackage (name &rest options)
   "Makes a package, or adds to the one with that name."
-  (dolist (option options)
-    (unless (and (consp option)
-                 (member (car option) '(:nicknames :shadow :shadowing-import-from :use :import-from
-                                        :intern :export :documentation :size)))
-      (%syntax-error "unknown DEFPACKAGE option ~s" option)))
-  `(%define-package ',name ',options))
+  `(eval-when (:compile-toplevel :load-toplevel :execute)
+     (%define-package ',name ',(%check-package-options options))))
 
 (defun %symbols-with-status (package status)
   (if (eq status :inherited)
@@ -73,6 +162,8 @@
 
 (defmacro with-package-iterator ((name packages &rest statuses) &body body)
   "Defines a local macro that gives true, a symbol, its status and its package, and at last NIL."
+  (when (or (null statuses) (set-difference statuses '(:internal :external :inherited)))
+    (%syntax-error "expected some of :INTERNAL, :EXTERNAL and :INHERITED, but found ~s" statuses))
   (%with-temporaries (entries)
     `(let ((,entries (%package-entries ,packages ',statuses)))
        (macrolet ((,name () '(values-list (or (pop ,entries) '(nil)))))

@@ -29,12 +29,3 @@
        (unwind-protect (multiple-value-prog1 (let ((,variable ,stream)) ,@body)
                          (setq ,aborts nil))
          (when ,stream (close ,stream :abort ,aborts))))))
-
-(defmacro with-standard-io-syntax (&body body)
-  "Runs the body with the standard values of the variables that control reading and printing."
-  `(let ((*package* (%package "COMMON-LISP-USER")) (*readtable* (copy-readtable nil))
-         (*print-array* t) (*print-base* 10) (*print-case* :upcase) (*print-circle* nil)
-         (*print-escape* t) (*print-gensym* t) (*print-length* nil) (*print-level* nil)
-         (*print-pretty* nil) (*print-radix* nil) (*print-readably* t) (*read-base* 10)
-         (*read-default-float-format* 'single-float) (*read-eval* t) (*read-suppress* nil))
-     ,@body))

@@ -25,6 +25,7 @@ mod numbers;
 mod objects;
 mod options;
 mod packages;
+mod pretty;
 mod print;
 mod random;
 mod readtable;
@@ -64,6 +65,7 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     objects::BUILTINS,
     packages::BUILTINS,
     pairs::PATHS,
+    pretty::BUILTINS,
     print::BUILTINS,
     random::BUILTINS,
     readtable::BUILTINS,
@@ -103,7 +105,7 @@ impl Dialect for CommonLisp {
         library::install(cx);
         objects::install(cx)?;
         let mut shared = vec![("%*handlers*", cx.handlers())];
-        shared.extend(print::install(cx, print::describe)?);
+        shared.extend(print::install(cx)?);
         readtable::install(cx)?;
         for (spelling, cell) in shared {
             cell.set_note(cx, Value::TRUE);

@@ -2,16 +2,17 @@
 
 use q_core::raw::*;
 
-use super::options::keywords;
+use super::library::defer;
 use super::strings::designated_text;
 use crate::package::{self, Known, LispSymbol, Package, Status};
+use crate::primitives::arrays::Text;
 use crate::primitives::pairs::List;
 
 pub static BUILTINS: &[Builtin] = &[
     PACKAGEP,
     FIND_PACKAGE,
     AS_PACKAGE,
-    MAKE_PACKAGE,
+    CREATE_PACKAGE,
     RENAME_PACKAGE,
     DELETE_PACKAGE,
     LIST_ALL_PACKAGES,
@@ -42,10 +43,19 @@ fn package_error(cx: &Runtime, package: impl Into<Value>, message: String) -> Di
     cx.blame(error, package.into())
 }
 
-fn conflict(cx: &Runtime, package: Package, a: LispSymbol, b: LispSymbol) -> Diagnostic {
-    let (a, b, name) = (cx.show(a.into()), cx.show(b.into()), package.name(cx));
-    package_error(cx, package, format!("the symbols {a} and {b} would conflict in {name}"))
-        .with_help("choose one of them with shadowing-import")
+/// Two symbols of one name that would both be accessible in a package.
+struct Conflict {
+    package: Package,
+    new: LispSymbol,
+    old: LispSymbol,
+}
+
+impl Conflict {
+    /// Ends a builtin with a function of the library, which signals a correctable error and then
+    /// finishes the work.
+    fn defer(self, cx: &mut Runtime, spelling: &str, arguments: &[Value]) -> Result<Value> {
+        defer(cx, spelling, &[self.package.into(), self.new.into(), self.old.into()], arguments)
+    }
 }
 
 /// The package that a designator names, or else the current one.
@@ -80,25 +90,23 @@ fn namesake(cx: &Runtime, package: Package, symbol: LispSymbol) -> Result<Option
     Ok(package.find_spelling(cx, &symbol.spelling(cx))?.map(|(found, _)| found))
 }
 
-/// Checks that a package could inherit a symbol.
-fn check_inheritable(cx: &Runtime, package: Package, symbol: LispSymbol) -> Result<()> {
-    match namesake(cx, package, symbol)? {
-        Some(other) if other != symbol && package.shadowing().all(|own| own != other) => {
-            Err(conflict(cx, package, symbol, other))
+/// The first conflict that there would be if a package inherited some symbols.
+fn inheritance_conflict(
+    cx: &Runtime,
+    package: Package,
+    symbols: impl Iterator<Item = LispSymbol>,
+) -> Result<Option<Conflict>> {
+    for new in symbols {
+        cx.charge(1)?;
+        let is_rival = |old: &LispSymbol| *old != new && package.shadowing().all(|it| it != *old);
+        if let Some(old) = namesake(cx, package, new)?.filter(is_rival) {
+            return Ok(Some(Conflict { package, new, old }));
         }
-        _ => Ok(()),
     }
+    Ok(None)
 }
 
-fn check_accessible(cx: &Runtime, package: Package, symbol: LispSymbol) -> Result<()> {
-    if namesake(cx, package, symbol)? == Some(symbol) {
-        return Ok(());
-    }
-    let message = format!("{} is not accessible in {}", cx.show(symbol.into()), package.name(cx));
-    Err(package_error(cx, package, message))
-}
-
-fn users(cx: &Runtime, package: Package) -> impl Iterator<Item = Package> {
+fn users(cx: &Runtime, package: Package) -> impl Iterator<Item = Package> + use<> {
     Package::all(cx).filter(move |user| user.uses().any(|used| used == package))
 }
 
@@ -162,17 +170,12 @@ fn as_package(cx: &Runtime, name: Value) -> Result<Package> {
     }
 }
 
-/// Makes a package, with `:nicknames` and a list of packages to `:use`.
-#[builtin(name = "make-package")]
-fn make_package(cx: &Runtime, name: Value, options: &[Value]) -> Result<Package> {
-    let [nicknames, uses] = keywords(cx, options, [":nicknames", ":use"])?;
-    let names = free_names(cx, None, name, nicknames)?;
+/// Makes a package with a name and nicknames, which must be free.
+#[builtin(name = "%create-package")]
+fn create_package(cx: &Runtime, name: Value, nicknames: Value) -> Result<Package> {
+    let names = free_names(cx, None, name, Some(nicknames))?;
     let nicknames: Vec<_> = names[1..].iter().map(String::as_str).collect();
-    let package = Package::create(cx, &names[0], &nicknames)?;
-    match use_package(cx, uses.unwrap_or(Value::NIL), Some(package.into())) {
-        Ok(_) => Ok(package),
-        Err(error) => package.delete(cx).and(Err(error)),
-    }
+    Package::create(cx, &names[0], &nicknames)
 }
 
 /// Replaces the name and nicknames of a package.
@@ -189,19 +192,23 @@ fn rename_package(
     package.set_names(cx, &names[0], &nicknames).map(|()| package)
 }
 
-/// Deletes a package that no other uses, and tells whether it had not been deleted before.
+/// Deletes a package, and tells whether it had not been deleted before.
 #[builtin(name = "delete-package")]
-fn delete_package(cx: &Runtime, package: Value) -> Result<bool> {
-    if Package::of(package).is_some_and(Package::is_deleted) {
-        return Ok(false);
+fn delete_package(cx: &mut Runtime, name: Value) -> Result<Value> {
+    match find_package(cx, name)? {
+        None => return defer(cx, "%delete-missing-package", &[name], &[]),
+        Some(package) if package.is_deleted() => return Ok(Value::NIL),
+        Some(_) => {}
     }
-    let package = changeable(cx, Some(package))?;
-    let obstacle = match users(cx, package).next() {
-        Some(user) => format!("{} uses it", user.name(cx)),
-        None if package == Package::known(cx, Known::User) => "other dialects use it".to_owned(),
-        None => return package.delete(cx).map(|()| true),
-    };
-    Err(package_error(cx, package, format!("{} cannot be deleted: {obstacle}", package.name(cx))))
+    let package = changeable(cx, Some(name))?;
+    if package == Package::known(cx, Known::User) {
+        let message = format!("{} cannot be deleted: other dialects use it", package.name(cx));
+        return Err(package_error(cx, package, message));
+    }
+    if users(cx, package).next().is_some() {
+        return defer(cx, "%delete-used-package", &[package.into()], &[]);
+    }
+    package.delete(cx).map(|()| Value::TRUE)
 }
 
 /// Gives a list of all packages.
@@ -251,45 +258,60 @@ fn present_symbols(cx: &Runtime, package: Value, external: Value) -> Result<Valu
 
 /// Gives the symbol with a name in a package, making it if need be, and its status or `NIL`.
 #[builtin(name = "intern")]
-fn intern(cx: &mut Runtime, name: String, package: Option<Value>) -> Result<Value> {
-    let (symbol, status) = designated(cx, package)?.intern(cx, &name)?;
+fn intern(cx: &mut Runtime, name: Text, package: Option<Value>) -> Result<Value> {
+    let (symbol, status) = designated(cx, package)?.intern(cx, &name.0.text(cx))?;
     with_status(cx, symbol, status)
 }
 
 /// Gives the symbol with a name in a package and its status, or `NIL` twice.
 #[builtin(name = "find-symbol")]
-fn find_symbol(cx: &mut Runtime, name: String, package: Option<Value>) -> Result<Value> {
-    let (symbol, status) = designated(cx, package)?.find(cx, &name)?.unzip();
+fn find_symbol(cx: &mut Runtime, name: Text, package: Option<Value>) -> Result<Value> {
+    let (symbol, status) = designated(cx, package)?.find(cx, &name.0.text(cx))?.unzip();
     with_status(cx, symbol.unwrap_or(LispSymbol::NIL), status)
 }
 
 /// Removes a symbol from a package, and tells whether it was present.
 #[builtin(name = "unintern")]
-fn unintern(cx: &Runtime, symbol: LispSymbol, package: Option<Value>) -> Result<bool> {
-    let (package, spelling) = (changeable(cx, package)?, symbol.spelling(cx));
-    if package.present(cx, &spelling)?.is_none_or(|(present, _)| present != symbol) {
-        return Ok(false);
+fn unintern(cx: &mut Runtime, symbol: LispSymbol, package: Option<Value>) -> Result<Value> {
+    let spelling = symbol.spelling(cx).into_owned();
+    if designated(cx, package)?.present(cx, &spelling)?.is_none_or(|(found, _)| found != symbol) {
+        return Ok(Value::NIL);
     }
-    let mut uncovered = None;
+    let (package, mut uncovered) = (changeable(cx, package)?, None);
     for used in package.uses() {
-        if let Some((other, Status::External)) = used.present(cx, &spelling)?
-            && let Some(first) = uncovered.replace(other).filter(|first| *first != other)
+        if let Some((new, Status::External)) = used.present(cx, &spelling)?
+            && let Some(old) = uncovered.replace(new).filter(|old| *old != new)
         {
-            return Err(conflict(cx, package, first, other));
+            return Conflict { package, new, old }.defer(cx, "%unintern-after-conflict", &[]);
         }
     }
-    package.remove(cx, symbol).map(|()| true)
+    package.remove(cx, symbol).map(|()| Value::TRUE)
 }
 
 /// Makes accessible symbols external.
 #[builtin(name = "export")]
-fn export(cx: &Runtime, given: Value, package: Option<Value>) -> Result<bool> {
-    let (package, symbols) = (changeable(cx, package)?, symbols(cx, given)?);
-    for symbol in &symbols {
-        check_accessible(cx, package, *symbol)?;
-        users(cx, package).try_for_each(|user| check_inheritable(cx, user, *symbol))?;
+fn export(cx: &mut Runtime, given: Value, package: Option<Value>) -> Result<Value> {
+    let (package, mut symbols) = (designated(cx, package)?, symbols(cx, given)?);
+    let is_external = |symbol: &LispSymbol| {
+        let found = package.present(cx, &symbol.spelling(cx));
+        found.is_ok_and(|found| found == Some((*symbol, Status::External)))
+    };
+    symbols.retain(|symbol| !is_external(symbol));
+    if !symbols.is_empty() {
+        changeable(cx, Some(package.into()))?;
     }
-    symbols.into_iter().try_for_each(|symbol| package.add(cx, symbol, true)).map(|()| true)
+    let again = [given, package.into()];
+    for symbol in &symbols {
+        if namesake(cx, package, *symbol)? != Some(*symbol) {
+            return defer(cx, "%export-inaccessible", &[(*symbol).into()], &again);
+        }
+    }
+    for user in users(cx, package) {
+        if let Some(conflict) = inheritance_conflict(cx, user, symbols.iter().copied())? {
+            return conflict.defer(cx, "%export-after-conflict", &again);
+        }
+    }
+    symbols.into_iter().try_for_each(|symbol| package.add(cx, symbol, true)).map(|()| Value::TRUE)
 }
 
 /// Makes external symbols internal.
@@ -297,7 +319,14 @@ fn export(cx: &Runtime, given: Value, package: Option<Value>) -> Result<bool> {
 fn unexport(cx: &Runtime, given: Value, package: Option<Value>) -> Result<bool> {
     let package = changeable(cx, package)?;
     for symbol in symbols(cx, given)? {
-        check_accessible(cx, package, symbol)?;
+        if namesake(cx, package, symbol)? != Some(symbol) {
+            let (symbol, name) = (cx.show(symbol.into()), package.name(cx));
+            return Err(package_error(
+                cx,
+                package,
+                format!("{symbol} is not accessible in {name}"),
+            ));
+        }
         if package.present(cx, &symbol.spelling(cx))?.is_some() {
             package.add(cx, symbol, false)?;
         }
@@ -307,18 +336,21 @@ fn unexport(cx: &Runtime, given: Value, package: Option<Value>) -> Result<bool> 
 
 /// Makes symbols present in a package.
 #[builtin(name = "import")]
-fn import(cx: &Runtime, given: Value, package: Option<Value>) -> Result<bool> {
+fn import(cx: &mut Runtime, given: Value, package: Option<Value>) -> Result<Value> {
     let package = changeable(cx, package)?;
-    for symbol in symbols(cx, given)? {
-        match package.find_spelling(cx, &symbol.spelling(cx))? {
-            Some((other, _)) if other != symbol => {
-                return Err(conflict(cx, package, symbol, other));
+    for new in symbols(cx, given)? {
+        match package.find_spelling(cx, &new.spelling(cx))? {
+            Some((old, _)) if old != new => {
+                return Conflict { package, new, old }.defer(
+                    cx,
+                    "%import-after-conflict",
+                    &[given],
+                );
             }
-            Some((_, Status::Internal | Status::External)) => {}
-            _ => package.add(cx, symbol, false)?,
+            found => package.add(cx, new, matches!(found, Some((_, Status::External))))?,
         }
     }
-    Ok(true)
+    Ok(Value::TRUE)
 }
 
 /// Gives a package symbols of its own with these names, which hide any inherited ones.
@@ -352,22 +384,24 @@ fn shadowing_import(cx: &Runtime, given: Value, package: Option<Value>) -> Resul
 
 /// Makes a package inherit the external symbols of others.
 #[builtin(name = "use-package")]
-fn use_package(cx: &Runtime, others: Value, package: Option<Value>) -> Result<bool> {
+fn use_package(cx: &mut Runtime, others: Value, package: Option<Value>) -> Result<Value> {
     let package = changeable(cx, package)?;
     for other in several(cx, others, |other| as_package(cx, other))? {
         let mut uses: Vec<_> = package.uses().collect();
         if other == Package::known(cx, Known::Keyword) {
             return Err(package_error(cx, other, "no package can use KEYWORD".to_owned()));
         }
-        if other != package && !uses.contains(&other) {
-            let mut exported =
-                other.symbols(cx)?.into_iter().filter(|(_, is_external)| *is_external);
-            exported.try_for_each(|(symbol, _)| check_inheritable(cx, package, symbol))?;
-            uses.push(other);
-            package.set_uses(cx, &uses)?;
+        if other == package || uses.contains(&other) {
+            continue;
         }
+        let exported = other.symbols(cx)?.into_iter().filter(|(_, is_external)| *is_external);
+        if let Some(conflict) = inheritance_conflict(cx, package, exported.map(|(it, _)| it))? {
+            return conflict.defer(cx, "%use-after-conflict", &[others]);
+        }
+        uses.push(other);
+        package.set_uses(cx, &uses)?;
     }
-    Ok(true)
+    Ok(Value::TRUE)
 }
 
 /// Makes a package stop inheriting from others.

@@ -210,6 +210,9 @@ impl Package {
     /// Makes a symbol present, or changes whether it is external. No other symbol of its name may
     /// be present. If it has no home, this becomes its home.
     pub fn add(self, cx: &Runtime, symbol: LispSymbol, is_external: bool) -> Result<()> {
+        if Package::of(symbol.slots(cx).get(SymbolSlot::Package)).is_none() {
+            symbol.slots(cx).set(cx, SymbolSlot::Package, self.into());
+        }
         let spelling = symbol.spelling(cx);
         let mut index = self.index(cx).borrow_mut();
         if let Some(entry) = index.entries.get_mut(&*spelling) {
@@ -220,9 +223,6 @@ impl Package {
         self.buffer().push(cx, symbol.into())?;
         index.bytes += ENTRY_BYTES + spelling.len();
         index.entries.insert(spelling.into(), (self.buffer().len() - 1, is_external));
-        if Package::of(symbol.slots(cx).get(SymbolSlot::Package)).is_none() {
-            symbol.slots(cx).set(cx, SymbolSlot::Package, self.into());
-        }
         Ok(())
     }
 

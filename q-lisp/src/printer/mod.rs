@@ -20,11 +20,15 @@ pub trait Style {
     /// Appends a value that is no pair, vector or bytevector, or says how else to write it.
     fn atom(&self, cx: &Runtime, value: Value, out: &mut String) -> Result<Option<Custom>>;
 
-    /// The list of the values that [`Style::atom`] would have written inside this one.
-    fn parts(&self, cx: &Runtime, value: Value) -> Result<Value>;
+    /// Whether the engine is to write a vector or bytevector, or else leave it to [`Style::atom`].
+    fn opens(&self, _vector: Value) -> bool {
+        true
+    }
 
-    /// Whether a value that has no parts gets a label when all sharing is shown.
-    fn has_identity(&self, cx: &Runtime, value: Value) -> bool;
+    /// The list of the values inside this one that may need labels.
+    fn parts(&self, _cx: &Runtime, _value: Value) -> Result<Value> {
+        Ok(Value::NIL)
+    }
 }
 
 /// How to write an object that the engine does not know.
@@ -36,7 +40,7 @@ pub enum Custom {
         items: Value,
         close: &'static str,
     },
-    /// A procedure that takes the object and a port.
+    /// A procedure, or its name, that takes the object and a port.
     Call(Value),
 }
 
@@ -48,6 +52,9 @@ pub struct Bounds {
     /// The most lists or vectors inside each other.
     pub level: Option<usize>,
 }
+
+/// The bounds of a value in a message.
+pub const BRIEF: Bounds = Bounds { length: Some(40), level: Some(8) };
 
 /// Why the printer has returned.
 pub enum Pause {
@@ -95,6 +102,11 @@ impl<S: Style> Printer<S> {
         held.push(cx, value)?;
         let (frames, next_label) = (Vec::new(), S::FIRST_LABEL);
         Ok((Printer { style, bounds, frames, labels, next_label, is_started: false }, held))
+    }
+
+    /// How many lists and vectors are open.
+    pub fn depth(&self) -> usize {
+        self.frames.len()
     }
 
     pub fn run(&mut self, cx: &Runtime, held: Buffer, out: &mut String) -> Result<Pause> {
@@ -159,8 +171,10 @@ impl<S: Style> Printer<S> {
         let custom_open;
         let (open, rest, is_array, close) = match value.kind() {
             Kind::Pair => ("(", value, false, ")"),
-            _ if value.as_any_vector().is_some() => ("#(", value, true, ")"),
-            Kind::Bytes => (S::BYTES, value, true, ")"),
+            _ if value.as_any_vector().is_some() && self.style.opens(value) => {
+                ("#(", value, true, ")")
+            }
+            Kind::Bytes if self.style.opens(value) => (S::BYTES, value, true, ")"),
             _ => match self.style.atom(cx, value, out)? {
                 Some(Custom::Items { open, items, close }) => {
                     custom_open = open;
@@ -205,10 +219,9 @@ fn element(cx: &Runtime, array: Value, index: usize) -> Option<Value> {
 
 /// The start of a value's text, for a message. It runs no script and never fails.
 pub fn brief(cx: &Runtime, value: Value, style: impl Style) -> String {
-    let bounds = Bounds { length: Some(40), level: Some(8) };
     let mut out = String::new();
     let mut print = |style| {
-        let (mut printer, held) = Printer::new(cx, value, style, Labelling::Nothing, bounds)?;
+        let (mut printer, held) = Printer::new(cx, value, style, Labelling::Nothing, BRIEF)?;
         while let Pause::Call(_, object) = printer.run(cx, held, &mut out)? {
             write_unreadable(cx, object, &mut out);
             if out.len() > PIECE {

@@ -45,11 +45,6 @@ pub fn find(
         cx.charge(1)?;
         let part = match visit {
             Visit::Enter(part) if part.is(CONTAINERS) => part,
-            Visit::Enter(part)
-                if labelling == Labelling::Shared && style.has_identity(cx, part) =>
-            {
-                part
-            }
             Visit::Enter(_) => continue,
             Visit::Leave(part) => {
                 seen.insert(part, false);

@@ -5,6 +5,8 @@ use foldhash::HashSet;
 use q_core::raw::*;
 
 use super::read_error;
+use crate::primitives::arrays::{Array, Storage};
+use crate::primitives::instances::Likeness;
 
 /// Its slot says whether it has been used.
 static PLACEHOLDER: Class = Class::new("label");
@@ -37,6 +39,7 @@ pub fn define(cx: &mut Runtime, labels: Table, number: usize, datum: Value) -> R
 
 fn replace(cx: &mut Runtime, placeholder: Value, datum: Value) -> Result<()> {
     let patched = |part| if part == placeholder { datum } else { part };
+    let is_structure = |instance: &Instance| Likeness::of(*instance) == Likeness::Structure;
     let (mut pending, mut seen) = (vec![datum], HashSet::default());
     while let Some(part) = pending.pop() {
         cx.charge(1)?;
@@ -47,10 +50,18 @@ fn replace(cx: &mut Runtime, placeholder: Value, datum: Value) -> Result<()> {
             pending.extend([pair.car(), pair.cdr()]);
             pair.set_car(cx, patched(pair.car()));
             pair.set_cdr(cx, patched(pair.cdr()));
-        } else if let Some(vector) = part.as_vector() {
-            pending.extend(vector.iter());
-            for (index, _) in vector.iter().enumerate().filter(|(_, item)| *item == placeholder) {
-                vector.set(cx, index, datum)?;
+        } else if let Some(array) = Array::of(part).filter(|it| it.storage() == Storage::General) {
+            for index in 0..array.size() {
+                let item = array.get(cx, index)?;
+                pending.push(item);
+                if item == placeholder {
+                    array.set(cx, index, datum)?;
+                }
+            }
+        } else if let Some(instance) = part.as_instance().filter(is_structure) {
+            for field in 0..instance.field_count() {
+                pending.push(instance.get(field));
+                instance.set(cx, field, patched(instance.get(field)));
             }
         }
     }

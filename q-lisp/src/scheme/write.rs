@@ -97,10 +97,6 @@ impl Style for SchemeStyle {
         let record = value.as_instance().filter(|record| RecordType::of(record.kind()).is_some());
         cx.list(record.into_iter().flat_map(|r| (0..r.field_count()).map(move |at| r.get(at))))
     }
-
-    fn has_identity(&self, _: &Runtime, _: Value) -> bool {
-        false
-    }
 }
 
 /// What a record or an error object is called between `#<` and its parts.

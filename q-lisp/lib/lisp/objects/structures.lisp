@@ -72,7 +72,7 @@
   (let ((object (cadr (assoc :print-object options))) (function (cadr (assoc :print-function options))))
     `(defmethod print-object ((%object ,name) %stream)
        ,(cond (object `(,object %object %stream))
-              (function `(,function %object %stream 0))
+              (function `(,function %object %stream %*print-depth*))
               (t '(%print-structure %object %stream))))))
 
 (defun %define-structure (name parent slots accessors)

@@ -5,55 +5,99 @@ use q_core::raw::*;
 use super::parse::{Directive, Parameter, mistake};
 use crate::primitives::pairs::List;
 
+/// A place in a list, which may be dotted or circular.
 pub struct Arguments {
-    /// A vector.
-    items: Kept,
-    len: usize,
+    all: Kept,
+    rest: Kept,
+    /// How many come before the rest.
     pub next: usize,
     /// Under `~:{`, whether this is the last of the lists.
     pub is_last: bool,
+    /// Whether they are a logical block's, and so are taken as by `pprint-pop`.
+    pub is_block: bool,
 }
 
 impl Arguments {
-    pub fn new(cx: &Runtime, items: impl ExactSizeIterator<Item = Value>) -> Result<Arguments> {
-        let len = items.len();
-        Ok(Arguments { items: cx.keep(cx.vector(items)?), len, next: 0, is_last: false })
+    pub fn new(cx: &Runtime, list: Value) -> Result<Arguments> {
+        if !list.is(Kinds::LIST) {
+            return Err(cx.type_error("a list", list));
+        }
+        let (all, rest) = (cx.keep(list), cx.keep(list));
+        Ok(Arguments { all, rest, next: 0, is_last: false, is_block: false })
     }
 
-    pub fn of_list(cx: &Runtime, list: Value) -> Result<Arguments> {
-        Arguments::new(cx, List::of(cx, list)?.iter())
+    pub fn rest(&self, cx: &Runtime) -> Value {
+        cx.get(self.rest)
     }
 
-    pub fn remaining(&self) -> usize {
-        self.len - self.next
+    pub fn is_empty(&self, cx: &Runtime) -> bool {
+        self.rest(cx).is_nil()
+    }
+
+    pub fn remaining(&self, cx: &Runtime) -> Result<usize> {
+        let len = List::of(cx, self.rest(cx))?.len();
+        cx.charge(len / 16).map(|()| len)
     }
 
     pub fn take(&mut self, cx: &Runtime) -> Result<Value> {
-        let item = cx.get(self.items).as_vector().and_then(|items| items.get(self.next));
-        let item = item.ok_or_else(|| mistake("a directive has no argument left"))?;
+        let pair = self.rest(cx).as_pair().ok_or_else(|| match self.rest(cx) {
+            Value::NIL => mistake("a directive has no argument left"),
+            tail => cx.type_error("a list", tail),
+        })?;
+        cx.set(self.rest, pair.cdr());
         self.next += 1;
-        Ok(item)
+        Ok(pair.car())
+    }
+
+    pub fn take_rest(&mut self, cx: &Runtime) -> Value {
+        let rest = self.rest(cx);
+        self.next += rest.list_len().unwrap_or(0);
+        cx.set(self.rest, Value::NIL);
+        rest
     }
 
     /// Makes the argument at this index the next.
-    pub fn go_to(&mut self, index: Option<usize>) -> Result<()> {
-        let index = index.filter(|index| *index <= self.len);
-        self.next = index.ok_or_else(|| mistake("a directive moves outside the arguments"))?;
+    pub fn go_to(&mut self, cx: &Runtime, index: Option<usize>) -> Result<()> {
+        let outside = || mistake("a directive moves outside the arguments");
+        let index = index.ok_or_else(outside)?;
+        if index < self.next {
+            cx.set(self.rest, cx.get(self.all));
+            self.next = 0;
+        }
+        while self.next < index {
+            cx.charge(usize::from(self.next % 16 == 15))?;
+            self.take(cx).map_err(|_| outside())?;
+        }
         Ok(())
     }
 
     pub fn parameters(&mut self, cx: &Runtime, directive: &Directive) -> Result<Parameters> {
         let resolve = |parameter: &Parameter| match parameter {
-            Parameter::Remaining => Ok(Parameter::Integer(self.remaining() as i64)),
-            Parameter::Argument => match self.take(cx)? {
-                Value::NIL => Ok(Parameter::Omitted),
-                value => (value.as_char().map(Parameter::Char))
-                    .or(value.as_i64().map(Parameter::Integer))
-                    .ok_or_else(|| cx.type_error("an integer or a character", value)),
-            },
+            Parameter::Remaining => Ok(Parameter::Integer(self.remaining(cx)? as i64)),
+            Parameter::Argument => self.take(cx).map(|value| Parameter::of(cx, value)),
             given => Ok(*given),
         };
         directive.parameters.iter().map(resolve).collect::<Result<_>>().map(Parameters)
+    }
+}
+
+impl Parameter {
+    fn of(cx: &Runtime, value: Value) -> Parameter {
+        let plain = value.as_char().map(Parameter::Char).or(value.as_i64().map(Parameter::Integer));
+        match plain {
+            None if value.is_nil() => Parameter::Omitted,
+            None => Parameter::Other(cx.keep(value)),
+            Some(plain) => plain,
+        }
+    }
+
+    pub fn value(self, cx: &Runtime) -> Value {
+        match self {
+            Parameter::Integer(n) => cx.integer(n),
+            Parameter::Char(c) => Value::char(c),
+            Parameter::Other(value) => cx.get(value),
+            Parameter::Omitted | Parameter::Argument | Parameter::Remaining => Value::NIL,
+        }
     }
 }
 
@@ -61,26 +105,35 @@ impl Arguments {
 pub struct Parameters(pub Vec<Parameter>);
 
 impl Parameters {
-    pub fn integer(&self, index: usize) -> Result<Option<i64>> {
-        match self.0.get(index) {
-            Some(Parameter::Integer(n)) => Ok(Some(*n)),
-            Some(Parameter::Char(c)) => Err(mistake(format!("'{c} stands where a number must"))),
-            _ => Ok(None),
+    pub fn get(&self, index: usize) -> Parameter {
+        self.0.get(index).copied().unwrap_or(Parameter::Omitted)
+    }
+
+    pub fn integer(&self, cx: &Runtime, index: usize) -> Result<Option<i64>> {
+        match self.get(index) {
+            Parameter::Omitted => Ok(None),
+            Parameter::Integer(n) => Ok(Some(n)),
+            Parameter::Char(c) => Err(mistake(format!("'{c} stands where a number must"))),
+            other => saturated(cx, other.value(cx)).map(Some),
         }
     }
 
     /// A width or a count. A negative one is 0.
-    pub fn count(&self, index: usize) -> Result<Option<usize>> {
-        Ok(self.integer(index)?.map(|n| usize::try_from(n).unwrap_or(0)))
+    pub fn count(&self, cx: &Runtime, index: usize) -> Result<Option<usize>> {
+        Ok(self.integer(cx, index)?.map(|n| usize::try_from(n).unwrap_or(0)))
     }
 
-    pub fn char(&self, index: usize) -> Result<Option<char>> {
-        match self.0.get(index) {
-            Some(Parameter::Char(c)) => Ok(Some(*c)),
-            Some(Parameter::Integer(n)) => {
-                Err(mistake(format!("{n} stands where a character must")))
-            }
-            _ => Ok(None),
+    pub fn char(&self, cx: &Runtime, index: usize) -> Result<Option<char>> {
+        match self.get(index) {
+            Parameter::Omitted => Ok(None),
+            Parameter::Integer(n) => Err(mistake(format!("{n} stands where a character must"))),
+            other => argument(cx, &other.value(cx)).map(Some),
         }
     }
+}
+
+/// An integer, or the nearest that has 64 bits.
+pub fn saturated(cx: &Runtime, value: Value) -> Result<i64> {
+    let n = value.as_integer().ok_or_else(|| cx.type_error("an integer", value))?;
+    Ok(value.as_i64().unwrap_or(if n.is_negative() { i64::MIN } else { i64::MAX }))
 }

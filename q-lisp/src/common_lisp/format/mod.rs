@@ -1,25 +1,29 @@
-//! `format`. It parses its control string, collects the text, and writes that in one piece.
+//! `format`. It parses its control string, and obeys the pieces.
 
 mod arguments;
 mod brackets;
+mod calls;
 mod numbers;
+mod output;
 mod parse;
+mod simple;
 mod words;
 
 use arguments::{Arguments, Parameters};
-use parse::{Directive, Piece, mistake, parse};
-use q_core::format::{Align, Field, repeat};
-use q_core::number::Radix;
+use output::Output;
+use parse::{Directive, Piece, parse};
+use q_core::format::{Align, Field};
 use q_core::raw::*;
 
-use super::print::{self, write_char_name};
+use super::print::{self, Variable};
 use super::streams::output_port;
-use crate::port::{Port, column_after};
+use crate::port::column_after;
+use crate::primitives::arrays::{Array, Text, characters};
 
-pub static BUILTINS: &[Builtin] = &[FORMAT];
+pub static BUILTINS: &[Builtin] = &[FORMAT, FORMAT_SOME, CHECK_CONTROL];
 
-/// Writes its arguments as a control string says: to a stream, to standard output for `T`, or to
-/// a new string for `NIL`.
+/// Writes its arguments as a control string or function says: to a stream, to standard output for
+/// `T`, to the end of a string with a fill pointer, or to a new string for `NIL`.
 #[builtin(name = "format")]
 async fn format(
     cx: &mut Caller,
@@ -27,37 +31,73 @@ async fn format(
     control: Kept,
     arguments: Vec<Kept>,
 ) -> Result<Option<String>> {
-    let arguments = Arguments::new(cx, arguments.iter().map(|argument| cx.get(*argument)))?;
-    if !cx.is_true(cx.get(destination)) {
-        return render(cx, control, arguments, 0).await.map(Some);
-    }
-    let port = {
-        let stream = Some(cx.get(destination)).filter(|stream| *stream != Value::TRUE);
-        let port = output_port(cx, stream)?;
-        cx.keep(port)
+    let mut arguments = Arguments::new(cx, cx.list(arguments.iter().map(|it| cx.get(*it)))?)?;
+    let mut out = {
+        let destination = cx.get(destination);
+        open(cx, destination)?
     };
-    let column = Port::kept(cx, port).column(cx);
-    let text = render(cx, control, arguments, column).await?;
-    Port::kept(cx, port).write(cx, &text).map(|()| None)
+    let control = Control::of(cx, cx.get(control))?;
+    out.follow(cx, &control, &mut arguments).await?;
+    let destination = cx.get(destination);
+    if !cx.is_true(destination) {
+        return Ok(Some(out.into_string(cx)));
+    }
+    if Array::of(destination).is_none() {
+        return out.port(cx).map(|_| None);
+    }
+    for c in out.into_string(cx).chars() {
+        cx.charge(1)?;
+        argument::<Array>(cx, &destination)?.push(cx, Value::char(c), 1)?;
+    }
+    Ok(None)
 }
 
-async fn render(
-    cx: &mut Caller,
-    control: Kept,
-    mut arguments: Arguments,
-    column: usize,
-) -> Result<String> {
-    let pieces = parse_value(cx, cx.get(control))?;
-    let mut formatter = Formatter { out: String::new(), known: (0, column) };
-    formatter.run(cx, &pieces, &mut arguments).await?;
-    Ok(formatter.out)
+fn open(cx: &mut Runtime, destination: Value) -> Result<Output> {
+    if !cx.is_true(destination) {
+        return Ok(Output::to_string(cx, 0));
+    }
+    let has_fill_pointer = Array::of(destination).and_then(Array::fill_pointer).is_some();
+    if let Some(string) = characters(cx, destination).filter(|_| has_fill_pointer) {
+        return Ok(Output::to_string(cx, column_after(0, &string.text(cx))));
+    }
+    let port = output_port(cx, Some(destination).filter(|stream| *stream != Value::TRUE))?;
+    Ok(Output::to_port(cx, port))
 }
 
-fn parse_value(cx: &Runtime, control: Value) -> Result<Vec<Piece>> {
-    let control = control.as_string().ok_or_else(|| cx.type_error("a format string", control))?;
-    cx.charge(1 + control.len() / 4)?;
-    cx.reserve(control.len() * size_of::<Piece>() / 2)?;
-    parse(&control.text(cx))
+/// Formats the elements of a list to a stream, and gives those that were not used.
+#[builtin(name = "%format-some")]
+async fn format_some(cx: &mut Caller, stream: Kept, control: Kept, list: Kept) -> Result<Value> {
+    let mut out = Output::to_stream(cx, stream)?;
+    let mut arguments = Arguments::new(cx, cx.get(list))?;
+    let control = Control::of(cx, cx.get(control))?;
+    out.follow(cx, &control, &mut arguments).await?;
+    out.port(cx).map(|_| arguments.rest(cx))
+}
+
+/// Gives a control string, if it is well formed.
+#[builtin(name = "%check-control")]
+fn check_control(cx: &Runtime, control: Value) -> Result<Value> {
+    argument::<Text>(cx, &control)?;
+    Control::of(cx, control).map(|_| control)
+}
+
+enum Control {
+    Pieces(Vec<Piece>),
+    /// It takes a stream and arguments, and gives the arguments that it has not used.
+    Function(Kept),
+}
+
+impl Control {
+    fn of(cx: &Runtime, control: Value) -> Result<Control> {
+        if control.as_procedure().is_some() {
+            return Ok(Control::Function(cx.keep(control)));
+        }
+        let text = characters(cx, control);
+        let text = text.ok_or_else(|| cx.type_error("a format string", control))?;
+        cx.charge(1 + text.len() / 4)?;
+        cx.reserve(text.len() * size_of::<Piece>())?;
+        parse(&text.text(cx)).map(Control::Pieces)
+    }
 }
 
 /// How a run of pieces ended.
@@ -68,18 +108,27 @@ enum Flow {
     Stopped,
     /// By `~:^`, which also ends the iteration.
     AllStopped,
+    /// As `pprint-pop` ends a logical block.
+    BlockStopped,
 }
 
-struct Formatter {
-    out: String,
-    /// An offset in `out`, and its column.
-    known: (usize, usize),
-}
+impl Output {
+    fn to_stream(cx: &mut Runtime, stream: Kept) -> Result<Output> {
+        let stream = cx.get(stream);
+        let port = output_port(cx, Some(stream))?;
+        Ok(Output::to_port(cx, port))
+    }
 
-impl Formatter {
-    fn column(&mut self) -> usize {
-        self.known = (self.out.len(), column_after(self.known.1, &self.out[self.known.0..]));
-        self.known.1
+    async fn follow(
+        &mut self,
+        cx: &mut Caller,
+        control: &Control,
+        arguments: &mut Arguments,
+    ) -> Result<Flow> {
+        match control {
+            Control::Pieces(pieces) => self.run(cx, pieces, arguments).await,
+            Control::Function(function) => self.call_control(cx, *function, arguments).await,
+        }
     }
 
     fn run<'a>(
@@ -91,14 +140,15 @@ impl Formatter {
         nested(async move {
             for piece in pieces {
                 cx.charge(1)?;
-                cx.reserve(self.out.len())?;
+                cx.reserve(self.text.len())?;
                 let mark = cx.kept_mark();
                 let flow = match piece {
-                    Piece::Text(text) => {
-                        self.out.push_str(text);
+                    Piece::Text(text) | Piece::Fixed(text) => {
+                        self.text.push_str(text);
                         continue;
                     }
                     Piece::Directive(directive) => self.obey(cx, directive, arguments).await?,
+                    Piece::Block(block) => self.logical_block(cx, block, arguments).await?,
                 };
                 cx.release_kept(mark);
                 if flow != Flow::Done {
@@ -117,153 +167,110 @@ impl Formatter {
     ) -> Result<Flow> {
         let parameters = &arguments.parameters(cx, directive)?;
         match directive.letter {
-            'a' | 's' | 'w' => {
-                let object = cx.keep(arguments.take(cx)?);
-                self.object(cx, directive, parameters, object).await?;
+            '(' => self.change_case(cx, directive, arguments).await,
+            '[' => self.select(cx, directive, parameters, arguments).await,
+            '{' => self.iterate(cx, directive, parameters, arguments).await,
+            '<' => self.justify(cx, directive, parameters, arguments).await,
+            '?' => self.indirect(cx, directive, arguments).await,
+            '^' => brackets::escape(cx, directive, parameters, arguments),
+            '%' | '&' | '|' | '~' | 't' | '_' | 'i' | '*' | 'p' | 'c' => {
+                self.simple(cx, directive, parameters, arguments).map(|()| Flow::Done)
             }
-            'd' | 'b' | 'o' | 'x' | 'r' | 'f' | 'e' | '$' => {
-                let object = cx.keep(arguments.take(cx)?);
-                if !self.number(cx, directive, parameters, cx.get(object))? {
-                    let text = print::to_text(cx, object, false).await?;
-                    let width = parameters.count(usize::from(directive.letter == 'r'))?;
-                    Field::new(width.unwrap_or(0), Align::Right).write(cx, &mut self.out, &text)?;
+            letter => {
+                if arguments.is_block && !self.may_pop(cx, arguments).await? {
+                    return Ok(Flow::BlockStopped);
                 }
+                let object = cx.keep(arguments.take(cx)?);
+                match letter {
+                    'a' | 's' => self.padded(cx, directive, parameters, object).await?,
+                    'w' => self.as_by_write(cx, directive, object).await?,
+                    '/' => self.call_named(cx, directive, parameters, object).await?,
+                    _ => self.number(cx, directive, parameters, object).await?,
+                }
+                Ok(Flow::Done)
             }
-            '(' => return self.change_case(cx, directive, arguments).await,
-            '[' => return self.select(cx, directive, parameters, arguments).await,
-            '{' => self.iterate(cx, directive, parameters, arguments).await?,
-            '<' => self.justify(cx, directive, parameters, arguments).await?,
-            '?' => self.indirect(cx, directive, arguments).await?,
-            '^' => return Ok(brackets::escape(directive, parameters, arguments)),
-            _ => self.simple(cx, directive, parameters, arguments)?,
         }
-        Ok(Flow::Done)
     }
 
-    async fn object(
+    async fn object(&mut self, cx: &mut Caller, object: Kept, escape: bool) -> Result<()> {
+        if print::append_atom(cx, cx.get(object), escape, &mut self.text)? {
+            return Ok(());
+        }
+        let port = self.port(cx)?;
+        print::write_to(cx, object, port, escape).await
+    }
+
+    /// `~A` and `~S`.
+    async fn padded(
         &mut self,
         cx: &mut Caller,
         directive: &Directive,
         parameters: &Parameters,
         object: Kept,
     ) -> Result<()> {
-        let escape = directive.letter == 's' || directive.letter == 'w' && print::escapes(cx)?;
+        let escape = directive.letter == 's';
         let text = match directive.colon && cx.get(object).is_nil() {
             true => "()".to_owned(),
-            false => print::to_text_at(cx, object, escape, self.column()).await?,
+            false if parameters.0.is_empty() => return self.object(cx, object, escape).await,
+            false => print::to_text(cx, object, escape).await?,
         };
         let align = if directive.at { Align::Right } else { Align::Left };
-        field(parameters, align)?.write(cx, &mut self.out, &text)
+        field(cx, parameters, align)?.write(cx, &mut self.text, &text)
     }
 
-    /// Writes a number, and says whether it was of the kind that the directive takes.
-    fn number(
+    /// `~W`.
+    async fn as_by_write(
         &mut self,
-        cx: &Runtime,
+        cx: &mut Caller,
         directive: &Directive,
-        parameters: &Parameters,
-        number: Value,
-    ) -> Result<bool> {
-        let (out, letter) = (&mut self.out, directive.letter);
-        let (radix, first) = match (letter, number.as_real()) {
-            (_, None) => return Ok(false),
-            ('f' | 'e', Some(x)) => {
-                return numbers::float(cx, out, directive, parameters, &x).map(|()| true);
-            }
-            ('$', Some(x)) => {
-                return numbers::money(cx, out, directive, parameters, &x).map(|()| true);
-            }
-            ('d', _) => (Radix::DECIMAL, 0),
-            ('b', _) => (Radix::BINARY, 0),
-            ('o', _) => (Radix::OCTAL, 0),
-            ('x', _) => (Radix::HEX, 0),
-            _ => match parameters.integer(0)? {
-                Some(base) => (Radix::new(base)?, 1),
-                None => {
-                    let n = argument(cx, &number)?;
-                    out.push_str(&match (directive.at, directive.colon) {
-                        (true, is_old) => words::roman(n, is_old)?,
-                        (false, true) => words::ordinal(n),
-                        (false, false) => words::cardinal(n),
-                    });
-                    return Ok(true);
-                }
-            },
-        };
-        let Some(n) = number.as_integer() else { return Ok(false) };
-        numbers::integer(cx, out, directive, (parameters, first), radix, &n).map(|()| true)
-    }
-
-    /// The directives that run no script and hold no others.
-    fn simple(
-        &mut self,
-        cx: &Runtime,
-        directive: &Directive,
-        parameters: &Parameters,
-        arguments: &mut Arguments,
+        object: Kept,
     ) -> Result<()> {
-        let count = parameters.count(0)?;
-        let times = count.unwrap_or(1);
-        match directive.letter {
-            '%' => repeat(cx, &mut self.out, '\n', times)?,
-            '|' => repeat(cx, &mut self.out, '\x0c', times)?,
-            '~' => repeat(cx, &mut self.out, '~', times)?,
-            '&' => {
-                let times = times.saturating_sub(usize::from(self.column() == 0));
-                repeat(cx, &mut self.out, '\n', times)?;
-            }
-            't' => self.tabulate(cx, directive, times, parameters.count(1)?.unwrap_or(1))?,
-            'c' => {
-                let c = argument(cx, &arguments.take(cx)?)?;
-                self.out.push_str(if directive.at && !directive.colon { "#\\" } else { "" });
-                match directive.colon || directive.at && c != ' ' {
-                    true => write_char_name(c, &mut self.out),
-                    false => self.out.push(c),
-                }
-            }
-            'p' => {
-                arguments.go_to(arguments.next.checked_sub(usize::from(directive.colon)))?;
-                let endings = if directive.at { ["y", "ies"] } else { ["", "s"] };
-                self.out.push_str(endings[usize::from(arguments.take(cx)? != Value::int(1))]);
-            }
-            '*' if directive.at => arguments.go_to(count.or(Some(0)))?,
-            '*' if directive.colon => arguments.go_to(arguments.next.checked_sub(times))?,
-            '*' => arguments.go_to(arguments.next.checked_add(times))?,
-            // These matter only to the pretty printer.
-            '_' | 'i' => {}
-            letter @ ('g' | '/') => return Err(mistake(format!("~{letter} is not supported yet"))),
-            letter => return Err(mistake(format!("~{letter} is not a directive"))),
+        let mut bound = 0;
+        if directive.colon {
+            bound += print::bind(cx, &[(Variable::Pretty, Value::TRUE)])?;
         }
-        Ok(())
+        if directive.at {
+            bound +=
+                print::bind(cx, &[Variable::Level, Variable::Length].map(|it| (it, Value::NIL)))?;
+        }
+        let escape = print::escapes(cx);
+        self.object(cx, object, escape).await.map(|()| print::unbind(cx, bound))
     }
 
-    fn tabulate(
+    /// Writes a number, or anything else as `princ` does in the directive's base.
+    async fn number(
         &mut self,
-        cx: &Runtime,
+        cx: &mut Caller,
         directive: &Directive,
-        to: usize,
-        step: usize,
+        parameters: &Parameters,
+        object: Kept,
     ) -> Result<()> {
-        let column = self.column();
-        let spaces = match step {
-            _ if directive.at => {
-                let end = column.saturating_add(to);
-                end.checked_next_multiple_of(step).unwrap_or(end) - column
-            }
-            _ if column < to => to - column,
-            0 => 0,
-            _ => step - (column - to) % step,
+        if numbers::write(cx, &mut self.text, directive, parameters, cx.get(object))? {
+            return Ok(());
+        }
+        let base = numbers::radix(cx, directive, parameters)?.base() as usize;
+        let bound = print::bind(
+            cx,
+            &[(Variable::Base, Value::index(base)), (Variable::Radix, Value::NIL)],
+        )?;
+        let text = print::to_text(cx, object, false).await?;
+        print::unbind(cx, bound);
+        let place = match directive.letter {
+            'r' => 1,
+            '$' => 2,
+            _ => 0,
         };
-        repeat(cx, &mut self.out, ' ', spaces)
+        let width = parameters.count(cx, place)?.unwrap_or(0);
+        Field::new(width, Align::Right).write(cx, &mut self.text, &text)
     }
 }
 
 /// The field of `~A` and `~<`.
-fn field(parameters: &Parameters, align: Align) -> Result<Field> {
+fn field(cx: &Runtime, parameters: &Parameters, align: Align) -> Result<Field> {
     Ok(Field {
-        step: parameters.count(1)?.unwrap_or(1),
-        min_padding: parameters.count(2)?.unwrap_or(0),
-        fill: parameters.char(3)?.unwrap_or(' '),
-        ..Field::new(parameters.count(0)?.unwrap_or(0), align)
+        step: parameters.count(cx, 1)?.unwrap_or(1),
+        min_padding: parameters.count(cx, 2)?.unwrap_or(0),
+        fill: parameters.char(cx, 3)?.unwrap_or(' '),
+        ..Field::new(parameters.count(cx, 0)?.unwrap_or(0), align)
     })
 }

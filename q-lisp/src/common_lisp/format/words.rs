@@ -1,36 +1,62 @@
 //! Numbers in English words and in Roman numerals, for `~R`.
 
+use q_core::number::{Integer, Radix};
 use q_core::raw::*;
+
+use super::parse::Directive;
 
 const SMALL: &str = "zero one two three four five six seven eight nine ten eleven twelve thirteen \
                      fourteen fifteen sixteen seventeen eighteen nineteen";
 const TENS: &str = "twenty thirty forty fifty sixty seventy eighty ninety";
-const SCALES: &str = "thousand million billion trillion quadrillion quintillion";
+const SCALES: &str = "thousand million billion trillion quadrillion quintillion sextillion \
+                      septillion octillion nonillion decillion undecillion duodecillion \
+                      tredecillion quattuordecillion quindecillion sexdecillion septendecillion \
+                      octodecillion novemdecillion vigintillion";
 
-fn word(words: &'static str, index: u64) -> &'static str {
-    words.split(' ').nth(index as usize).unwrap_or_default()
+/// The most digits that [`SCALES`] has words for.
+const MOST_DIGITS: usize = 66;
+
+pub fn spell(cx: &Runtime, directive: &Directive, number: Value) -> Result<String> {
+    if directive.at {
+        return roman(argument(cx, &number)?, directive.colon);
+    }
+    let n = number.as_integer().ok_or_else(|| cx.type_error("an integer", number))?;
+    cardinal(cx, &n).map(|words| if directive.colon { ordinal(&words) } else { words })
 }
 
-pub fn cardinal(n: i64) -> String {
-    let words = magnitude(n.unsigned_abs());
-    if n < 0 { format!("negative {words}") } else { words }
+fn word(words: &'static str, index: usize) -> &'static str {
+    words.split(' ').nth(index).unwrap_or_default()
 }
 
-fn magnitude(n: u64) -> String {
+fn cardinal(cx: &Runtime, n: &Integer) -> Result<String> {
+    let mut written = String::new();
+    n.write(cx, &mut written, Radix::DECIMAL)?;
+    let digits = written.trim_start_matches('-').as_bytes();
+    if digits.len() > MOST_DIGITS {
+        let message = format!("English has no name for a number of {} digits", digits.len());
+        return Err(Diagnostic::other(message));
+    }
+    let mut words = Vec::from_iter(n.is_negative().then(|| "negative".to_owned()));
+    for (scale, group) in digits.rchunks(3).enumerate().rev() {
+        let group = group.iter().fold(0, |sum, digit| sum * 10 + usize::from(digit - b'0'));
+        if group > 0 || digits.len() == 1 {
+            words.push(below_thousand(group));
+            words.extend(scale.checked_sub(1).map(|scale| word(SCALES, scale).to_owned()));
+        }
+    }
+    Ok(words.join(" "))
+}
+
+fn below_thousand(n: usize) -> String {
     let (head, rest, joint) = match n {
         0..20 => return word(SMALL, n).to_owned(),
         20..100 => (word(TENS, n / 10 - 2).to_owned(), n % 10, '-'),
-        100..1000 => (format!("{} hundred", word(SMALL, n / 100)), n % 100, ' '),
-        _ => {
-            let scale = n.ilog(1000);
-            let (unit, name) = (1000u64.pow(scale), word(SCALES, u64::from(scale) - 1));
-            (format!("{} {name}", magnitude(n / unit)), n % unit, ' ')
-        }
+        _ => (format!("{} hundred", word(SMALL, n / 100)), n % 100, ' '),
     };
-    if rest == 0 { head } else { format!("{head}{joint}{}", magnitude(rest)) }
+    if rest == 0 { head } else { format!("{head}{joint}{}", below_thousand(rest)) }
 }
 
-pub fn ordinal(n: i64) -> String {
+fn ordinal(words: &str) -> String {
     const ENDINGS: [(&str, &str); 7] = [
         ("one", "first"),
         ("two", "second"),
@@ -40,14 +66,13 @@ pub fn ordinal(n: i64) -> String {
         ("nine", "ninth"),
         ("y", "ieth"),
     ];
-    let words = cardinal(n);
     let irregular =
         |(end, other): &(&str, &str)| Some(format!("{}{other}", words.strip_suffix(end)?));
     ENDINGS.iter().find_map(irregular).unwrap_or_else(|| format!("{words}th"))
 }
 
 /// The old style writes 4 as IIII.
-pub fn roman(mut n: i64, is_old: bool) -> Result<String> {
+fn roman(mut n: i64, is_old: bool) -> Result<String> {
     const VALUES: [i64; 13] = [1000, 900, 500, 400, 100, 90, 50, 40, 10, 9, 5, 4, 1];
     const LETTERS: &str = "M CM D CD C XC L XL X IX V IV I";
     if !(1..if is_old { 5000 } else { 4000 }).contains(&n) {

@@ -1,49 +1,58 @@
-//! Lisp's printing functions, which drive the shared printer as the `*print-` variables say.
+//! Lisp's printing functions.
+//!
+//! They drive the shared printer, unless `*print-pretty*` or `*print-circle*` has a bearing. Then
+//! the library's `%write-object` walks the object, and comes back here for its atoms.
 
+mod dispatch;
 mod objects;
 mod style;
+mod symbols;
+mod variables;
 
-pub use objects::describe;
-use q_core::number::Width;
 use q_core::raw::*;
-pub(super) use style::{LispStyle, write_char_name};
+pub(super) use style::{LispStyle, write_char_name, write_char_syntax};
+pub(super) use variables::{Variable, bind, default_width, escapes, unbind};
+use variables::{WRITE_OPTIONS, cell_at};
 
+use super::library;
 use super::options::{bounds, keywords};
 use super::streams::output_port;
 use crate::package::{self, LispSymbol};
 use crate::port::{self, Port, Standard};
-use crate::primitives::arrays::characters;
-use crate::printer::{self, Bounds, Custom, Labelling, Pause, Printer};
+use crate::primitives::arrays::{Array, characters};
+use crate::primitives::charge_elements;
+use crate::printer::{self, Bounds, Labelling, Pause, Printer};
 
-pub static BUILTINS: &[Builtin] =
-    &[PRIN1, PRINC, PRINT, WRITE, PRIN1_TO_STRING, PRINC_TO_STRING, WRITE_TO_STRING];
-
-/// Says how to write an instance, a table or an object of a class, with or without escapes.
-pub type Hook = fn(&Runtime, Value, bool) -> Result<Option<Custom>>;
-
-struct State(Hook);
+pub static BUILTINS: &[Builtin] = &[
+    PRIN1,
+    PRINC,
+    PRINT,
+    WRITE,
+    PRIN1_TO_STRING,
+    PRINC_TO_STRING,
+    WRITE_TO_STRING,
+    WRITE_ATOM,
+    PRINTED_PARTS,
+    HAS_IDENTITY,
+    dispatch::MAKE_TABLE,
+    dispatch::ENTRIES,
+    dispatch::SET_ENTRIES,
+    objects::HAS_METHODS,
+    objects::DESCRIPTION,
+    objects::IDENTITY_NUMBER,
+];
 
 /// Gives the globals that must become the value cells of the stream variables, by spelling.
-pub fn install(cx: &mut Runtime, hook: Hook) -> Result<Vec<(&'static str, Global)>> {
-    cx.set_state(State(hook));
+pub fn install(cx: &mut Runtime) -> Result<Vec<(&'static str, Global)>> {
+    variables::install(cx)?;
+    let table = dispatch::make_table(cx, Value::NIL);
+    Variable::Dispatch.cell(cx).provide(cx, table);
     for spelling in ["*terminal-io*", "*query-io*", "*debug-io*", "*trace-output*"] {
         let terminal = Port::standard(cx, Standard::Output);
         package::special(cx, spelling)?.provide(cx, terminal);
     }
     let shared = [Standard::Input, Standard::Output, Standard::Error];
     Ok(shared.map(|which| (which.variable(), port::current(cx, which))).into())
-}
-
-/// A value, briefly, for a message.
-pub fn show(cx: &Runtime, value: Value) -> String {
-    printer::brief(cx, value, LispStyle::standard(cx))
-}
-
-/// The width of floats that need no exponent marker.
-pub(super) fn default_width(cx: &Runtime) -> Result<Width> {
-    let format: LispSymbol = argument(cx, &package::setting(cx, "*read-default-float-format*")?)?;
-    let is_double = matches!(&*format.spelling(cx), "double-float" | "long-float");
-    Ok(if is_double { Width::Double } else { Width::Single })
 }
 
 /// The characters of a string between the keyword arguments `:start` and `:end`.
@@ -58,28 +67,82 @@ pub(super) fn string_part(
     Ok(part.text(cx).into_owned())
 }
 
-fn new_printer(cx: &Runtime, value: Kept, escape: bool) -> Result<(Printer<LispStyle>, Kept)> {
-    let (mut labelling, mut bounds) = (Labelling::Nothing, Bounds::default());
-    if !cx.get(value).is(LispSymbol::KINDS.union(Kinds::NUMBER)) {
-        bounds.length = package::setting(cx, "*print-length*")?.as_index();
-        bounds.level = package::setting(cx, "*print-level*")?.as_index();
-        if cx.is_true(package::setting(cx, "*print-circle*")?) {
-            labelling = Labelling::Shared;
+/// A value, briefly, for a message.
+pub fn show(cx: &Runtime, value: Value) -> String {
+    printer::brief(cx, value, LispStyle::STANDARD)
+}
+
+fn has_no_parts(value: Value) -> bool {
+    value.is(LispSymbol::KINDS.union(Kinds::NUMBER).union(Kinds::STRING).with(Kind::Char))
+}
+
+/// Whether `*print-circle*` gives an object a label if it is met twice.
+#[builtin(name = "%has-identity")]
+fn has_identity(cx: &Runtime, value: Value) -> Result<bool> {
+    Ok(match LispSymbol::of(value) {
+        Some(symbol) => {
+            let is_marked = Variable::Gensym.is_set(cx) && Variable::Escape.is_set(cx);
+            symbol.home(cx)?.is_none() && (is_marked || Variable::Readably.is_set(cx))
         }
+        None if Array::of(value).is_some_and(Array::is_string) => escapes(cx),
+        None => value.is_pointer() && !value.is(Kinds::NUMBER),
+    })
+}
+
+fn needs_library(cx: &Runtime, value: Value) -> bool {
+    let has_parts = !has_no_parts(value);
+    Variable::Pretty.is_set(cx) && (has_parts || dispatch::has_entries(cx))
+        || Variable::Circle.is_set(cx) && (has_parts || Variable::Sharing.is_set(cx))
+}
+
+/// Appends a value if that needs no stream, and says whether it did.
+pub(super) fn append_atom(
+    cx: &Runtime,
+    value: Value,
+    escape: bool,
+    out: &mut String,
+) -> Result<bool> {
+    if needs_library(cx, value) {
+        return Ok(false);
     }
+    let is_decimal = || Variable::Base.get(cx) == Value::int(10) && !Variable::Radix.is_set(cx);
+    if let Some(integer) = value.as_fixnum().filter(|_| is_decimal()) {
+        out.push_str(&integer.to_string());
+    } else if let Some(string) = characters(cx, value).filter(|_| !escape) {
+        charge_elements(cx, string.len())?;
+        out.push_str(&string.text(cx));
+    } else {
+        return LispStyle::current(cx, escape)?.write_atom(cx, value, out);
+    }
+    Ok(true)
+}
+
+fn new_printer(cx: &Runtime, value: Kept, escape: bool) -> Result<(Printer<LispStyle>, Kept)> {
     let style = LispStyle::current(cx, escape)?;
-    let (printer, held) = Printer::new(cx, cx.get(value), style, labelling, bounds)?;
+    let limit = |variable: Variable| variable.count(cx).filter(|_| !style.is_readable);
+    let level = limit(Variable::Level).map(|level| level.saturating_sub(depth(cx)));
+    let bounds = Bounds { length: limit(Variable::Length), level };
+    let (printer, held) = Printer::new(cx, cx.get(value), style, Labelling::Nothing, bounds)?;
     Ok((printer, cx.keep(held)))
 }
 
+fn depth(cx: &Runtime) -> usize {
+    Variable::Depth.count(cx).unwrap_or(0)
+}
+
 /// Writes a value to a port that has been kept.
-async fn write_to(cx: &mut Caller, value: Kept, port: Kept, escape: bool) -> Result<()> {
-    if let Some(string) = characters(cx, cx.get(value)).filter(|_| !escape) {
-        let text = string.text(cx).into_owned();
+pub(super) async fn write_to(cx: &mut Caller, value: Kept, port: Kept, escape: bool) -> Result<()> {
+    let mut text = String::new();
+    if append_atom(cx, cx.get(value), escape, &mut text)? {
         return Port::kept(cx, port).write(cx, &text);
     }
+    let (function, object) = (cx.keep(Value::NIL), cx.keep(cx.get(value)));
+    if needs_library(cx, cx.get(value)) {
+        let general = library::function(cx, "%write-object")?;
+        cx.set(function, general);
+        return call_writer(cx, [function, object, port], escape, 0).await;
+    }
     let (mut printer, held) = new_printer(cx, value, escape)?;
-    let (procedure, object, mut text) = (cx.keep(Value::NIL), cx.keep(Value::NIL), String::new());
     loop {
         {
             let held = cx.get(held).as_buffer().expect("the printer's buffer is kept");
@@ -89,49 +152,48 @@ async fn write_to(cx: &mut Caller, value: Kept, port: Kept, escape: bool) -> Res
             match pause {
                 Pause::Done => return Ok(()),
                 Pause::Full => continue,
-                Pause::Call(callee, argument) => {
-                    cx.set(procedure, callee);
-                    cx.set(object, argument);
+                Pause::Call(name, part) => {
+                    cx.set(object, part);
+                    let cell = argument::<LispSymbol>(cx, &name)?.function_cell(cx)?;
+                    let named = cx.require(cell)?;
+                    cx.set(function, named);
                 }
             }
         }
-        bind(cx, "*print-escape*", if escape { Value::TRUE } else { Value::NIL })?;
-        cx.call(procedure, [cx.get(object), cx.get(port)]).await?;
-        cx.unbind();
+        call_writer(cx, [function, object, port], escape, printer.depth()).await?;
     }
 }
 
-fn bind(cx: &mut Caller, spelling: &str, value: Value) -> Result<()> {
-    let global = package::special(cx, spelling)?;
-    cx.bind(global, value)
+/// Has a function write an object that stands `levels` further in.
+async fn call_writer(
+    cx: &mut Caller,
+    [function, object, port]: [Kept; 3],
+    escape: bool,
+    levels: usize,
+) -> Result<()> {
+    let bound = {
+        let readably = if escape { Variable::Readably.get(cx) } else { Value::NIL };
+        let bindings = [
+            (Variable::Escape, cx.truth(escape)),
+            (Variable::Readably, readably),
+            (Variable::Depth, Value::index(depth(cx) + levels)),
+        ];
+        bind(cx, &bindings)?
+    };
+    cx.call(function, [cx.get(object), cx.get(port)]).await?;
+    unbind(cx, bound);
+    Ok(())
 }
 
 /// What `prin1` or `princ` would write.
 pub async fn to_text(cx: &mut Caller, value: Kept, escape: bool) -> Result<String> {
-    to_text_at(cx, value, escape, 0).await
-}
-
-/// The same, for text that will start at a column.
-pub(super) async fn to_text_at(
-    cx: &mut Caller,
-    value: Kept,
-    escape: bool,
-    column: usize,
-) -> Result<String> {
-    if let Some(text) = plain_integer(cx, cx.get(value))? {
+    let mut text = String::new();
+    if append_atom(cx, cx.get(value), escape, &mut text)? {
         return Ok(text);
     }
-    let port = cx.keep(Port::collecting_from(cx, column));
+    let port = cx.keep(Port::collecting(cx));
     write_to(cx, value, port, escape).await?;
     Ok(Port::kept(cx, port).take_text(cx))
-}
-
-/// The text of a fixnum in plain decimal, which is too common to set a printer up for.
-fn plain_integer(cx: &Runtime, value: Value) -> Result<Option<String>> {
-    let Some(integer) = value.as_fixnum() else { return Ok(None) };
-    let is_plain = package::setting(cx, "*print-base*")? == Value::int(10)
-        && package::setting(cx, "*print-radix*")?.is_nil();
-    Ok(is_plain.then(|| integer.to_string()))
 }
 
 fn kept_output(cx: &mut Runtime, stream: Option<Kept>) -> Result<Kept> {
@@ -175,55 +237,55 @@ async fn princ_to_string(cx: &mut Caller, object: Kept) -> Result<String> {
     to_text(cx, object, false).await
 }
 
-/// Each but the first stands for the `*print-` variable of its name.
-const WRITE_OPTIONS: [&str; 16] = [
-    ":stream",
-    ":array",
-    ":base",
-    ":case",
-    ":circle",
-    ":escape",
-    ":gensym",
-    ":length",
-    ":level",
-    ":lines",
-    ":miser-width",
-    ":pprint-dispatch",
-    ":pretty",
-    ":radix",
-    ":readably",
-    ":right-margin",
-];
-
-/// Binds the variables that the options name. Gives the stream, and whether escapes are wanted.
-fn bind_options(cx: &mut Caller, options: &[Kept]) -> Result<(Option<Kept>, bool)> {
+/// Binds the variables that the options name, and gives the stream.
+fn bind_options<const N: usize>(
+    cx: &mut Caller,
+    options: &[Kept],
+    known: [&str; N],
+) -> Result<Option<Kept>> {
     let options: Vec<_> = options.iter().map(|option| cx.get(*option)).collect();
-    let given = keywords(cx, &options, WRITE_OPTIONS)?;
-    for (keyword, value) in WRITE_OPTIONS.iter().zip(given).skip(1) {
-        if let Some(value) = value {
-            bind(cx, &format!("*print-{}*", &keyword[1..]), value)?;
+    let mut stream = None;
+    for (index, value) in keywords(cx, &options, known)?.into_iter().enumerate() {
+        match value {
+            Some(value) if known[index] == ":stream" => stream = Some(cx.keep(value)),
+            Some(value) => {
+                let cell = cell_at(cx, index);
+                cx.bind(cell, value)?;
+            }
+            None => {}
         }
     }
-    Ok((given[0].map(|stream| cx.keep(stream)), escapes(cx)?))
-}
-
-/// Whether the variables ask for text that can be read back.
-pub(super) fn escapes(cx: &Runtime) -> Result<bool> {
-    let is_set = |spelling| package::setting(cx, spelling).map(|value| cx.is_true(value));
-    Ok(is_set("*print-escape*")? || is_set("*print-readably*")?)
+    Ok(stream)
 }
 
 /// Writes an object. Each keyword argument but `:stream` binds a `*print-` variable.
 #[builtin(name = "write")]
 async fn write(cx: &mut Caller, object: Kept, options: Vec<Kept>) -> Result<Kept> {
-    let (stream, escape) = bind_options(cx, &options)?;
-    let port = kept_output(cx, stream)?;
+    let stream = bind_options(cx, &options, WRITE_OPTIONS)?;
+    let (port, escape) = (kept_output(cx, stream)?, escapes(cx));
     write_to(cx, object, port, escape).await.map(|()| object)
 }
 
 /// What `write` would write.
 #[builtin(name = "write-to-string")]
 async fn write_to_string(cx: &mut Caller, object: Kept, options: Vec<Kept>) -> Result<String> {
-    let (_, escape) = bind_options(cx, &options)?;
+    let [known @ .., _stream] = WRITE_OPTIONS;
+    bind_options(cx, &options, known)?;
+    let escape = escapes(cx);
     to_text(cx, object, escape).await
+}
+
+/// Writes an object if it has no parts that the printer must walk, and says whether it did.
+#[builtin(name = "%write-atom")]
+fn write_atom(cx: &mut Runtime, object: Value, stream: Value) -> Result<bool> {
+    let mut text = String::new();
+    let is_atom = LispStyle::current(cx, escapes(cx))?.write_atom(cx, object, &mut text)?;
+    output_port(cx, Some(stream))?.write(cx, &text).map(|()| is_atom)
+}
+
+/// Gives a cons of the text that opens an array or structure and the items that follow, or `NIL`.
+#[builtin(name = "%printed-parts")]
+fn printed_parts(cx: &Runtime, object: Value) -> Result<Option<Value>> {
+    let parts = LispStyle::current(cx, escapes(cx))?.parts(cx, object)?;
+    parts.map(|(open, items)| Ok(cx.cons(cx.string(&open)?.into(), items))).transpose()
 }

@@ -1,57 +1,123 @@
-//! How to write the objects that the dialect adds.
+//! How Lisp writes what is neither an atom nor a cons.
 
 use q_core::raw::*;
 
-use crate::common_lisp::objects::LispClass;
-use crate::common_lisp::{library, tables};
-use crate::package::{Known, LispSymbol, Package};
+use super::super::objects::LispClass;
+use super::super::syntax::named;
+use super::super::tables::test_name;
+use super::style::LispStyle;
+use super::variables::Variable;
+use crate::package::{self, Known, LispSymbol, Package, flip_case};
 use crate::primitives::arrays::Array;
 use crate::primitives::tables::HashTable;
-use crate::printer::Custom;
+use crate::printer::{BRIEF, Custom, write_unreadable};
 
-pub fn describe(cx: &Runtime, value: Value, escape: bool) -> Result<Option<Custom>> {
-    if let Some(class) = LispClass::of_instance(value) {
-        return describe_instance(cx, class, value, escape).map(Some);
+impl LispStyle {
+    pub(super) fn describe(&self, cx: &Runtime, value: Value) -> Result<Custom> {
+        let call = |spelling| package::symbol(cx, spelling).map(Custom::Call);
+        if self.may_call && has_methods(cx, value)? {
+            return call("print-object");
+        }
+        if let Some((open, items)) = self.parts(cx, value)? {
+            let close = if open.ends_with('(') { ")" } else { "" };
+            return Ok(Custom::Items { open, items, close });
+        }
+        match LispClass::of_instance(value) {
+            _ if !self.may_call => description(cx, value).map(Custom::Text),
+            Some(class) if class.is_condition(cx) && !self.escape => call("%report"),
+            _ => call("%write-opaque"),
+        }
     }
-    let text = match (Array::vector(value), HashTable::of(value), Package::of(value)) {
-        (Some(bits), ..) if bits.is_bit_vector() => {
-            let digits = bits.items(cx).map(|bit| if bit == Value::int(0) { '0' } else { '1' });
-            "#*".chars().chain(digits).collect()
+
+    /// What opens an array or a structure, and the list of what follows.
+    pub(super) fn parts(&self, cx: &Runtime, value: Value) -> Result<Option<(String, Value)>> {
+        if let Some(array) = Array::of(value).filter(|array| self.shows_elements(*array)) {
+            return self.array_parts(cx, array).map(Some);
         }
-        (Some(vector), ..) => {
-            let items = cx.list(vector.items(cx))?;
-            return Ok(Some(Custom::Items { open: "#(".to_owned(), items, close: ")" }));
+        let class = LispClass::of_instance(value).filter(|class| class.is_structure());
+        let Some((class, instance)) = class.zip(value.as_instance()) else { return Ok(None) };
+        let mut items = vec![class.name()];
+        let names = class.fields().iter().take(instance.field_count());
+        for (index, name) in names.filter_map(LispSymbol::of).enumerate() {
+            items.extend([self.slot_label(cx, name)?.into(), instance.get(index)]);
         }
-        (_, Some(table), _) => {
-            let test = cx.show(tables::test_name(cx, table)?);
-            format!("#<HASH-TABLE :TEST {test} :COUNT {}>", table.entries.len())
+        Ok(Some(("#S(".to_owned(), cx.list(items)?)))
+    }
+
+    /// A keyword, or what looks like one when keywords are written with no colon.
+    fn slot_label(&self, cx: &Runtime, name: LispSymbol) -> Result<LispSymbol> {
+        if !self.escape {
+            return LispSymbol::uninterned(cx, &format!(":{}", name.name(cx)));
         }
-        (.., Some(package)) if package.is_deleted() => "#<PACKAGE (deleted)>".to_owned(),
-        (.., Some(package)) => format!("#<PACKAGE {:?}>", package.name(cx)),
-        _ => return Ok(None),
-    };
-    Ok(Some(Custom::Text(text)))
+        Ok(Package::known(cx, Known::Keyword).intern_spelling(cx, &name.spelling(cx))?.0)
+    }
+
+    fn array_parts(&self, cx: &Runtime, array: Array) -> Result<(String, Value)> {
+        let length = if self.may_call { Variable::Length.limit(cx) } else { BRIEF.length };
+        let most = length.map_or(usize::MAX, |length| length.saturating_add(1));
+        Ok(match array.rank() {
+            0 => ("#0A".to_owned(), cx.list([array.get(cx, 0)?])?),
+            1 => ("#(".to_owned(), rows(cx, array, &[array.len()], 0, most)?),
+            rank => {
+                let dimensions: Vec<_> = array.dimensions().collect();
+                (format!("#{rank}A("), rows(cx, array, &dimensions, 0, most)?)
+            }
+        })
+    }
 }
 
-fn describe_instance(cx: &Runtime, class: LispClass, value: Value, escape: bool) -> Result<Custom> {
-    if !escape && (class.is_condition(cx) || class.inherits_from(cx, "restart")) {
-        return Ok(Custom::Call(cx.builtin(&REPORT)?.into()));
+/// A part of an array as nested lists, each of at most `most` items. `row` counts such parts.
+fn rows(
+    cx: &Runtime,
+    array: Array,
+    dimensions: &[usize],
+    row: usize,
+    most: usize,
+) -> Result<Value> {
+    let Some((size, inner)) = dimensions.split_first() else { return array.get(cx, row) };
+    let mut list = ListBuilder::default();
+    for index in 0..most.min(*size) {
+        cx.charge(1)?;
+        let row = row.saturating_mul(*size).saturating_add(index);
+        list.push(cx, rows(cx, array, inner, row, most)?)?;
     }
-    let Some(instance) = value.as_instance().filter(|_| class.is_structure()) else {
-        return Ok(Custom::Text(format!("#<{}>", cx.show(class.name()))));
-    };
-    let mut items = vec![class.name()];
-    let names = class.fields().iter().take(instance.field_count()).filter_map(LispSymbol::of);
-    for (index, name) in names.enumerate() {
-        let (keyword, _) =
-            Package::known(cx, Known::Keyword).intern_spelling(cx, &name.spelling(cx))?;
-        items.extend([keyword.into(), instance.get(index)]);
-    }
-    Ok(Custom::Items { open: "#S(".to_owned(), items: cx.list(items)?, close: ")" })
+    Ok(list.finish(cx, Value::NIL))
 }
 
-/// Writes the report of a condition or a restart.
-#[builtin(name = "%print-report")]
-fn report(cx: &mut Runtime, object: Value, stream: Value) -> Result<Value> {
-    library::defer(cx, "%report", &[object, stream], &[])
+/// Whether `print-object` must write a value. Until that is loaded it has only its first methods.
+#[builtin(name = "%has-print-methods")]
+pub fn has_methods(cx: &Runtime, value: Value) -> Result<bool> {
+    Ok(LispClass::of_instance(value).is_some()
+        && named(cx, "print-object")?.function_cell(cx)?.value().is_some())
+}
+
+/// Gives what can be said of an object that has no syntax, with no script run.
+#[builtin(name = "%description")]
+pub fn description(cx: &Runtime, value: Value) -> Result<String> {
+    let inside = if let Some(class) = LispClass::of_instance(value) {
+        cx.show(class.name())
+    } else if let Some(procedure) = value.as_procedure() {
+        format!("FUNCTION {}", flip_case(procedure.name(cx).unwrap_or("(lambda)")))
+    } else if let Some(table) = HashTable::of(value) {
+        let test = cx.show(test_name(cx, table)?);
+        format!("HASH-TABLE :TEST {test} :COUNT {}", table.entries.len())
+    } else if let Some(package) = Package::of(value) {
+        match package.is_deleted() {
+            true => "PACKAGE (deleted)".to_owned(),
+            false => format!("PACKAGE {:?}", package.name(cx)),
+        }
+    } else if value == Value::FALSE {
+        return Ok("#f".to_owned());
+    } else {
+        let mut text = String::new();
+        write_unreadable(cx, value, &mut text);
+        return Ok(text);
+    };
+    Ok(format!("#<{inside}>"))
+}
+
+/// Gives a number that tells an object from the others that are near it in memory.
+#[builtin(name = "%identity-number")]
+pub fn identity_number(value: Value) -> usize {
+    (value.bits() >> 3) as u32 as usize
 }

@@ -3,57 +3,102 @@
 use q_core::number::{FloatStyle, Number, Radix, Real, Width};
 use q_core::raw::*;
 
-use super::super::readtable::{char_name, needs_escapes};
-use super::{Hook, State, default_width};
-use crate::package::{self, LispSymbol, Package, Status};
-use crate::primitives::characters::downcase;
-use crate::printer::{Custom, Style, write_unreadable};
+use super::super::readtable::char_name;
+use super::variables::{Variable, default_width};
+use crate::package::LispSymbol;
+use crate::primitives::arrays::{Array, Storage, characters};
+use crate::printer::{Custom, Style};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Case {
+pub(super) enum PrintCase {
     Upcase,
     Downcase,
     Capitalize,
 }
 
 pub struct LispStyle {
-    hook: Hook,
-    escape: bool,
-    base: Radix,
+    pub(super) escape: bool,
+    pub(super) is_readable: bool,
+    /// Whether the driver can run script code.
+    pub(super) may_call: bool,
+    pub(super) obeys_readtable: bool,
+    pub(super) shows_arrays: bool,
+    pub(super) marks_gensyms: bool,
+    pub(super) base: Radix,
     shows_radix: bool,
-    marks_gensyms: bool,
-    case: Case,
+    pub(super) case: PrintCase,
     usual_width: Width,
 }
 
 impl LispStyle {
-    pub fn standard(cx: &Runtime) -> LispStyle {
-        LispStyle {
-            hook: cx.state::<State>().0,
-            escape: true,
-            base: Radix::DECIMAL,
-            shows_radix: false,
-            marks_gensyms: true,
-            case: Case::Upcase,
-            usual_width: Width::Single,
-        }
-    }
+    /// For messages.
+    pub const STANDARD: LispStyle = LispStyle {
+        escape: true,
+        is_readable: false,
+        may_call: false,
+        obeys_readtable: false,
+        shows_arrays: true,
+        marks_gensyms: true,
+        base: Radix::DECIMAL,
+        shows_radix: false,
+        case: PrintCase::Upcase,
+        usual_width: Width::Single,
+    };
 
     pub fn current(cx: &Runtime, escape: bool) -> Result<LispStyle> {
-        let case: LispSymbol = argument(cx, &package::setting(cx, "*print-case*")?)?;
+        let case: LispSymbol = argument(cx, &Variable::Case.get(cx))?;
+        let is_readable = escape && Variable::Readably.is_set(cx);
         Ok(LispStyle {
-            hook: cx.state::<State>().0,
             escape,
-            base: Radix::new(argument(cx, &package::setting(cx, "*print-base*")?)?)?.upper(),
-            shows_radix: cx.is_true(package::setting(cx, "*print-radix*")?),
-            marks_gensyms: cx.is_true(package::setting(cx, "*print-gensym*")?),
+            is_readable,
+            may_call: true,
+            obeys_readtable: !is_readable,
+            shows_arrays: is_readable || Variable::Array.is_set(cx),
+            marks_gensyms: is_readable || Variable::Gensym.is_set(cx),
+            base: Radix::new(argument(cx, &Variable::Base.get(cx))?)?.upper(),
+            shows_radix: Variable::Radix.is_set(cx),
             case: match &*case.spelling(cx) {
-                "downcase" => Case::Downcase,
-                "capitalize" => Case::Capitalize,
-                _ => Case::Upcase,
+                "downcase" => PrintCase::Downcase,
+                "capitalize" => PrintCase::Capitalize,
+                _ => PrintCase::Upcase,
             },
             usual_width: default_width(cx)?,
         })
+    }
+
+    /// Writes a symbol, number, character, string or bit vector, and says whether it was one.
+    pub fn write_atom(&self, cx: &Runtime, value: Value, out: &mut String) -> Result<bool> {
+        if let Some(symbol) = LispSymbol::of(value) {
+            self.write_symbol(cx, symbol, out)?;
+        } else if let Some(number) = value.as_number() {
+            self.write_number(cx, &number, out)?;
+        } else if let Some(string) = characters(cx, value) {
+            match self.escape {
+                true => write_between('"', &string.text(cx), out),
+                false => out.push_str(&string.text(cx)),
+            }
+        } else if let Some(c) = value.as_char() {
+            if self.escape { write_char_syntax(c, out) } else { out.push(c) }
+        } else if let Some(bits) =
+            Array::of(value).filter(|it| it.is_bit_vector() && self.shows_arrays)
+        {
+            out.push_str("#*");
+            out.extend(bits.items(cx).map(|bit| if bit == Value::int(0) { '0' } else { '1' }));
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// Whether an array is written as its elements. To be read back, they must give all of its
+    /// dimensions and its element type.
+    pub(super) fn shows_elements(&self, array: Array) -> bool {
+        let hides_dimension = array.dimensions().skip_while(|size| *size > 0).any(|size| size > 0);
+        match array.storage() {
+            Storage::Nothing => false,
+            storage if self.is_readable => storage == Storage::General && !hides_dimension,
+            _ => self.shows_arrays,
+        }
     }
 
     fn write_number(&self, cx: &Runtime, number: &Number, out: &mut String) -> Result<()> {
@@ -94,42 +139,9 @@ impl LispStyle {
         out.extend((self.shows_radix && has_point).then_some('.'));
         Ok(())
     }
-
-    fn write_symbol(&self, cx: &Runtime, symbol: LispSymbol, out: &mut String) -> Result<()> {
-        let name = symbol.name(cx);
-        let is_found = |package: Package| -> Result<_> {
-            Ok(package.find(cx, &name)?.filter(|(found, _)| *found == symbol))
-        };
-        match symbol.home(cx)? {
-            _ if !self.escape => {}
-            _ if symbol.is_keyword() => out.push(':'),
-            _ if is_found(Package::current(cx))?.is_some() => {}
-            None => out.push_str(if self.marks_gensyms { "#:" } else { "" }),
-            Some(home) => {
-                self.write_name(cx, &home.name(cx), out);
-                let is_external = matches!(is_found(home)?, Some((_, Status::External)));
-                out.push_str(if is_external { ":" } else { "::" });
-            }
-        }
-        self.write_name(cx, &name, out);
-        Ok(())
-    }
-
-    fn write_name(&self, cx: &Runtime, name: &str, out: &mut String) {
-        if self.escape && needs_escapes(cx, name, self.base) {
-            return write_between('|', name, out);
-        }
-        let mut is_inside_word = false;
-        for c in name.chars() {
-            let lowers =
-                self.case == Case::Downcase || self.case == Case::Capitalize && is_inside_word;
-            out.push(if lowers { downcase(c) } else { c });
-            is_inside_word = c.is_alphanumeric();
-        }
-    }
 }
 
-fn write_between(quote: char, text: &str, out: &mut String) {
+pub(super) fn write_between(quote: char, text: &str, out: &mut String) {
     out.push(quote);
     for c in text.chars() {
         out.extend((c == quote || c == '\\').then_some('\\'));
@@ -142,50 +154,25 @@ fn write_between(quote: char, text: &str, out: &mut String) {
 pub fn write_char_name(c: char, out: &mut String) {
     match char_name(c) {
         Some(name) => out.push_str(name),
-        None if c.is_control() => out.push_str(&format!("U+{:04X}", u32::from(c))),
         None => out.push(c),
     }
+}
+
+/// Writes a character so that it can be read back.
+pub fn write_char_syntax(c: char, out: &mut String) {
+    out.push_str("#\\");
+    if c == ' ' { out.push(c) } else { write_char_name(c, out) }
 }
 
 impl Style for LispStyle {
     const BYTES: &'static str = "#(";
     const FIRST_LABEL: usize = 1;
 
+    fn opens(&self, vector: Value) -> bool {
+        Array::of(vector).is_some_and(|array| self.shows_elements(array))
+    }
+
     fn atom(&self, cx: &Runtime, value: Value, out: &mut String) -> Result<Option<Custom>> {
-        if let Some(symbol) = LispSymbol::of(value) {
-            self.write_symbol(cx, symbol, out)?;
-        } else if let Some(number) = value.as_number() {
-            self.write_number(cx, &number, out)?;
-        } else if let Some(string) = crate::primitives::arrays::characters(cx, value) {
-            match self.escape {
-                true => write_between('"', &string.text(cx), out),
-                false => out.push_str(&string.text(cx)),
-            }
-        } else if let Some(c) = value.as_char() {
-            out.push_str(if self.escape { "#\\" } else { "" });
-            if self.escape && c != ' ' { write_char_name(c, out) } else { out.push(c) }
-        } else if let Some(procedure) = value.as_procedure() {
-            let name = procedure.name(cx).unwrap_or("(lambda)").to_uppercase();
-            out.extend(["#<FUNCTION ", &name, ">"]);
-        } else if value == Value::FALSE {
-            out.push_str("#f");
-        } else if let Some(custom) = (self.hook)(cx, value, self.escape)? {
-            return Ok(Some(custom));
-        } else {
-            write_unreadable(cx, value, out);
-        }
-        Ok(None)
-    }
-
-    fn parts(&self, cx: &Runtime, value: Value) -> Result<Value> {
-        Ok(match (self.hook)(cx, value, self.escape)? {
-            Some(Custom::Items { items, .. }) => items,
-            _ => Value::NIL,
-        })
-    }
-
-    fn has_identity(&self, cx: &Runtime, value: Value) -> bool {
-        let is_homeless = |symbol: LispSymbol| matches!(symbol.home(cx), Ok(None));
-        value.is(Kinds::STRING) || LispSymbol::of(value).is_some_and(is_homeless)
+        if self.write_atom(cx, value, out)? { Ok(None) } else { self.describe(cx, value).map(Some) }
     }
 }

@@ -13,8 +13,8 @@ mod token;
 pub use names::{char_name, named_char};
 use q_core::raw::*;
 use syntax::{LispSyntax, Request, Settings, Shape};
-use table::Readtable;
 pub use table::is_readtable;
+pub(super) use table::{Case, Readtable};
 pub(super) use token::needs_escapes;
 
 use super::options::keywords;
@@ -22,6 +22,7 @@ use super::print::string_part;
 use super::streams::input_port;
 use crate::package::{self, LispSymbol};
 use crate::port::Port;
+use crate::primitives::arrays::Text;
 use crate::reader::{Reader, Spans, Step, Syntax, Token};
 
 pub static BUILTINS: &[Builtin] = &[
@@ -79,7 +80,7 @@ pub async fn read_form(cx: &mut Caller, input: Kept) -> Result<Option<Form>> {
         };
         Reader::new(cx, Port::over(cx, input), LispSyntax::new(settings))
     };
-    let step = reader.run(cx)?;
+    let step = reader.run(cx);
     let datum = drive(cx, &mut reader, step).await?;
     Ok(datum.map(|datum| Form { datum, span: reader.span(), spans: reader.take_spans() }))
 }
@@ -122,10 +123,10 @@ pub fn datum_end(cx: &mut Runtime, input: Input, start: usize) -> Result<usize> 
 async fn drive(
     cx: &mut Caller,
     reader: &mut Reader<LispSyntax>,
-    mut step: Step<Request>,
+    mut step: Result<Step<Request>>,
 ) -> Result<Option<Kept>> {
     loop {
-        let Request { function, arguments } = match step {
+        let Request { function, arguments } = match step.map_err(|it| blamed(cx, reader, it))? {
             Step::Datum(datum) => return Ok(Some(datum)),
             Step::End => return Ok(None),
             Step::Stopped(request) => request,
@@ -137,7 +138,16 @@ async fn drive(
         }
         cx.unbind();
         cx.unbind();
-        step = reader.run(cx)?;
+        reader.syntax.settings.refresh(cx)?;
+        step = reader.run(cx);
+    }
+}
+
+/// Has an error of reading name its stream.
+fn blamed(cx: &Runtime, reader: &Reader<LispSyntax>, error: Diagnostic) -> Diagnostic {
+    match error.cause {
+        Cause::Read | Cause::EndOfInput => cx.blame(error, reader.port(cx).into()),
+        _ => error,
     }
 }
 
@@ -187,9 +197,10 @@ async fn read_datum(
     [signals, end]: [Option<Kept>; 2],
     keeps_whitespace: bool,
 ) -> Result<Value> {
-    let step = reader.run(cx)?;
+    let step = reader.run(cx);
     let Some(datum) = drive(cx, reader, step).await? else {
-        return at_end(cx, signals.map(|flag| cx.get(flag)), end.map(|end| cx.get(end)));
+        let [signals, end] = [signals, end].map(|given| given.map(|given| cx.get(given)));
+        return at_end(cx, signals, end).map_err(|error| blamed(cx, reader, error));
     };
     let port = reader.port(cx);
     let next = port.peek_at_hand(cx)?.filter(|c| reader.syntax.is_whitespace(cx, *c));
@@ -236,8 +247,9 @@ async fn read_delimited_list(
     let is_nested = is_given(cx, is_nested);
     let mut reader = stream_reader(cx, stream, is_nested)?;
     reader.syntax.delimiter = delimiter;
-    let step = reader.run_from(cx, Token::Open(Shape::List))?;
-    drive(cx, &mut reader, step).await
+    let step = reader.run_from(cx, Token::Open(Shape::List));
+    let list = drive(cx, &mut reader, step).await?;
+    Ok(list.filter(|_| !reader.syntax.is_suppressed()))
 }
 
 /// Reads an object from a string, and also gives the index of the first character not read.
@@ -253,7 +265,7 @@ async fn read_from_string(
         let options: Vec<_> = options.iter().map(|option| cx.get(*option)).collect();
         let [start, end, keeps] =
             keywords(cx, &options, [":start", ":end", ":preserve-whitespace"])?;
-        let text = string_part(cx, argument(cx, &cx.get(string))?, start, end)?;
+        let text = string_part(cx, argument::<Text>(cx, &cx.get(string))?.0, start, end)?;
         let reader = new_reader(cx, Port::reading(cx, text)?, false)?;
         let start = start.and_then(Value::as_index).unwrap_or(0);
         (reader, start, keeps.is_some_and(|keeps| cx.is_true(keeps)))
@@ -270,9 +282,9 @@ async fn standard_macro(cx: &mut Caller, which: char, stream: Kept, c: char) -> 
     let mut reader = stream_reader(cx, Some(stream), true)?;
     let step = {
         let port = reader.port(cx);
-        match reader.syntax.standard_macro(cx, port, which, c)? {
-            Token::Nothing => return cx.values(&[]),
-            token => reader.run_from(cx, token)?,
+        match reader.syntax.standard_macro(cx, port, which, c) {
+            Ok(Token::Nothing) => return cx.values(&[]),
+            token => token.and_then(|token| reader.run_from(cx, token)),
         }
     };
     finish_macro(cx, &mut reader, step).await
@@ -290,9 +302,9 @@ async fn standard_sharpsign(
     let mut reader = stream_reader(cx, Some(stream), true)?;
     let step = {
         let (port, number) = (reader.port(cx), cx.get(number).as_index());
-        match reader.syntax.sharpsign(cx, port, which, number)? {
-            Token::Nothing => return cx.values(&[]),
-            token => reader.run_from(cx, token)?,
+        match reader.syntax.sharpsign(cx, port, which, number) {
+            Ok(Token::Nothing) => return cx.values(&[]),
+            token => token.and_then(|token| reader.run_from(cx, token)),
         }
     };
     finish_macro(cx, &mut reader, step).await
@@ -301,7 +313,7 @@ async fn standard_sharpsign(
 async fn finish_macro(
     cx: &mut Caller,
     reader: &mut Reader<LispSyntax>,
-    step: Step<Request>,
+    step: Result<Step<Request>>,
 ) -> Result<Value> {
     match drive(cx, reader, step).await? {
         Some(datum) => Ok(cx.get(datum)),

@@ -7,6 +7,8 @@ use super::syntax::{LispSyntax, Shape};
 use super::{call_named, named_char, token};
 use crate::package::{self, LispSymbol};
 use crate::port::Port;
+use crate::primitives::arrays::{Array, Storage};
+use crate::primitives::charge_elements;
 use crate::reader::{Token, ends_inside, read_error, skip_block_comment};
 
 /// What the datum after a `#` is to become.
@@ -88,12 +90,12 @@ impl LispSyntax {
     }
 
     fn bits(&self, cx: &mut Runtime, port: Port, len: Option<usize>) -> Result<Token<Self>> {
-        let digits = self.word(cx, port)?.text;
-        let bits = digits.chars().map(|c| c.to_digit(2).map(|bit| Value::index(bit as usize)));
-        let bits = bits.collect::<Option<_>>();
+        let word = self.word(cx, port)?;
+        let bits = word.text.chars().map(|c| c.to_digit(2).map(|bit| Value::index(bit as usize)));
+        let bits = bits.collect::<Option<_>>().filter(|_| !word.has_escapes);
         let bits = bits.ok_or_else(|| read_error("only the digits 0 and 1 may follow #*"))?;
-        let bits = cx.list(filled(cx, bits, len)?)?;
-        call_named(cx, "%list-to-bits", &[bits]).map(Token::Stop)
+        let bits = filled(cx, bits, len)?;
+        Ok(Token::Datum(Array::from_items(cx, Storage::Bits, &bits)?.into()))
     }
 
     fn in_radix(&self, cx: &mut Runtime, port: Port, base: usize) -> Result<Token<Self>> {
@@ -134,7 +136,7 @@ impl LispSyntax {
             }
             Sharpsign::Complex => Token::Datum(complex(cx, datum)?),
             Sharpsign::Structure => Token::Stop(call_named(cx, "%read-structure", &[datum])?),
-            Sharpsign::Pathname => return Err(read_error("pathnames are not supported yet")),
+            Sharpsign::Pathname => Token::Stop(call_named(cx, "parse-namestring", &[datum])?),
             Sharpsign::Evaluated if self.settings.may_evaluate => {
                 Token::Stop(call_named(cx, "eval", &[datum])?)
             }
@@ -147,7 +149,8 @@ impl LispSyntax {
 fn filled(cx: &Runtime, mut items: Vec<Value>, len: Option<usize>) -> Result<Vec<Value>> {
     match (len, items.last()) {
         (Some(len), Some(last)) if len >= items.len() => {
-            cx.reserve(len * size_of::<Value>())?;
+            cx.reserve(len.saturating_mul(size_of::<Value>()))?;
+            charge_elements(cx, len)?;
             items.resize(len, *last);
         }
         (None, _) | (Some(0), None) => {}
@@ -163,9 +166,12 @@ fn dimensions(cx: &Runtime, rank: usize, mut contents: Value) -> Result<Value> {
     for _ in 0..rank {
         cx.charge(1)?;
         let too_shallow = || read_error(format!("the contents of #{rank}A are not nested enough"));
-        let row = Seq::new(contents).ok_or_else(too_shallow)?;
-        dimensions.push(cx, Value::index(row.len()))?;
-        contents = row.iter().next().unwrap_or(Value::NIL);
+        let (len, first) = match Array::vector(contents) {
+            Some(row) => (row.len(), row.items(cx).next()),
+            None => (contents.list_len().ok_or_else(too_shallow)?, contents.list_items().next()),
+        };
+        dimensions.push(cx, Value::index(len))?;
+        contents = first.unwrap_or(Value::NIL);
     }
     Ok(dimensions.finish(cx, Value::NIL))
 }

@@ -10,7 +10,7 @@ use crate::package::{self, Package};
 use crate::port::Port;
 use crate::reader::{Syntax, Token, ends_inside, read_error};
 
-/// The reader's variables, as they were when the read began.
+/// The reader's variables, as they were when script code last ran.
 pub struct Settings {
     table: Kept,
     package: Kept,
@@ -20,6 +20,7 @@ pub struct Settings {
     is_suppressed: bool,
     /// Whether a symbol's package, which need not exist yet, is passed over.
     pub ignores_packages: bool,
+    follows_variables: bool,
 }
 
 impl Settings {
@@ -33,6 +34,7 @@ impl Settings {
             may_evaluate: true,
             is_suppressed,
             ignores_packages: false,
+            follows_variables: false,
         }
     }
 
@@ -54,7 +56,16 @@ impl Settings {
             may_evaluate: cx.is_true(package::setting(cx, "*read-eval*")?),
             is_suppressed: cx.is_true(package::setting(cx, "*read-suppress*")?),
             ignores_packages: false,
+            follows_variables: true,
         })
+    }
+
+    /// Takes in what script code has done to the variables.
+    pub fn refresh(&mut self, cx: &Runtime) -> Result<()> {
+        if self.follows_variables {
+            *self = Settings::current(cx)?;
+        }
+        Ok(())
     }
 
     #[inline]
@@ -182,7 +193,7 @@ impl LispSyntax {
             let arguments = [port.into(), Value::char(second), number];
             return Request::new(cx, meaning, &arguments).map(Token::Stop);
         }
-        if self.is_suppressed() && second.is_alphabetic() {
+        if self.is_suppressed() && !matches!(second, '<' | ')') && !self.is_whitespace(cx, second) {
             return Ok(Token::Nothing);
         }
         if second == ')' {

@@ -5,7 +5,7 @@ use q_core::number::{Radix, Real, Width};
 use q_core::raw::*;
 
 use super::syntax::LispSyntax;
-use super::table::{Case, CharType};
+use super::table::{Case, CharType, Readtable};
 use crate::package::{Known, Package, Status};
 use crate::port::Port;
 use crate::primitives::characters::{downcase, upcase};
@@ -20,11 +20,14 @@ pub struct Word {
     pub has_escapes: bool,
     /// The offsets of its package markers.
     pub colons: Vec<usize>,
+    /// Whether not even `||` stands before the first of them.
+    starts_with_colon: bool,
 }
 
 impl LispSyntax {
     pub(super) fn word(&self, cx: &mut Runtime, port: Port) -> Result<Word> {
         let table = self.settings.table(cx);
+        let starts_with_colon = port.peek_char(cx)? == Some(':');
         // Each character, with whether it was escaped.
         let mut chars = Vec::new();
         let (mut has_escapes, mut is_between_bars) = (false, false);
@@ -49,14 +52,17 @@ impl LispSyntax {
             return Err(ends_inside("a symbol"));
         }
         let has = |test: fn(char) -> bool| chars.iter().any(|(c, escaped)| !escaped && test(*c));
+        if has(is_invalid) && !self.is_suppressed() {
+            return Err(read_error("a token holds a blank or control character with no escape"));
+        }
         let convert: fn(char) -> char = match table.case(cx) {
             Case::Upcase => upcase,
             Case::Downcase => downcase,
-            Case::Invert if !has(char::is_uppercase) => upcase,
-            Case::Invert if !has(char::is_lowercase) => downcase,
+            Case::Invert if !has(|c| downcase(c) != c) => upcase,
+            Case::Invert if !has(|c| upcase(c) != c) => downcase,
             _ => |c| c,
         };
-        let mut word = Word { has_escapes, ..Word::default() };
+        let mut word = Word { has_escapes, starts_with_colon, ..Word::default() };
         for (c, is_escaped) in chars {
             word.colons.extend((c == ':' && !is_escaped).then_some(word.text.len()));
             word.text.push(if is_escaped { c } else { convert(c) });
@@ -99,7 +105,8 @@ impl LispSyntax {
         if self.settings.ignores_packages && !prefix.is_empty() {
             return Ok(self.settings.package(cx).intern(cx, name)?.0.into());
         }
-        let package = if prefix.is_empty() { Some(keywords) } else { Package::named(cx, prefix) };
+        let package =
+            if word.starts_with_colon { Some(keywords) } else { Package::named(cx, prefix) };
         let package = package.ok_or_else(|| read_error(format!("there is no package {prefix}")))?;
         if first != last || package == keywords {
             return Ok(package.intern(cx, name)?.0.into());
@@ -141,14 +148,37 @@ fn number(cx: &Runtime, text: &str, base: Radix, usual: Width) -> Result<Option<
     Ok(Some(float))
 }
 
-/// Whether the standard syntax would read a name as something else unless it is between bars.
-pub fn needs_escapes(cx: &Runtime, name: &str, base: Radix) -> bool {
-    let is_plain = |c: char| match CharType::standard(c) {
-        CharType::Constituent => c != ':' && upcase(c) == c && !c.is_control(),
-        kind => kind == CharType::NonTerminatingMacro,
+/// Whether a character cannot stand in a token unless it is escaped.
+fn is_invalid(c: char) -> bool {
+    matches!(c, '\x08' | '\x7f') || CharType::standard(c) == CharType::Whitespace
+}
+
+/// Whether a readtable would read a name as something else unless it is between bars.
+pub fn needs_escapes(cx: &Runtime, table: Readtable, name: &str, base: Radix) -> bool {
+    let convert: fn(char) -> char = match table.case(cx) {
+        Case::Upcase => upcase,
+        Case::Downcase => downcase,
+        Case::Preserve | Case::Invert => |c| c,
+    };
+    let is_plain = |(offset, c): (usize, char)| match table.type_of(cx, c) {
+        CharType::Constituent => c != ':' && convert(c) == c && !c.is_control() && !is_invalid(c),
+        kind => kind == CharType::NonTerminatingMacro && offset > 0,
     };
     name.bytes().all(|byte| byte == b'.')
-        || name.starts_with('#')
-        || !name.chars().all(is_plain)
-        || !matches!(number(cx, name, base, Width::Double), Ok(None))
+        || !name.char_indices().all(is_plain)
+        || is_potential_number(name.as_bytes(), base)
+}
+
+/// Whether the standard keeps a token for numbers, though it may not be one.
+fn is_potential_number(token: &[u8], base: Radix) -> bool {
+    let base = if token.contains(&b'.') { 10 } else { u32::from(base.base()).max(10) };
+    let is_digit = |byte: &u8| char::from(*byte).is_digit(base);
+    let is_letter = |at: usize| token.get(at).is_some_and(u8::is_ascii_alphabetic);
+    let is_marker =
+        |at: usize| is_letter(at) && !is_letter(at.wrapping_sub(1)) && !is_letter(at + 1);
+    let may_stand = |(at, byte)| is_digit(byte) || b"+-/.^_".contains(byte) || is_marker(at);
+    token.first().is_some_and(|first| is_digit(first) || b"+-.^_".contains(first))
+        && !matches!(token.last(), Some(b'+' | b'-'))
+        && token.iter().any(is_digit)
+        && token.iter().enumerate().all(may_stand)
 }
