@@ -1,16 +1,19 @@
 ;;; The less common functions on strings and characters.
 
-(defun make-string (size &key (initial-element #\Nul) element-type)
+(defun make-string (size &key (initial-element nil has-element) (element-type 'character))
   "Makes a string of copies of a character."
-  (declare (ignore element-type))
-  (%make-vector :characters size initial-element))
+  (let ((storage (%storage-for element-type)))
+    (unless (member storage '(:characters :nothing))
+      (error "~s is not a type of characters" element-type))
+    (if has-element (%make-vector storage size initial-element) (%make-vector storage size))))
 
 (defun %trim (characters string left right)
-  (let* ((string (string string))
-         (wanted (lambda (character) (not (find character characters))))
-         (start (if left (or (position-if wanted string) (length string)) 0))
-         (end (and right (1+ (or (position-if wanted string :from-end t) -1)))))
-    (subseq string start (and end (max start end)))))
+  (let* ((string (string string)) (start 0) (end (length string)))
+    (do () ((not (and left (< start end) (find (char string start) characters))))
+      (incf start))
+    (do () ((not (and right (< start end) (find (char string (1- end)) characters))))
+      (decf end))
+    (subseq string start end)))
 
 (defun string-trim (characters string)
   "Copies a string without any of the characters at either end."
@@ -26,15 +29,15 @@
 
 (defun nstring-upcase (string &rest options)
   "Like STRING-UPCASE, changing the string."
-  (replace string (apply #'string-upcase string options)))
+  (replace (%checked-sequence string 'string) (apply #'string-upcase string options)))
 
 (defun nstring-downcase (string &rest options)
   "Like STRING-DOWNCASE, changing the string."
-  (replace string (apply #'string-downcase string options)))
+  (replace (%checked-sequence string 'string) (apply #'string-downcase string options)))
 
 (defun nstring-capitalize (string &rest options)
   "Like STRING-CAPITALIZE, changing the string."
-  (replace string (apply #'string-capitalize string options)))
+  (replace (%checked-sequence string 'string) (apply #'string-capitalize string options)))
 
 (defun character (designator)
   "Gives the only character of a string designator."

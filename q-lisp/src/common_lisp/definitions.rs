@@ -81,7 +81,10 @@ impl Meaning {
             Meaning::Type if objects::standard_class(cx, &spelling)?.is_some() => {}
             Meaning::Type => library::load(cx, Space::Type, &spelling)?,
             Meaning::Place => match format!("%set-{}", spelling.trim_start_matches('%')) {
-                updater if is_builtin_function(&updater) => {
+                updater
+                    if is_builtin_function(&updater)
+                        || spelling.starts_with('%') && objects::records::defines(&updater) =>
+                {
                     self.set(cx, symbol, package::symbol(cx, &updater)?)?
                 }
                 _ => library::load(cx, Space::Place, &spelling)?,
@@ -93,9 +96,7 @@ impl Meaning {
 }
 
 fn is_builtin_function(spelling: &str) -> bool {
-    FUNCTIONS.get(spelling).is_some()
-        || library::defines(Space::Function, spelling)
-        || objects::records::defines(spelling)
+    FUNCTIONS.get(spelling).is_some() || library::defines(Space::Function, spelling)
 }
 
 /// A symbol, or `(setf symbol)`.

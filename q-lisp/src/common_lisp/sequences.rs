@@ -1,4 +1,4 @@
-//! The sequence functions that call no predicate, and sorting. The others are in the library.
+//! The sequence functions, as far as they call no predicate, and sorting. The others are in the library.
 
 use std::ops::Range;
 
@@ -25,6 +25,11 @@ pub static BUILTINS: &[Builtin] = &[
     CONCATENATE,
     JOIN,
     BOUNDS_END,
+    FILL,
+    REPLACE,
+    POSITION,
+    FIND,
+    RUN_LENGTH,
     SORT,
     SORT.named("stable-sort"),
 ];
@@ -69,6 +74,33 @@ impl Sequence {
         }
     }
 
+    /// Stores items from an index on.
+    fn store(
+        self,
+        cx: &mut Runtime,
+        start: usize,
+        items: impl Iterator<Item = Value>,
+    ) -> Result<()> {
+        match self {
+            Sequence::Array(array) => {
+                (start..).zip(items).try_for_each(|(at, item)| array.set(cx, at, item))
+            }
+            Sequence::List(list) => {
+                list.pairs().skip(start).zip(items).for_each(|(pair, item)| pair.set_car(cx, item));
+                Ok(())
+            }
+        }
+    }
+
+    /// The index of the first element that is `eql` to an item.
+    fn position(self, cx: &Runtime, item: Value) -> Result<Option<usize>> {
+        let found = match self {
+            Sequence::List(list) => list.iter().position(|element| element.eqv(item)),
+            Sequence::Array(array) => array.items(cx).position(|element| element.eqv(item)),
+        };
+        charge_elements(cx, found.unwrap_or(self.len()) * 4).map(|()| found)
+    }
+
     fn all_items(self, cx: &Runtime) -> Result<Vec<Value>> {
         self.items(cx, 0..self.len())
     }
@@ -79,20 +111,6 @@ fn build(cx: &mut Runtime, storage: Option<Storage>, items: &[Value]) -> Result<
         Some(storage) => Array::from_items(cx, storage, items).map(Value::from),
         None => charge_elements(cx, items.len()).and_then(|()| cx.list(items.iter().copied())),
     }
-}
-
-/// Stores items over the first elements of a sequence.
-fn overwrite(cx: &mut Runtime, sequence: Value, items: Vec<Value>) -> Result<Value> {
-    let (array, mut rest) = (Array::of(sequence), sequence);
-    for (index, item) in items.into_iter().enumerate() {
-        if let Some(array) = array {
-            array.set(cx, index, item)?;
-        } else if let Some(pair) = rest.as_pair() {
-            pair.set_car(cx, item);
-            rest = pair.cdr();
-        }
-    }
-    Ok(sequence)
 }
 
 /// Gives the number of elements in a sequence.
@@ -173,7 +191,8 @@ fn nreverse(cx: &mut Runtime, given: Value) -> Result<Value> {
     let sequence: Sequence = argument(cx, &given)?;
     if sequence.storage().is_some() {
         charge_elements(cx, sequence.len())?;
-        return overwrite(cx, given, sequence.all_items(cx)?.into_iter().rev().collect());
+        let items = sequence.all_items(cx)?;
+        return sequence.store(cx, 0, items.into_iter().rev()).map(|()| given);
     }
     let (mut rest, mut reversed) = (given, Value::NIL);
     while let Some(pair) = rest.as_pair() {
@@ -186,8 +205,10 @@ fn nreverse(cx: &mut Runtime, given: Value) -> Result<Value> {
 /// Makes a sequence of a type from the elements of all the others.
 #[builtin(name = "concatenate")]
 fn concatenate(cx: &mut Runtime, specifier: Value, parts: &[Value]) -> Result<Value> {
-    if is_named(cx, specifier, "string") {
-        return joined(cx, Some(Storage::Characters), parts);
+    let sorts =
+        [("string", Some(Storage::Characters)), ("list", None), ("vector", Some(Storage::General))];
+    if let Some((_, storage)) = sorts.iter().find(|(name, _)| is_named(cx, specifier, name)) {
+        return joined(cx, *storage, parts);
     }
     library::defer(cx, "%concatenate", &[specifier], parts)
 }
@@ -223,6 +244,56 @@ fn bounds_end(cx: &Runtime, sequence: Sequence, start: Value, end: Value) -> Res
     Ok(bounds(cx, sequence.len(), Some(start), Some(end))?.end)
 }
 
+/// Stores an item in each element of a sequence. It takes `:start` and `:end`.
+#[builtin(name = "fill")]
+fn fill(cx: &mut Runtime, given: Value, item: Value, options: &[Value]) -> Result<Value> {
+    let [start, end] = keywords(cx, options, [":start", ":end"])?;
+    let sequence: Sequence = argument(cx, &given)?;
+    let part = bounds(cx, sequence.len(), start, end)?;
+    sequence.store(cx, part.start, std::iter::repeat_n(item, part.len())).map(|()| given)
+}
+
+/// Copies elements of one sequence into another. It takes `:start1`, `:end1`, `:start2` and `:end2`.
+#[builtin(name = "replace")]
+fn replace(cx: &mut Runtime, given: Value, source: Sequence, options: &[Value]) -> Result<Value> {
+    let [start1, end1, start2, end2] =
+        keywords(cx, options, [":start1", ":end1", ":start2", ":end2"])?;
+    let target: Sequence = argument(cx, &given)?;
+    let (to, from) =
+        (bounds(cx, target.len(), start1, end1)?, bounds(cx, source.len(), start2, end2)?);
+    let items = source.items(cx, from.start..from.start + from.len().min(to.len()))?;
+    target.store(cx, to.start, items.into_iter()).map(|()| given)
+}
+
+/// Gives the index of the first element that matches an item, or `NIL`. It takes `:key`, `:test`,
+/// `:test-not`, `:from-end`, `:start` and `:end`.
+#[builtin(name = "position")]
+fn position(cx: &mut Runtime, item: Value, sequence: Value, options: &[Value]) -> Result<Value> {
+    match Sequence::from_argument(cx, &sequence).filter(|_| options.is_empty()) {
+        Some(sequence) => sequence.position(cx, item).into_result(cx),
+        None => library::defer(cx, "%position", &[item, sequence], options),
+    }
+}
+
+/// Like `position`, but it gives the element.
+#[builtin(name = "find")]
+fn find(cx: &mut Runtime, item: Value, sequence: Value, options: &[Value]) -> Result<Value> {
+    match Sequence::from_argument(cx, &sequence).filter(|_| options.is_empty()) {
+        Some(sequence) => Ok(sequence.position(cx, item)?.map_or(Value::NIL, |_| item)),
+        None => library::defer(cx, "%find", &[item, sequence], options),
+    }
+}
+
+/// Counts up to `limit` elements of two vectors that are `eql`, from an index in each.
+#[builtin(name = "%run-length")]
+fn run_length(cx: &Runtime, a: Array, i: usize, b: Array, j: usize, limit: usize) -> Result<usize> {
+    let mut count = 0;
+    while count < limit && a.get(cx, i + count)?.eqv(b.get(cx, j + count)?) {
+        count += 1;
+    }
+    charge_elements(cx, count * 4).map(|()| count)
+}
+
 /// Sorts a sequence in place, keeping equal elements in their order. It takes `:key`.
 #[builtin(name = "sort")]
 async fn sort(cx: &mut Caller, sequence: Kept, before: Kept, options: Vec<Kept>) -> Result<Value> {
@@ -230,7 +301,7 @@ async fn sort(cx: &mut Caller, sequence: Kept, before: Kept, options: Vec<Kept>)
     let items = snapshot(cx, argument::<Sequence>(cx, &cx.get(sequence))?.all_items(cx)?)?;
     let sorted = sorted(cx, items, before, key).await?;
     let sequence = cx.get(sequence);
-    overwrite(cx, sequence, sorted)
+    argument::<Sequence>(cx, &sequence)?.store(cx, 0, sorted.into_iter()).map(|()| sequence)
 }
 
 fn sort_functions(

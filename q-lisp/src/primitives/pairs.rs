@@ -20,6 +20,10 @@ impl List {
         self.len
     }
 
+    pub fn pairs(self) -> impl Iterator<Item = Pair> {
+        std::iter::successors(self.whole.as_pair(), |pair| pair.cdr().as_pair()).take(self.len)
+    }
+
     pub fn iter(self) -> impl ExactSizeIterator<Item = Value> + Clone {
         let mut items = self.whole.list_items();
         (0..self.len).map(move |_| items.next().unwrap_or(Value::NIL))

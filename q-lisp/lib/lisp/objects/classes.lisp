@@ -38,7 +38,7 @@
     (when (eq (%meaning (%class-name class) :type) class)
       ;; This refuses a standard class.
       (%set-meaning (%class-name class) :type class))
-    (setf (%class-name class) name)))
+    (%rename-class class name)))
 
 (defmacro defclass (name superclasses slots &rest options)
   "Defines a class, or changes the one with that name."

@@ -42,7 +42,7 @@
 
 (defun %combination-type (name)
   (cond ((cdr (assoc name %*combination-types*)))
-        ((member name '(+ and append list max min nconc or progn)) (%operator-combination name name t))
+        ((member name '(+ and append list max min nconc or progn)) (%operator-combination name name (not (eq name 'list))))
         (t (error "there is no method combination named ~s" name))))
 
 (defun %combine (combination generic methods)

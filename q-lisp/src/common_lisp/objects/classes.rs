@@ -153,8 +153,8 @@ pub fn class_name(class: LispClass) -> Value {
 }
 
 /// Replaces the name of a class.
-#[builtin(name = "%set-class-name")]
-pub fn set_class_name(cx: &Runtime, class: LispClass, name: Value) -> Value {
+#[builtin(name = "%rename-class")]
+pub fn rename_class(cx: &Runtime, class: LispClass, name: Value) -> Value {
     class.0.set(cx, NAME, name);
     name
 }

@@ -16,7 +16,7 @@ pub static BUILTINS: &[Builtin] = &[
     classes::SET_CLASS_SHAPE,
     classes::CLASS_P,
     classes::CLASS_NAME,
-    classes::SET_CLASS_NAME,
+    classes::RENAME_CLASS,
     classes::CLASS_PRECEDENCE,
     classes::CLASS_FIELDS,
     classes::CLASS_GET,
