@@ -89,12 +89,9 @@
   "Moves each value to the place before it, and gives the old value of the first place."
   (let* ((others (cons next others))
          (places (%open-places (cons place (butlast others)) environment))
-         (getters (mapcar #'fourth places))
-         (old (mapcar #'%temporary (second (car places)))))
+         (getters (mapcar #'fourth places)))
     `(let* ,(apply #'append (mapcar #'first places))
-       ,(%receiving old (car getters)
-                    `(progn ,(%storing places (append (cdr getters) (last others)))
-                            (values ,@old))))))
+       (prog1 ,(car getters) ,(%storing places (append (cdr getters) (last others)))))))
 
 (defmacro psetf (&rest pairs &environment environment)
   "Evaluates all the values, and then stores them in the places."

@@ -310,7 +310,7 @@ pub fn real_part(number: &Number) -> Real {
 #[builtin(name = "imag-part")]
 pub fn imag_part(cx: &Runtime, number: &Number) -> Real {
     match number.as_real().and_then(Real::width) {
-        Some(width) if in_lisp(cx) => width.float(0.0),
+        Some(width) if in_lisp(cx) => width.float(0.0 * number.real_part().to_f64().signum()),
         _ => number.imag_part().clone(),
     }
 }

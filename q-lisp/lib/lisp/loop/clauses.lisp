@@ -81,7 +81,7 @@
     ((float single-float) 0f0)
     (double-float 0d0)
     (t (and (subtypep type 'number)
-            (or (find-if (lambda (zero) (typep zero type)) '(0 0f0 0d0 #c(0f0 0f0) #c(0d0 0d0))) 0)))))
+            (or (find-if (lambda (zero) (typep zero type)) '(0 0f0 0d0)) 0)))))
 
 (defun %loop-bind (variable form)
   "Adds a binding to the innermost layer."
