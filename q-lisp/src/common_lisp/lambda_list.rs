@@ -357,12 +357,13 @@ fn call_fits(
 /// Checks a list of keyword arguments against the list of known keywords, or `T` for any.
 #[builtin(name = "%check-keys")]
 fn check_keys(cx: &Runtime, arguments: Value, known: Value) -> Result<()> {
-    if arguments.is_nil() {
-        return Ok(());
-    }
     let count = known.list_len().unwrap_or_default();
     let known_keys = || known.list_items().take(count);
     let is_known = |key| known == Value::TRUE || known_keys().any(|other| other == key);
+    let is_paired = arguments.list_len().is_some_and(|len| len.is_multiple_of(2) && len <= 2 * count);
+    if is_paired && arguments.list_items().step_by(2).all(is_known) {
+        return Ok(());
+    }
     let names = || known_keys().map(|key| cx.show(key)).collect();
     options::check(cx, &syntax::elements(cx, arguments)?, is_known, names)
 }
