@@ -1,0 +1,126 @@
+;;; Matching pathnames against wildcards, and translating them.
+;;;
+;;; A match gives a list of what each wildcard stood for, or :NONE.
+
+(defun %wild-p (component)
+  (cond ((consp component) (some #'%wild-p component))
+        ((stringp component) (not (%plain-name component)))
+        (t (or (eq component :wild) (eq component :wild-inferiors)))))
+
+(defun wild-pathname-p (pathname &optional field)
+  "Whether a pathname, or one field of it, has a wildcard."
+  (let ((pathname (pathname pathname)))
+    (ecase field
+      ((nil) (some (lambda (field) (wild-pathname-p pathname field))
+                   '(:device :directory :name :type :version)))
+      (:host nil)
+      (:device (%wild-p (%pathname-device pathname)))
+      (:directory (%wild-p (%pathname-directory pathname)))
+      (:name (%wild-p (%pathname-name pathname)))
+      (:type (%wild-p (%pathname-type pathname)))
+      (:version (%wild-p (%pathname-version pathname))))))
+
+(defun %word-units (word)
+  "A list of a word's plain characters, with :WILD for each * and :ONE for each ?."
+  (do ((index 0 (1+ index)) (units '()))
+      ((>= index (length word)) (nreverse units))
+    (push (case (char word index)
+            (#\* :wild)
+            (#\? :one)
+            (#\\ (char word (min (incf index) (1- (length word)))))
+            (t (char word index)))
+          units)))
+
+(defun %units-word (units)
+  (with-output-to-string (stream)
+    (dolist (unit units)
+      (write-string (case unit (:wild "*") (:one "?") (t (%escape-wildcards (string unit))))
+                    stream))))
+
+(defun %match-items (items patterns many matches)
+  "Matches two lists, in which the pattern MANY stands for any number of items."
+  (let ((pattern (car patterns)))
+    (cond ((null patterns) (if items :none '()))
+          ((eq pattern many)
+           (do ((rest items (cdr rest))) (nil)
+             (let ((others (%match-items rest (cdr patterns) many matches)))
+               (cond ((listp others) (return (cons (ldiff items rest) others)))
+                     ((null rest) (return :none))))))
+          ((and items (funcall matches (car items) pattern))
+           (let ((others (%match-items (cdr items) (cdr patterns) many matches)))
+             (if (and (listp others) (or (eq pattern :one) (%wild-p pattern)))
+                 (cons (list (car items)) others)
+                 others)))
+          (t :none))))
+
+(defun %match-word (word pattern)
+  (cond ((member pattern '(nil :wild)) (list (and (stringp word) (%word-units word))))
+        ((and (stringp word) (stringp pattern))
+         (%match-items (%word-units word) (%word-units pattern) :wild
+                       (lambda (unit wanted)
+                         (or (eql unit wanted) (and (eq wanted :one) (characterp unit))))))
+        ((eql (or word :unspecific) pattern) '())
+        (t :none)))
+
+(defun %word-matches-p (word pattern)
+  (and (not (eq word :wild-inferiors)) (listp (%match-word word pattern))))
+
+(defun %match-directory (directory pattern)
+  (cond ((null pattern) '())
+        ((and directory (not (eq (car directory) (car pattern)))) :none)
+        ((and (null directory) (equal pattern '(:relative :wild))) '(()))
+        ((and (null directory) (equal pattern '(:absolute))) :none)
+        (t (%match-items (cdr directory) (cdr pattern) :wild-inferiors #'%word-matches-p))))
+
+(defun pathname-match-p (pathname wildcard)
+  "Whether a pathname matches a wildcard, in which a missing component matches anything."
+  (let ((pathname (pathname pathname)) (wildcard (pathname wildcard)))
+    (and (equal (%pathname-host pathname) (%pathname-host wildcard))
+         (listp (%match-directory (%pathname-directory pathname) (%pathname-directory wildcard)))
+         (%word-matches-p (%pathname-name pathname) (%pathname-name wildcard))
+         (%word-matches-p (%pathname-type pathname) (%pathname-type wildcard))
+         (%word-matches-p (or (%pathname-version pathname) :newest) (%pathname-version wildcard)))))
+
+(defun %translate-word (word from to recase)
+  (cond ((member to '(nil :wild)) (funcall recase word))
+        ((not (%wild-p to)) to)
+        (t (let ((pieces (%match-word word (if (%wild-p from) from :wild))))
+             (apply #'concatenate 'string
+                    (mapcar (lambda (unit)
+                              (if (characterp unit)
+                                  (%units-word (list unit))
+                                  (funcall recase (%units-word (pop pieces)))))
+                            (%word-units to)))))))
+
+(defun %translate-directory (directory from to recase)
+  (if (null to)
+      (funcall recase directory)
+      (let ((pieces (if from (%match-directory directory from) (list (cdr directory))))
+            (patterns (remove-if-not #'%wild-p from)))
+        (flet ((translate (level)
+                 (cond ((not (%wild-p level)) (list level))
+                       ((null pieces) (error "the directory ~s has more wildcards than ~s" to from))
+                       (t (let ((pattern (pop patterns)))
+                            (mapcar (lambda (word)
+                                      (%translate-word word pattern (and (stringp level) level) recase))
+                                    (pop pieces)))))))
+          (mapcan #'translate to)))))
+
+(defun translate-pathname (source from to &key)
+  "Makes a pathname like TO, with its wildcards filled by what those of FROM match in the source."
+  (let* ((source (pathname source))
+         (from (pathname from))
+         (to (pathname to))
+         (recase (if (and (%logical-pathname-p source) (not (%logical-pathname-p to)))
+                     #'%other-case
+                     #'identity)))
+    (unless (pathname-match-p source from)
+      (error "~s does not match ~s" source from))
+    (flet ((translate (translator reader)
+             (funcall translator (funcall reader source) (funcall reader from) (funcall reader to) recase)))
+      (%new-pathname (%pathname-host to)
+                     (%pathname-device to)
+                     (translate #'%translate-directory #'%pathname-directory)
+                     (translate #'%translate-word #'%pathname-name)
+                     (translate #'%translate-word #'%pathname-type)
+                     (translate #'%translate-word #'%pathname-version)))))
