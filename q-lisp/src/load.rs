@@ -18,14 +18,19 @@ pub fn source_of(cx: &mut Runtime, path: &str) -> Result<Source> {
     cx.source(path, text.map_or_else(|| cx.system().read_source(path, cx), Ok)?)
 }
 
+/// The procedure that runs source in a dialect.
+pub fn runner(cx: &mut Runtime, dialect: DialectId) -> Result<Procedure> {
+    cx.install(dialect)?;
+    cx.builtin_of(dialect, &RUN_SOURCE, &[])
+}
+
 /// Runs a file at the top level of its dialect.
 #[builtin(name = "load")]
 pub async fn run_file(cx: &mut Caller, path: String) -> Result<()> {
     let run = {
         let (dialect, source) = (dialect_of(cx, &path)?, source_of(cx, &path)?);
-        cx.install(dialect)?;
-        let loader = cx.builtin_of(dialect, &RUN_SOURCE, &[])?;
-        cx.call(loader, [source.into()])
+        let runner = runner(cx, dialect)?;
+        cx.call(runner, [source.into()])
     };
     run.await.map(drop)
 }

@@ -19,10 +19,12 @@ mod functions;
 mod lambda_list;
 mod library;
 mod lists;
+mod loading;
 mod lower;
 mod macros;
 mod numbers;
 mod objects;
+mod open;
 mod options;
 mod packages;
 mod pretty;
@@ -34,6 +36,7 @@ mod streams;
 mod strings;
 mod symbols;
 mod syntax;
+mod system;
 mod tables;
 mod top_level;
 mod types;
@@ -60,9 +63,11 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     functions::BUILTINS,
     lambda_list::BUILTINS,
     lists::BUILTINS,
+    loading::BUILTINS,
     macros::BUILTINS,
     numbers::BUILTINS,
     objects::BUILTINS,
+    open::BUILTINS,
     packages::BUILTINS,
     pairs::PATHS,
     pretty::BUILTINS,
@@ -73,6 +78,7 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     streams::BUILTINS,
     strings::BUILTINS,
     symbols::BUILTINS,
+    system::BUILTINS,
     tables::BUILTINS,
     &[readtable::READ.named("lispread")],
     top_level::BUILTINS,
@@ -105,7 +111,8 @@ impl Dialect for CommonLisp {
         library::install(cx);
         objects::install(cx)?;
         let mut shared = vec![("%*handlers*", cx.handlers())];
-        shared.extend(print::install(cx)?);
+        shared.extend(streams::install(cx)?);
+        print::install(cx)?;
         readtable::install(cx)?;
         for (spelling, cell) in shared {
             cell.set_note(cx, Value::TRUE);
@@ -121,6 +128,7 @@ impl Dialect for CommonLisp {
     }
 
     fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>> {
+        loading::supply_variable(cx, global)?;
         match definitions::look_up(cx, global)? {
             None => absence::explain(cx, global).map(|()| None),
             found => Ok(found),

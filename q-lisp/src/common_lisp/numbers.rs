@@ -4,7 +4,6 @@
 //! an error.
 
 use std::borrow::Cow;
-use std::time::{SystemTime, UNIX_EPOCH};
 
 use q_core::number::{Function, Integer, Number, Real, Rounding, Width};
 use q_core::raw::*;
@@ -47,8 +46,6 @@ pub static BUILTINS: &[Builtin] = &[
     PHASE,
     SCALE_FLOAT,
     INTEGER_DECODE_FLOAT,
-    GET_INTERNAL_REAL_TIME,
-    GET_INTERNAL_REAL_TIME.named("get-internal-run-time"),
     SQRT,
     EXP,
     SIN,
@@ -297,10 +294,4 @@ fn integer_decode_float(cx: &mut Runtime, float: Value) -> Result<Value> {
     let parts = argument::<Cow<Real>>(cx, &float)?.float_parts()?;
     let sign = Value::int(if parts.negative { -1 } else { 1 });
     cx.values(&[cx.number(Integer::from(parts.mantissa)), Value::int(parts.exponent), sign])
-}
-
-/// Gives the time in microseconds from a fixed moment.
-#[builtin(name = "get-internal-real-time")]
-fn get_internal_real_time() -> i64 {
-    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_micros() as i64
 }

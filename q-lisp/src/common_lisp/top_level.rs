@@ -3,18 +3,20 @@
 use q_core::raw::*;
 
 use super::lower::{self, Origin};
-use super::options::keywords;
-use super::{print, readtable};
-use crate::load::run_file;
+use super::{loading, print, readtable};
 use crate::package::{Known, Package, setting, special};
 use crate::port::{self, Standard};
 
-pub static BUILTINS: &[Builtin] = &[EVAL, LOAD, QUIT];
+pub static BUILTINS: &[Builtin] = &[EVAL, QUIT];
 
 /// Reads a form, and gives the procedure that evaluates it, or the end-of-file object.
 #[builtin(name = "%next")]
 pub async fn next(cx: &mut Caller, input: Kept) -> Result<Value> {
     let mode = argument::<Input>(cx, &cx.get(input))?.mode(cx);
+    if mode == Mode::Script {
+        let script = argument::<Input>(cx, &cx.get(input))?.source();
+        loading::note_script(cx, script);
+    }
     if mode == Mode::Library {
         let (current, internal) = (special(cx, "*package*")?, Package::known(cx, Known::Internal));
         cx.bind(current, internal.into())?;
@@ -113,23 +115,6 @@ fn remember(cx: &mut Runtime, variables: &[&str], latest: impl Held) -> Result<(
         special(cx, variable)?.provide(cx, newer);
     }
     Ok(())
-}
-
-/// Evaluates the forms of a source file, whose changes to `*package*` and `*readtable*` end with it.
-/// A file whose extension names another dialect is run by that dialect.
-/// Gives `T`, or `NIL` for a missing file if `:if-does-not-exist` is false.
-#[builtin(name = "load")]
-async fn load(cx: &mut Caller, path: String, options: Vec<Kept>) -> Result<bool> {
-    if may_be_missing(cx, &options)? && !cx.system().exists(&path)? {
-        return Ok(false);
-    }
-    run_file(cx, path).await.map(|()| true)
-}
-
-fn may_be_missing(cx: &Runtime, options: &[Kept]) -> Result<bool> {
-    let options: Vec<_> = options.iter().map(|option| cx.get(*option)).collect();
-    let [must_exist, ..] = keywords(cx, &options, [":if-does-not-exist", ":verbose", ":print"])?;
-    Ok(must_exist.is_some_and(Value::is_nil_or_false))
 }
 
 /// Runs the pending cleanups, and ends the script with a status, which is 0 if it is left out.

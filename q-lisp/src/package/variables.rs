@@ -24,7 +24,11 @@ pub(super) fn standard(cx: &Runtime, name: LispSymbol) -> Result<Global> {
     if !is_history && !spelling.starts_with('*') {
         return Ok(cx.global(name, Role::Variable));
     }
-    let cell = cx.provided_global(name, first_value(cx, &spelling)?);
+    let cell = match &*spelling {
+        // The library gives these their values when they are first read.
+        "*default-pathname-defaults*" | "*load-pathname*" | "*load-truename*" => cx.global(name, Role::Variable),
+        _ => cx.provided_global(name, first_value(cx, &spelling)?),
+    };
     cell.set_note(cx, Value::TRUE);
     Ok(cell)
 }

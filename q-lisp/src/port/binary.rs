@@ -2,7 +2,7 @@
 
 use q_core::raw::*;
 
-use super::{Medium, Port, State, no_room};
+use super::{Medium, Port, Side, State, no_room};
 use crate::primitives::charge_elements;
 
 impl Port {
@@ -24,14 +24,14 @@ impl Port {
         self.state(heap).bytes.is_some()
     }
 
-    /// This port, if bytes can be read from it.
+    /// The port that gives this one's bytes, if it has any to give.
     pub fn for_byte_input(self, cx: &Runtime) -> Result<Port> {
-        self.ready(cx, self.is_binary(cx) && !self.is_output(cx), "a binary input port")
+        self.ready(cx, Side::Input, true)
     }
 
-    /// This port, if bytes can be written to it.
+    /// The port that takes this one's bytes, if it takes any.
     pub fn for_byte_output(self, cx: &Runtime) -> Result<Port> {
-        self.ready(cx, self.is_binary(cx) && self.is_output(cx), "a binary output port")
+        self.ready(cx, Side::Output, true)
     }
 
     /// What a collecting port has collected.
@@ -39,15 +39,10 @@ impl Port {
         self.state(heap).bytes.as_deref().unwrap_or_default()
     }
 
-    /// Whether reading a byte would not wait.
-    pub fn has_byte(self, heap: &Heap) -> bool {
-        self.state(heap).medium != Medium::InputFile
-            || self.with_file(heap, |file| Ok(file.is_ready())).unwrap_or(true)
-    }
-
     /// Up to so many bytes, and none only at the end. They are passed only if `takes`.
-    pub fn read_bytes(self, cx: &mut Runtime, most: usize, takes: bool) -> Result<Vec<u8>> {
-        if self.for_byte_input(cx)?.state(cx).medium == Medium::InputFile {
+    pub fn read_bytes(mut self, cx: &mut Runtime, most: usize, takes: bool) -> Result<Vec<u8>> {
+        self = self.for_byte_input(cx)?;
+        if self.is_on_file(cx) {
             return self
                 .with_file(cx, |file| Ok(file.bytes(most, takes, cx.system(), cx)?.to_vec()));
         }
@@ -59,9 +54,10 @@ impl Port {
         Ok(piece)
     }
 
-    pub fn write_bytes(self, cx: &mut Runtime, bytes: &[u8]) -> Result<()> {
+    pub fn write_bytes(mut self, cx: &mut Runtime, bytes: &[u8]) -> Result<()> {
         charge_elements(cx, bytes.len())?;
-        if self.for_byte_output(cx)?.state(cx).medium == Medium::OutputFile {
+        self = self.for_byte_output(cx)?;
+        if self.is_on_file(cx) {
             return self.with_file(cx, |file| file.write(bytes, cx.system(), cx));
         }
         let needed = self.bytes(cx).len() + bytes.len();

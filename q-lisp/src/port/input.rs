@@ -2,25 +2,50 @@
 
 use q_core::raw::*;
 
-use super::{INPUT, Medium, Port, no_room};
+use super::{Composite, Medium, Port, SOURCE, Side, no_room};
 use crate::primitives::charge_elements;
 
 impl Port {
     /// The source text that the port reads, if that is what it does.
     #[inline]
     pub fn input(self) -> Option<Input> {
-        self.0.get(INPUT).as_input()
+        self.0.get(SOURCE).as_input()
+    }
+
+    /// This port, its source, and so on.
+    #[inline]
+    fn chain(self) -> impl Iterator<Item = Port> {
+        std::iter::successors(Some(self), |port| port.source())
+    }
+
+    /// The port that holds the text which this one reads.
+    #[inline]
+    fn holder(mut self) -> Port {
+        while let Some(source) = self.source() {
+            self = source;
+        }
+        self
     }
 
     /// The offset of the next byte.
     #[inline]
     pub fn position(self, heap: &Heap) -> usize {
+        self.input().map_or_else(|| self.holder().own_position(heap), |input| input.position(heap))
+    }
+
+    #[inline]
+    fn own_position(self, heap: &Heap) -> usize {
         self.input().map_or_else(|| self.state(heap).position, |input| input.position(heap))
     }
 
     /// The text that has come, read or not.
     #[inline]
     pub fn received(self, heap: &Heap) -> &str {
+        self.input().map_or_else(|| self.holder().own_text(heap), |input| input.text(heap))
+    }
+
+    #[inline]
+    fn own_text(self, heap: &Heap) -> &str {
         self.input().map_or_else(|| self.text(heap), |input| input.text(heap))
     }
 
@@ -32,8 +57,26 @@ impl Port {
 
     /// Goes past some bytes of [`Port::rest`].
     #[inline]
-    pub fn advance(self, heap: &mut Heap, bytes: usize) {
-        self.seek(heap, self.position(heap) + bytes);
+    pub fn advance(self, cx: &mut Runtime, bytes: usize) {
+        match self.source() {
+            None => self.move_by(cx, bytes),
+            Some(_) => self.advance_source(cx, bytes),
+        }
+    }
+
+    fn advance_source(self, cx: &mut Runtime, bytes: usize) {
+        let text = self.rest(cx)[..bytes].to_owned();
+        self.holder().move_by(cx, bytes);
+        for port in self.chain() {
+            if port.composite(cx) == Some(Composite::Echo) {
+                port.echo(cx, &text);
+            }
+        }
+    }
+
+    #[inline]
+    fn move_by(self, heap: &mut Heap, bytes: usize) {
+        self.seek(heap, self.own_position(heap) + bytes);
     }
 
     #[inline]
@@ -47,18 +90,46 @@ impl Port {
     /// Goes back by one character, and gives it.
     pub fn unread_char(self, heap: &mut Heap) -> Option<char> {
         let last = self.received(heap)[..self.position(heap)].chars().next_back()?;
-        self.seek(heap, self.position(heap) - last.len_utf8());
+        self.holder().seek(heap, self.position(heap) - last.len_utf8());
+        for port in self.chain().filter(|port| port.source().is_some()) {
+            port.state_mut(heap).position += last.len_utf8();
+        }
         Some(last)
     }
 
     /// Whether a read would not wait.
-    pub fn is_ready(self, heap: &Heap) -> bool {
-        let never_waits = match self.state(heap).medium {
-            Medium::StandardInput => false,
-            Medium::InputFile => self.with_file(heap, |file| Ok(file.is_ready())).unwrap_or(true),
+    pub fn is_ready(self, cx: &mut Runtime) -> Result<bool> {
+        Ok(match self.state(cx).medium {
+            Medium::Composite(_) => self.poll(cx)?.is_some(),
+            _ if !self.rest(cx).is_empty() => true,
+            Medium::StandardInput => cx.system().input().is_ok_and(|input| input.is_ready()),
+            Medium::File { .. } => self.with_file(cx, |file| Ok(file.is_ready()))?,
             _ => true,
-        };
-        never_waits || !self.rest(heap).is_empty()
+        })
+    }
+
+    /// Whether there is more to read, or `None` if finding out would wait.
+    pub fn poll(self, cx: &mut Runtime) -> Result<Option<bool>> {
+        let port = self.target(cx, Side::Input)?;
+        if !matches!(port.composite(cx), Some(Composite::Echo | Composite::Concatenated)) {
+            return port.ready(cx, Side::Input, port.is_binary(cx))?.poll_own(cx);
+        }
+        while let Some(part) = port.read_part(cx) {
+            cx.charge(1)?;
+            let answer = Runtime::deeper_with(cx, |cx| part.poll(cx))?;
+            if answer != Some(false) || !port.leave_part(cx) {
+                return Ok(answer);
+            }
+        }
+        Ok(Some(false))
+    }
+
+    fn poll_own(self, cx: &mut Runtime) -> Result<Option<bool>> {
+        Ok(match (self.is_ready(cx)?, self.is_binary(cx)) {
+            (false, _) => None,
+            (true, true) => Some(!self.read_bytes(cx, 1, false)?.is_empty()),
+            (true, false) => Some(self.peek_char(cx)?.is_some()),
+        })
     }
 
     /// The next character, left unread. If the port must ask a terminal for it, it shows `prompt`.
@@ -79,12 +150,14 @@ impl Port {
 
     /// The next character, left unread, if no terminal must be asked for it.
     pub fn peek_at_hand(self, cx: &mut Runtime) -> Result<Option<char>> {
-        if self.reads_file(cx) { self.peek_char(cx) } else { Ok(self.rest(cx).chars().next()) }
+        let looks = self.is_on_file(cx) || self.composite(cx).is_some() && self.is_ready(cx)?;
+        if looks { self.peek_char(cx) } else { Ok(self.rest(cx).chars().next()) }
     }
 
+    /// Whether a line may come in more than one piece.
     #[inline]
-    fn reads_file(self, heap: &Heap) -> bool {
-        self.state(heap).medium == Medium::InputFile
+    fn comes_in_pieces(self, heap: &Heap) -> bool {
+        matches!(self.state(heap).medium, Medium::File { .. } | Medium::Composite(_))
     }
 
     #[inline]
@@ -113,7 +186,7 @@ impl Port {
             text.try_reserve(length).map_err(no_room)?;
             text.push_str(&rest[..length]);
             self.advance(cx, length);
-            if end.is_some() || !self.reads_file(cx) || !self.receive(cx, "")? {
+            if end.is_some() || !self.comes_in_pieces(cx) || !self.receive(cx, "")? {
                 return Ok(text);
             }
             cx.reserve(text.len())?;
@@ -146,7 +219,8 @@ impl Port {
         }
         let more = match self.state(cx).medium {
             Medium::StandardInput => cx.read_line()?.map(|line| line + "\n"),
-            Medium::InputFile => self.next_piece(cx)?,
+            Medium::File { .. } => self.next_piece(cx)?,
+            Medium::Composite(_) => return self.receive_from_parts(cx, prompt),
             _ => None,
         };
         let Some(more) = more else { return Ok(false) };

@@ -4,22 +4,33 @@
 //! for more only when that is empty.
 
 mod binary;
+mod composite;
 mod file;
 mod input;
+mod integers;
+mod position;
 
 use std::collections::TryReserveError;
 
+pub use composite::{Composite, Side};
+pub use file::Encoding;
 use file::PortFile;
+pub use integers::Unit;
 use q_core::host::Stream;
 use q_core::raw::*;
 
-use crate::primitives::charge_elements;
+use crate::primitives::arrays::Array;
+use crate::primitives::{charge_elements, in_lisp};
 
 static PORT: Class = Class::new("port");
 
-/// The slot that holds the [`Input`] of a port over source text.
-const INPUT: usize = 0;
+/// The slot for what holds the text that a port reads, if not the port itself: an [`Input`], or
+/// another port.
+const SOURCE: usize = 0;
 const NOTE: usize = 1;
+/// The parts of a [`Composite`]. The first is also a file's pathname, or the vector being filled.
+const FIRST: usize = 2;
+const SECOND: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Port(Object);
@@ -31,8 +42,10 @@ enum Medium {
     StandardInput,
     Collector,
     Stream(Stream),
-    InputFile,
-    OutputFile,
+    /// A string with a fill pointer.
+    Vector,
+    File { reads: bool, writes: bool },
+    Composite(Composite),
 }
 
 struct State {
@@ -42,8 +55,12 @@ struct State {
     text: String,
     /// The same, for a binary port.
     bytes: Option<Vec<u8>>,
-    /// The offset of the next byte to read, or the column of the next character written.
+    /// The offset of the next byte to read. For an echo port, how many bytes have been unread.
     position: usize,
+    /// That of the next character written.
+    column: usize,
+    /// Why an echo port could not write what it read.
+    echo_fault: Option<String>,
     folds_case: bool,
     file: Option<Box<PortFile>>,
 }
@@ -76,7 +93,7 @@ impl Port {
     /// A port that reads source text, and moves the input's position as it does.
     pub fn over(cx: &Runtime, input: Input) -> Port {
         let port = Port::new(cx, Medium::Source, String::new());
-        port.0.set(cx, INPUT, input.into());
+        port.0.set(cx, SOURCE, input.into());
         port
     }
 
@@ -95,8 +112,16 @@ impl Port {
 
     /// The same, for text that will stand at some column of another port.
     pub fn collecting_from(cx: &Runtime, column: usize) -> Port {
-        let state = State { position: column, ..State::new(Medium::Collector, String::new()) };
+        let state = State { column, ..State::new(Medium::Collector, String::new()) };
         Port::with(cx, state)
+    }
+
+    /// An output port that adds to a string with a fill pointer, which now holds `text`.
+    pub fn filling(cx: &Runtime, string: Value, text: &str) -> Port {
+        let state = State { column: column_after(0, text), ..State::new(Medium::Vector, String::new()) };
+        let port = Port::with(cx, state);
+        port.0.set(cx, FIRST, string);
+        port
     }
 
     /// One of the engine's own streams, whatever is current.
@@ -111,7 +136,7 @@ impl Port {
     }
 
     fn with(cx: &Runtime, state: State) -> Port {
-        Port(cx.object_with(&PORT, [Value::NIL; NOTE + 1], state))
+        Port(cx.object_with(&PORT, [Value::NIL; SECOND + 1], state))
     }
 
     /// Counts the port toward the memory limit, with room for so much text.
@@ -138,11 +163,33 @@ impl Port {
         self.0.set(heap, NOTE, note);
     }
 
-    pub fn is_output(self, heap: &Heap) -> bool {
-        matches!(
-            self.state(heap).medium,
-            Medium::Collector | Medium::Stream(_) | Medium::OutputFile
-        )
+    pub fn is_input(self, cx: &Runtime) -> bool {
+        self.has_side(cx, Side::Input)
+    }
+
+    pub fn is_output(self, cx: &Runtime) -> bool {
+        self.has_side(cx, Side::Output)
+    }
+
+    #[inline]
+    fn has_side(self, cx: &Runtime, side: Side) -> bool {
+        let (reads, writes) = match self.state(cx).medium {
+            Medium::Source | Medium::Text | Medium::StandardInput => (true, false),
+            Medium::Collector | Medium::Stream(_) | Medium::Vector => (false, true),
+            Medium::File { reads, writes } => (reads, writes),
+            Medium::Composite(Composite::Synonym) => return self.means_side(cx, side),
+            Medium::Composite(kind) => (kind != Composite::Broadcast, kind != Composite::Concatenated),
+        };
+        if side == Side::Input { reads } else { writes }
+    }
+
+    fn means_side(self, cx: &Runtime, side: Side) -> bool {
+        self.meant(cx).is_ok_and(|port| port.has_side(cx, side))
+    }
+
+    pub fn is_on_string(self, heap: &Heap) -> bool {
+        let medium = self.state(heap).medium;
+        matches!(medium, Medium::Text | Medium::Collector | Medium::Vector) && !self.is_binary(heap)
     }
 
     pub fn is_collecting(self, heap: &Heap) -> bool {
@@ -153,40 +200,71 @@ impl Port {
         self.state(heap).is_open
     }
 
-    /// This port, if text can be written to it.
+    /// The port that takes this one's text, if text can be written to it.
+    #[inline]
     pub fn for_output(self, cx: &Runtime) -> Result<Port> {
-        self.ready(cx, self.is_output(cx), "an output port")?;
-        self.ready(cx, !self.is_binary(cx), "a textual port")
+        self.ready(cx, Side::Output, false)
     }
 
-    /// This port, if text can be read from it.
+    /// The port that gives this one's text, if text can be read from it.
+    #[inline]
     pub fn for_input(self, cx: &Runtime) -> Result<Port> {
-        self.ready(cx, !self.is_output(cx), "an input port")?;
-        self.ready(cx, !self.is_binary(cx), "a textual port")
+        let port = self.ready(cx, Side::Input, false)?;
+        if port.composite(cx).is_some() {
+            port.find_source(cx)?;
+        }
+        Ok(port)
     }
 
-    fn ready(self, cx: &Runtime, has_direction: bool, expected: &'static str) -> Result<Port> {
-        if !has_direction {
-            return Err(cx.type_error(expected, self.into()));
+    fn ready(self, cx: &Runtime, side: Side, is_binary: bool) -> Result<Port> {
+        let port = self.target(cx, side)?;
+        if port.has_side(cx, side) && port.is_binary(cx) == is_binary {
+            return port.opened(cx);
         }
-        if !self.is_open(cx) {
-            return Err(closed());
-        }
-        Ok(self)
+        let (in_scheme, in_common_lisp) = match (side, is_binary) {
+            (Side::Input, true) => ("a binary input port", "a binary input stream"),
+            (Side::Output, true) => ("a binary output port", "a binary output stream"),
+            _ if port.has_side(cx, side) => ("a textual port", "a character stream"),
+            (Side::Input, false) => ("an input port", "an input stream"),
+            (Side::Output, false) => ("an output port", "an output stream"),
+        };
+        Err(cx.type_error(if in_lisp(cx) { in_common_lisp } else { in_scheme }, port.into()))
+    }
+
+    #[inline]
+    fn opened(self, cx: &Runtime) -> Result<Port> {
+        if self.is_open(cx) { Ok(self) } else { Err(self.closed(cx)) }
+    }
+
+    #[cold]
+    fn closed(self, cx: &Runtime) -> Diagnostic {
+        self.fault(cx, if in_lisp(cx) { "the stream is closed" } else { "the port is closed" })
+    }
+
+    /// An error in the use of this port.
+    pub fn fault(self, cx: &Runtime, message: impl Into<String>) -> Diagnostic {
+        cx.blame(Diagnostic::new(Cause::Stream, message), self.into())
     }
 
     pub fn write(self, cx: &mut Runtime, text: &str) -> Result<()> {
         charge_elements(cx, text.len())?;
-        match self.for_output(cx)?.state(cx).medium {
+        let port = self.for_output(cx)?;
+        match port.state(cx).medium {
             Medium::Stream(stream) => return cx.system_mut().write(stream, text),
-            Medium::OutputFile => {
-                self.with_file(cx, |file| file.write(text.as_bytes(), cx.system(), cx))?
-            }
-            _ => self.append(cx, text)?,
+            Medium::Composite(_) => return port.broadcast(cx, &|port, cx| port.write(cx, text)),
+            Medium::File { .. } => port.write_to_file(cx, text)?,
+            Medium::Vector => port.fill(cx, text)?,
+            _ => port.append(cx, text)?,
         }
-        let state = self.state_mut(cx);
-        state.position = column_after(state.position, text);
+        let state = port.state_mut(cx);
+        state.column = column_after(state.column, text);
         Ok(())
+    }
+
+    fn fill(self, cx: &mut Runtime, text: &str) -> Result<()> {
+        text.chars().try_for_each(|c| {
+            argument::<Array>(cx, &self.0.get(FIRST))?.push(cx, Value::char(c), text.len()).map(drop)
+        })
     }
 
     fn append(self, cx: &mut Runtime, text: &str) -> Result<()> {
@@ -204,9 +282,10 @@ impl Port {
 
     /// How many characters have been written since the last line end.
     pub fn column(self, cx: &Runtime) -> usize {
-        match self.state(cx).medium {
+        let Ok(Some(port)) = self.last_target(cx) else { return 0 };
+        match port.state(cx).medium {
             Medium::Stream(stream) => cx.system().column(stream),
-            _ => self.state(cx).position,
+            _ => port.state(cx).column,
         }
     }
 
@@ -218,8 +297,9 @@ impl Port {
     }
 
     pub fn flush(self, cx: &mut Runtime) -> Result<()> {
-        self.ready(cx, self.is_output(cx), "an output port")?;
-        if self.is_collecting(cx) { Ok(()) } else { cx.system_mut().flush() }
+        let port = self.target(cx, Side::Output)?;
+        port.ready(cx, Side::Output, port.is_binary(cx))?;
+        if port.is_collecting(cx) { Ok(()) } else { cx.system_mut().flush() }
     }
 
     /// What a collecting port has collected.
@@ -230,7 +310,7 @@ impl Port {
     /// Empties a collecting port.
     pub fn take_text(self, heap: &mut Heap) -> String {
         let state = self.state_mut(heap);
-        state.position = 0;
+        state.column = 0;
         std::mem::take(&mut state.text)
     }
 }
@@ -243,6 +323,8 @@ impl State {
             text,
             bytes: None,
             position: 0,
+            column: 0,
+            echo_fault: None,
             folds_case: false,
             file: None,
         }
@@ -251,10 +333,6 @@ impl State {
 
 fn no_room(_: TryReserveError) -> Diagnostic {
     Diagnostic::new(Cause::Memory, "out of memory for a port's text")
-}
-
-fn closed() -> Diagnostic {
-    Diagnostic::other("the port is closed")
 }
 
 /// The column after `text`, if that starts at `column`.

@@ -18,7 +18,7 @@ use super::library;
 use super::options::{bounds, keywords};
 use super::streams::output_port;
 use crate::package::{self, LispSymbol};
-use crate::port::{self, Port, Standard};
+use crate::port::Port;
 use crate::primitives::arrays::{Array, characters};
 use crate::primitives::charge_elements;
 use crate::printer::{self, Bounds, Labelling, Pause, Printer};
@@ -42,17 +42,11 @@ pub static BUILTINS: &[Builtin] = &[
     objects::IDENTITY_NUMBER,
 ];
 
-/// Gives the globals that must become the value cells of the stream variables, by spelling.
-pub fn install(cx: &mut Runtime) -> Result<Vec<(&'static str, Global)>> {
+pub fn install(cx: &mut Runtime) -> Result<()> {
     variables::install(cx)?;
     let table = dispatch::make_table(cx, Value::NIL);
     Variable::Dispatch.cell(cx).provide(cx, table);
-    for spelling in ["*terminal-io*", "*query-io*", "*debug-io*", "*trace-output*"] {
-        let terminal = Port::standard(cx, Standard::Output);
-        package::special(cx, spelling)?.provide(cx, terminal);
-    }
-    let shared = [Standard::Input, Standard::Output, Standard::Error];
-    Ok(shared.map(|which| (which.variable(), port::current(cx, which))).into())
+    Ok(())
 }
 
 /// The characters of a string between the keyword arguments `:start` and `:end`.

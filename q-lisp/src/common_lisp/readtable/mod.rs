@@ -62,6 +62,11 @@ fn enclosing(cx: &Runtime) -> Global {
     cx.get(cx.state::<State>().enclosing).as_global().expect("the root holds a global")
 }
 
+/// Whether the current readtable takes a character for white space.
+pub fn is_whitespace(cx: &Runtime, c: char) -> Result<bool> {
+    Ok(LispSyntax::new(Settings::current(cx)?).is_whitespace(cx, c))
+}
+
 /// A top-level form.
 pub struct Form {
     pub datum: Kept,

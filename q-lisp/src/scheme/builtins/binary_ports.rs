@@ -67,7 +67,7 @@ fn peek_u8(cx: &mut Runtime, port: Option<Port>) -> Result<Value> {
 /// Whether a byte can be read without waiting.
 #[builtin(name = "u8-ready?")]
 fn is_u8_ready(cx: &mut Runtime, port: Option<Port>) -> Result<bool> {
-    Ok(input(cx, port)?.has_byte(cx))
+    input(cx, port)?.is_ready(cx)
 }
 
 /// So many bytes, or as many as are left; or `None` if some were wanted and none are.

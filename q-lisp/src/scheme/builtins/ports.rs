@@ -75,7 +75,7 @@ fn is_textual_port(cx: &Runtime, value: Value) -> bool {
 /// Whether the value is an input port.
 #[builtin(name = "input-port?")]
 fn is_input_port(cx: &Runtime, value: Value) -> bool {
-    Port::of(value).is_some_and(|port| !port.is_output(cx))
+    Port::of(value).is_some_and(|port| port.is_input(cx))
 }
 
 /// Whether the value is an output port.
@@ -87,7 +87,7 @@ fn is_output_port(cx: &Runtime, value: Value) -> bool {
 /// Whether a port can be read from.
 #[builtin(name = "input-port-open?")]
 fn is_input_port_open(cx: &Runtime, port: Port) -> bool {
-    port.is_open(cx) && !port.is_output(cx)
+    port.is_open(cx) && port.is_input(cx)
 }
 
 /// Whether a port can be written to.
@@ -105,7 +105,7 @@ fn close_port(cx: &mut Runtime, port: Port) -> Result<()> {
 /// Closes an input port.
 #[builtin(name = "close-input-port")]
 fn close_input_port(cx: &mut Runtime, port: Port) -> Result<()> {
-    if port.is_output(cx) {
+    if !port.is_input(cx) {
         return Err(cx.type_error("an input port", port.into()));
     }
     port.close(cx)
@@ -179,7 +179,7 @@ fn peek_char(cx: &mut Runtime, port: Option<Port>) -> Result<Value> {
 /// Whether a character can be read without waiting.
 #[builtin(name = "char-ready?")]
 fn is_char_ready(cx: &mut Runtime, port: Option<Port>) -> Result<bool> {
-    Ok(input(cx, port)?.is_ready(cx))
+    input(cx, port)?.is_ready(cx)
 }
 
 /// Reads the rest of a line, and gives it without its end.

@@ -1,0 +1,35 @@
+//! `peek-char`, which asks the readtable what white space is.
+
+use q_core::raw::*;
+
+use super::syntax::{LispSyntax, Settings};
+use crate::common_lisp::streams::{at_end, designated};
+use crate::port::Standard;
+use crate::reader::Syntax;
+
+/// The next character, left unread: after any white space for `T`, or after all up to a character.
+#[builtin(name = "peek-char")]
+pub fn peek_char(
+    cx: &mut Runtime,
+    sought: Option<Value>,
+    stream: Option<Value>,
+    signals: Option<Value>,
+    end: Option<Value>,
+    _is_nested: Option<Value>,
+) -> Result<Value> {
+    let named = designated(cx, stream, Standard::Input)?;
+    let port = named.for_input(cx)?;
+    while let Some(c) = port.peek_char(cx)? {
+        let is_sought = match sought {
+            None | Some(Value::NIL) => true,
+            Some(Value::TRUE) => !LispSyntax::new(Settings::current(cx)?).is_whitespace(cx, c),
+            Some(other) => c == argument::<char>(cx, &other)?,
+        };
+        if is_sought {
+            return Ok(Value::char(c));
+        }
+        cx.charge(1)?;
+        port.advance(cx, c.len_utf8());
+    }
+    at_end(cx, named, signals, end)
+}

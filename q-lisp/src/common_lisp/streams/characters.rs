@@ -1,0 +1,133 @@
+//! Reading and writing characters.
+
+use q_core::raw::*;
+
+use super::{at_end, designated, input_port, output_port};
+use crate::common_lisp::options::{bounds, keywords};
+use crate::common_lisp::readtable;
+use crate::port::Standard;
+use crate::primitives::arrays::Text;
+
+/// The characters of a string between two bounding indices.
+pub fn part_of(cx: &Runtime, string: Value, start: Option<Value>, end: Option<Value>) -> Result<String> {
+    let Text(string) = argument(cx, &string)?;
+    let range = bounds(cx, string.len(), start, end)?;
+    Ok(Text(if range.len() == string.len() { string } else { string.slice(cx, range) }).owned(cx))
+}
+
+/// Writes a line end.
+#[builtin(name = "terpri")]
+pub fn terpri(cx: &mut Runtime, stream: Option<Value>) -> Result<()> {
+    output_port(cx, stream)?.write(cx, "\n")
+}
+
+/// Writes a line end unless the line is empty, and says whether it did.
+#[builtin(name = "fresh-line")]
+pub fn fresh_line(cx: &mut Runtime, stream: Option<Value>) -> Result<bool> {
+    output_port(cx, stream)?.fresh_line(cx)
+}
+
+/// Writes a character.
+#[builtin(name = "write-char")]
+pub fn write_char(cx: &mut Runtime, c: char, stream: Option<Value>) -> Result<char> {
+    output_port(cx, stream)?.write(cx, c.encode_utf8(&mut [0; 4])).map(|()| c)
+}
+
+/// Writes the characters of a string from `:start` to `:end`.
+#[builtin(name = "write-string")]
+pub fn write_string(cx: &mut Runtime, string: Value, stream: Option<Value>, options: &[Value]) -> Result<Value> {
+    let [start, end] = keywords(cx, options, [":start", ":end"])?;
+    let text = part_of(cx, string, start, end)?;
+    output_port(cx, stream)?.write(cx, &text).map(|()| string)
+}
+
+/// Writes a string as `write-string` does, and a line end.
+#[builtin(name = "write-line")]
+pub fn write_line(cx: &mut Runtime, string: Value, stream: Option<Value>, options: &[Value]) -> Result<Value> {
+    write_string(cx, string, stream, options)?;
+    terpri(cx, stream).map(|()| string)
+}
+
+/// Reads a character.
+#[builtin(name = "read-char")]
+pub fn read_char(
+    cx: &mut Runtime,
+    stream: Option<Value>,
+    signals: Option<Value>,
+    end: Option<Value>,
+    _is_nested: Option<Value>,
+) -> Result<Value> {
+    let port = designated(cx, stream, Standard::Input)?;
+    let next = port.for_input(cx)?.read_char(cx)?;
+    next.map_or_else(|| at_end(cx, port, signals, end), |c| Ok(Value::char(c)))
+}
+
+/// Reads a character, or gives `NIL` if that would have to wait.
+#[builtin(name = "read-char-no-hang")]
+pub fn read_char_no_hang(
+    cx: &mut Runtime,
+    stream: Option<Value>,
+    signals: Option<Value>,
+    end: Option<Value>,
+    is_nested: Option<Value>,
+) -> Result<Value> {
+    match input_port(cx, stream)?.poll(cx)? {
+        Some(_) => read_char(cx, stream, signals, end, is_nested),
+        None => Ok(Value::NIL),
+    }
+}
+
+/// The next character, left unread: after any white space for `T`, or after all up to a character.
+#[builtin(name = "peek-char")]
+pub fn peek_char(
+    cx: &mut Runtime,
+    sought: Option<Value>,
+    stream: Option<Value>,
+    signals: Option<Value>,
+    end: Option<Value>,
+    _is_nested: Option<Value>,
+) -> Result<Value> {
+    let named = designated(cx, stream, Standard::Input)?;
+    let port = named.for_input(cx)?;
+    while let Some(c) = port.peek_char(cx)? {
+        let is_sought = match sought {
+            None | Some(Value::NIL) => true,
+            Some(Value::TRUE) => !readtable::is_whitespace(cx, c)?,
+            Some(other) => c == argument::<char>(cx, &other)?,
+        };
+        if is_sought {
+            return Ok(Value::char(c));
+        }
+        cx.charge(1)?;
+        port.advance(cx, c.len_utf8());
+    }
+    at_end(cx, named, signals, end)
+}
+
+/// Puts back the character that was read last.
+#[builtin(name = "unread-char")]
+pub fn unread_char(cx: &mut Runtime, c: char, stream: Option<Value>) -> Result<()> {
+    let port = input_port(cx, stream)?;
+    if !port.received(cx)[..port.position(cx)].ends_with(c) {
+        return Err(port.fault(cx, "only the character that was read last can be unread"));
+    }
+    port.unread_char(cx);
+    Ok(())
+}
+
+/// Reads a line, and also says whether it lacked a line end.
+#[builtin(name = "read-line")]
+pub fn read_line(
+    cx: &mut Runtime,
+    stream: Option<Value>,
+    signals: Option<Value>,
+    end: Option<Value>,
+    _is_nested: Option<Value>,
+) -> Result<Value> {
+    let port = designated(cx, stream, Standard::Input)?;
+    let results = match port.for_input(cx)?.read_line(cx)? {
+        Some((line, has_end)) => [cx.string(&line)?.into(), cx.truth(!has_end)],
+        None => [at_end(cx, port, signals, end)?, Value::TRUE],
+    };
+    cx.values(&results)
+}
