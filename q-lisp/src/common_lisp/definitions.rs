@@ -7,8 +7,16 @@ use super::syntax::{self, form, named};
 use super::{FUNCTIONS, functions, lower, macros, objects};
 use crate::package::{self, Known, LispSymbol, Package};
 
-pub static BUILTINS: &[Builtin] =
-    &[MEANING, SET_MEANING, DEFUN, DEFMACRO, DEFINE_SYMBOL_MACRO, PROCLAIM_SPECIAL, IS_DECLARATION, DEFCONSTANT];
+pub static BUILTINS: &[Builtin] = &[
+    MEANING,
+    SET_MEANING,
+    DEFUN,
+    DEFMACRO,
+    DEFINE_SYMBOL_MACRO,
+    PROCLAIM_SPECIAL,
+    IS_DECLARATION,
+    DEFCONSTANT,
+];
 
 /// What a symbol may name besides a variable and a function.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,7 +61,9 @@ impl Meaning {
     pub fn set(self, cx: &Runtime, symbol: LispSymbol, meaning: Value) -> Result<()> {
         if self == Meaning::Type && Meaning::Declaration.get(cx, symbol).is_some() {
             let name = cx.show(symbol.into());
-            return Err(Diagnostic::other(format!("{name} names a declaration, so it cannot name a type")));
+            return Err(Diagnostic::other(format!(
+                "{name} names a declaration, so it cannot name a type"
+            )));
         }
         // The home keeps the symbol, and so its meanings, alive.
         symbol.home(cx)?;
@@ -317,7 +327,9 @@ fn defmacro(cx: &mut Runtime, symbol: LispSymbol, expander: Procedure) -> Result
 
 pub fn special_symbol_macro(cx: &Runtime, name: Value) -> Diagnostic {
     let name = cx.show(name);
-    Diagnostic::syntax(format!("{name} cannot be both a global or special variable and a symbol macro"))
+    Diagnostic::syntax(format!(
+        "{name} cannot be both a global or special variable and a symbol macro"
+    ))
 }
 
 /// Makes a symbol stand for a form, and gives the symbol.

@@ -80,7 +80,8 @@ pub fn expander(cx: &mut Runtime, form: Kept, environment: Kept) -> Result<Optio
 /// The value of `*macroexpand-hook*`, unless it only calls the expander. The library never sees it.
 pub fn hook(cx: &mut Runtime) -> Result<Option<Value>> {
     let hook = setting(cx, "*macroexpand-hook*")?;
-    Ok(Some(hook).filter(|hook| !syntax::is_named(cx, *hook, "funcall") && !library::is_loading(cx)))
+    Ok(Some(hook)
+        .filter(|hook| !syntax::is_named(cx, *hook, "funcall") && !library::is_loading(cx)))
 }
 
 /// A function of a form and an environment that runs an expander through the hook.

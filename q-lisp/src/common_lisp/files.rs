@@ -27,7 +27,12 @@ pub static BUILTINS: &[Builtin] = &[
 const STEPS_PER_LOOK: usize = 100;
 
 /// Acts on a path, of which the empty one is the current directory. A file error names `pathname`.
-pub fn blaming<T>(cx: &Runtime, path: Text, pathname: Value, action: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+pub fn blaming<T>(
+    cx: &Runtime,
+    path: Text,
+    pathname: Value,
+    action: impl FnOnce(&str) -> Result<T>,
+) -> Result<T> {
     cx.charge(STEPS_PER_LOOK + path.0.len())?;
     let path = path.owned(cx);
     action(if path.is_empty() { "." } else { &path }).map_err(|error| match error.cause {
@@ -70,7 +75,8 @@ fn true_path(cx: &Runtime, path: Text, pathname: Value) -> Result<Option<String>
             Err(_) if !found.is_file() => path.into(),
             name => name?,
         };
-        let not_text = |_| Diagnostic::new(Cause::File, format!("the true name of {path} is not UTF-8"));
+        let not_text =
+            |_| Diagnostic::new(Cause::File, format!("the true name of {path} is not UTF-8"));
         name.into_os_string().into_string().map(Some).map_err(not_text)
     })
 }
@@ -78,7 +84,9 @@ fn true_path(cx: &Runtime, path: Text, pathname: Value) -> Result<Option<String>
 /// Whether there is something other than a directory.
 #[builtin(name = "%file-p")]
 fn is_file(cx: &Runtime, path: Text, pathname: Value) -> Result<bool> {
-    blaming(cx, path, pathname, |path| Ok(cx.system().look_for(path)?.is_some_and(|found| !found.is_dir())))
+    blaming(cx, path, pathname, |path| {
+        Ok(cx.system().look_for(path)?.is_some_and(|found| !found.is_dir()))
+    })
 }
 
 /// The name of the user who owns a file, or `NIL`.
@@ -96,7 +104,12 @@ fn file_time(cx: &Runtime, path: Text, pathname: Value) -> Result<i64> {
 /// The names in a directory: all, or only those of directories that are not links. If there is no
 /// such directory there are none.
 #[builtin(name = "%directory-names")]
-fn directory_names(cx: &Runtime, path: Text, only_directories: Value, pathname: Value) -> Result<Value> {
+fn directory_names(
+    cx: &Runtime,
+    path: Text,
+    only_directories: Value,
+    pathname: Value,
+) -> Result<Value> {
     blaming(cx, path, pathname, |path| {
         if !cx.system().look_for(path)?.is_some_and(|found| found.is_dir()) {
             return Ok(Value::NIL);

@@ -237,8 +237,8 @@ impl Parameter {
         }
         match elements(cx, self.target)?[..] {
             [keyword, target] if keyword.is(LispSymbol::KINDS) => {
- Ok((keyword, Parameter { target, ..*self }))
-}
+                Ok((keyword, Parameter { target, ..*self }))
+            }
             _ => Err(malformed(cx, "(keyword variable)", self.target)),
         }
     }

@@ -3,6 +3,8 @@
 //! Each definition is loaded alone, when its name is first needed, so a program pays only for what
 //! it uses. `build.rs` makes the tables.
 
+pub mod docstrings;
+
 use std::sync::LazyLock;
 
 use foldhash::HashSet;

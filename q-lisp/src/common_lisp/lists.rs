@@ -6,9 +6,9 @@ use super::library;
 use super::options::keywords;
 use super::tables::standard_test;
 use crate::primitives::equality::{self, Sameness};
-use crate::primitives::{charge_elements, kind_tests};
 use crate::primitives::pairs::{self, List};
 use crate::primitives::tables::Test;
+use crate::primitives::{charge_elements, kind_tests};
 
 pub static BUILTINS: &[Builtin] = &[
     equality::IS_EQ.named("eq"),

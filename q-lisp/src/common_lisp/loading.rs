@@ -56,8 +56,14 @@ fn host_source(cx: &mut Runtime, name: Text) -> Result<Option<Source>> {
 
 /// The source in a file.
 #[builtin(name = "%file-source")]
-fn file_source(cx: &Runtime, path: Text, pathname: Value, external_format: Value) -> Result<Source> {
+fn file_source(
+    cx: &Runtime,
+    path: Text,
+    pathname: Value,
+    external_format: Value,
+) -> Result<Source> {
     blaming(cx, path, pathname, |path| {
+        dialect_of(cx, path)?;
         let text = match encoding(cx, external_format)? {
             Encoding::Utf8 => cx.system().read_source(path, cx)?,
             Encoding::Latin1 => {

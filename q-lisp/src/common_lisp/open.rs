@@ -1,6 +1,6 @@
 //! Opening files as streams.
 
-use q_core::host::{IfAbsent, IfPresent, Terms};
+use q_core::host::{Contents, IfAbsent, IfPresent, Storing, Terms};
 use q_core::raw::*;
 
 use super::files::blaming;
@@ -53,7 +53,11 @@ const IF_EXISTS: Choice<IfPresent> = Choice {
 
 const IF_DOES_NOT_EXIST: Choice<Option<IfAbsent>> = Choice {
     expected: ":ERROR, :CREATE or NIL",
-    meanings: &[(":error", Some(IfAbsent::Fail)), (":create", Some(IfAbsent::Create)), (":default", None)],
+    meanings: &[
+        (":error", Some(IfAbsent::Fail)),
+        (":create", Some(IfAbsent::Create)),
+        (":default", None),
+    ],
     for_nil: Some(Some(IfAbsent::Decline)),
 };
 
@@ -92,17 +96,22 @@ fn open(cx: &mut Runtime, path: Text, pathname: Value, options: &[Value]) -> Res
     };
     let (direction, encoding) = (DIRECTION.meaning(cx, direction)?, encoding(cx, format)?);
     let if_present = IF_EXISTS.meaning(cx, if_exists)?;
-    let if_absent = IF_DOES_NOT_EXIST.meaning(cx, if_absent)?.unwrap_or(match (direction, if_present) {
-        (Direction::Probe, _) => IfAbsent::Decline,
-        (Direction::Input, _) | (_, IfPresent::Append | IfPresent::Overwrite) => IfAbsent::Fail,
-        _ => IfAbsent::Create,
-    });
+    let if_absent =
+        IF_DOES_NOT_EXIST.meaning(cx, if_absent)?.unwrap_or(match (direction, if_present) {
+            (Direction::Probe, _) => IfAbsent::Decline,
+            (Direction::Input, _) | (_, IfPresent::Append | IfPresent::Overwrite) => IfAbsent::Fail,
+            _ => IfAbsent::Create,
+        });
+    let keeps_backup =
+        [":rename", ":new-version"].iter().any(|name| is_keyword(cx, if_exists, name));
     let terms = Terms { if_present, if_absent, reads: direction == Direction::Both };
     let port = blaming(cx, path, pathname, |path| match direction {
-        Direction::Output | Direction::Both => for_output(cx, path, terms, is_keyword(cx, if_exists, ":rename")),
+        Direction::Output | Direction::Both => for_output(cx, path, terms, keeps_backup),
         _ if !goes_on(cx, path, if_absent)? => Ok(None),
         Direction::Input => Port::reading_file(cx, path).map(Some),
-        Direction::Probe => cx.system().metadata(path).and_then(|_| Port::naming_file(cx, path)).map(Some),
+        Direction::Probe => {
+            cx.system().metadata(path).and_then(|_| Port::naming_file(cx, path)).map(Some)
+        }
     })?;
     let Some(port) = port else { return Ok(None) };
     let unit = bytes.as_fixnum().map(|bytes| Unit {
@@ -120,8 +129,8 @@ fn open(cx: &mut Runtime, path: Text, pathname: Value, options: &[Value]) -> Res
 /// A backup is a copy, so that the old file too stays until the new one is closed.
 fn for_output(cx: &Runtime, path: &str, terms: Terms, keeps_backup: bool) -> Result<Option<Port>> {
     if keeps_backup && cx.system().look_for(path)?.is_some_and(|old| old.is_file()) {
-        let old = q_core::host::Contents::Named(path);
-        cx.system().store(&format!("{path}.bak"), q_core::host::Storing::Replace, old, cx)?;
+        let old = Contents::Named(path);
+        cx.system().store(&format!("{path}.bak"), Storing::Replace, old, cx)?;
     }
     let file = cx.system().open_output(path, terms, cx)?;
     let open = if terms.reads { Port::updating_file } else { Port::writing_file };
@@ -143,7 +152,9 @@ fn goes_on(cx: &Runtime, path: &str, if_absent: IfAbsent) -> Result<bool> {
 /// The pathname of a file stream or, if another dialect opened it, its path. For all else, `NIL`.
 #[builtin(name = "%stream-file")]
 fn stream_file(cx: &Runtime, value: Value) -> Result<Value> {
-    let Some(port) = Port::of(value).map(|port| port.meant(cx)).transpose()? else { return Ok(Value::NIL) };
+    let Some(port) = Port::of(value).map(|port| port.meant(cx)).transpose()? else {
+        return Ok(Value::NIL);
+    };
     match port.file_name(cx) {
         Some(_) if !port.pathname().is_nil() => Ok(port.pathname()),
         path => path.map(str::to_owned).into_result(cx),

@@ -72,7 +72,12 @@ fn gensym(cx: &mut Runtime, part: Option<Value>) -> Result<LispSymbol> {
     Ok(symbol)
 }
 
-fn numbered(cx: &Runtime, prefix: &str, number: Value, expected: &'static str) -> Result<LispSymbol> {
+fn numbered(
+    cx: &Runtime,
+    prefix: &str,
+    number: Value,
+    expected: &'static str,
+) -> Result<LispSymbol> {
     let digits = number.as_integer().filter(|number| !number.is_negative());
     let mut name = prefix.to_owned();
     digits.ok_or_else(|| cx.type_error(expected, number))?.write(cx, &mut name, Radix::DECIMAL)?;
@@ -129,7 +134,13 @@ fn get(cx: &Runtime, symbol: LispSymbol, key: Value, default: Option<Value>) -> 
 
 /// Makes the last argument a property of a symbol. A default may come before it.
 #[builtin(name = "%set-get")]
-fn set_get(cx: &Runtime, symbol: LispSymbol, key: Value, third: Value, fourth: Option<Value>) -> Result<Value> {
+fn set_get(
+    cx: &Runtime,
+    symbol: LispSymbol,
+    key: Value,
+    third: Value,
+    fourth: Option<Value>,
+) -> Result<Value> {
     putprop(cx, symbol, fourth.unwrap_or(third), key)
 }
 

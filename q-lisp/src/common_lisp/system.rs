@@ -5,6 +5,9 @@ use std::time::{Duration, UNIX_EPOCH};
 use q_core::number::{Integer, Real};
 use q_core::raw::*;
 
+use super::{library, macros};
+use crate::package::flip_case;
+
 pub static BUILTINS: &[Builtin] = &[
     GET_INTERNAL_REAL_TIME,
     GET_INTERNAL_RUN_TIME,
@@ -20,6 +23,9 @@ pub static BUILTINS: &[Builtin] = &[
     USAGE,
     INSTRUCTIONS,
     BUILTIN_DOCUMENTATION,
+    FUNCTION_TITLE,
+    library::docstrings::LIBRARY_TEXT,
+    macros::docstrings::MACRO_DOCUMENTATION,
 ];
 
 /// The microseconds since some fixed moment.
@@ -110,4 +116,11 @@ fn instructions(cx: &Runtime, function: Procedure) -> Result<Value> {
 #[builtin(name = "%builtin-documentation")]
 fn builtin_documentation(function: Procedure) -> Option<&'static str> {
     function.builtin().filter(|builtin| !builtin.name.starts_with('%')).map(|builtin| builtin.doc)
+}
+
+/// The text of the name that a function was defined with, or `NIL`.
+#[builtin(name = "%function-title")]
+fn function_title(cx: &Runtime, function: Procedure) -> Option<String> {
+    let name = function.name(cx)?;
+    Some(if function.builtin().is_some() { flip_case(name) } else { name.into() }.into_owned())
 }

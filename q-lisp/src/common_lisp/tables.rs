@@ -60,9 +60,12 @@ fn standard_test_p(cx: &Runtime, test: Value) -> bool {
 fn make_hash_table(cx: &mut Runtime, options: &[Value]) -> Result<HashTable> {
     let [test, size, growth, threshold] =
         keywords(cx, options, [":test", ":size", ":rehash-size", ":rehash-threshold"])?;
-    check_hint(cx, size, "a non-negative integer", |size| {
-        matches!(size, Real::Integer(size) if !size.is_negative())
-    })?;
+    check_hint(
+        cx,
+        size,
+        "a non-negative integer",
+        |size| matches!(size, Real::Integer(size) if !size.is_negative()),
+    )?;
     check_hint(cx, growth, "a positive integer or a float above 1", |growth| match growth {
         Real::Integer(_) => growth.is_positive(),
         _ => !growth.is_exact() && growth.to_f64() >= 1.0,

@@ -26,7 +26,9 @@ pub(super) fn standard(cx: &Runtime, name: LispSymbol) -> Result<Global> {
     }
     let cell = match &*spelling {
         // The library gives these their values when they are first read.
-        "*default-pathname-defaults*" | "*load-pathname*" | "*load-truename*" => cx.global(name, Role::Variable),
+        "*default-pathname-defaults*" | "*load-pathname*" | "*load-truename*" => {
+            cx.global(name, Role::Variable)
+        }
         _ => cx.provided_global(name, first_value(cx, &spelling)?),
     };
     cell.set_note(cx, Value::TRUE);

@@ -61,7 +61,9 @@ impl Port {
     /// What this port hands its work on one side to, if it does.
     fn link(self, heap: &Heap, side: Side) -> Option<Value> {
         match (self.composite(heap)?, side) {
-            (Composite::Synonym, _) => Some(self.0.get(SECOND).as_global()?.value().unwrap_or(Value::NIL)),
+            (Composite::Synonym, _) => {
+                Some(self.0.get(SECOND).as_global()?.value().unwrap_or(Value::NIL))
+            }
             (Composite::TwoWay, Side::Input) => Some(self.0.get(FIRST)),
             (Composite::TwoWay | Composite::Echo, Side::Output) => Some(self.0.get(SECOND)),
             _ => None,
@@ -83,7 +85,11 @@ impl Port {
         self.follow(cx, |port| Ok(port.link(cx, Side::Input).filter(|_| is_synonym(port))))
     }
 
-    fn follow(mut self, cx: &Runtime, link: impl Fn(Port) -> Result<Option<Value>>) -> Result<Port> {
+    fn follow(
+        mut self,
+        cx: &Runtime,
+        link: impl Fn(Port) -> Result<Option<Value>>,
+    ) -> Result<Port> {
         for _ in 0..MOST_LINKS {
             let Some(next) = link(self)? else { return Ok(self) };
             self = Port::of(next).ok_or_else(|| cx.type_error("a stream", next))?;

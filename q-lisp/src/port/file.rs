@@ -60,7 +60,13 @@ impl Port {
 
     fn on_file(cx: &Runtime, medium: Medium, path: &str, file: Option<OpenFile>) -> Result<Port> {
         let is_open = file.is_some();
-        let file = Some(Box::new(PortFile { name: path.into(), open: file.into(), line: 1, encoding: Encoding::Utf8, unit: Unit::BYTE }));
+        let file = Some(Box::new(PortFile {
+            name: path.into(),
+            open: file.into(),
+            line: 1,
+            encoding: Encoding::Utf8,
+            unit: Unit::BYTE,
+        }));
         let port = Port::with(cx, State { is_open, file, ..State::new(medium, String::new()) });
         port.count_text(cx, 0)?;
         Ok(port)
@@ -136,7 +142,8 @@ impl Port {
         let next = |file: &mut OpenFile| {
             Ok((file.line_number(), file.piece(cx.system(), cx)?.map(str::to_owned)))
         };
-        let (line, piece) = self.with_file(cx, next).map_err(|error| cx.blame(error, self.into()))?;
+        let (line, piece) =
+            self.with_file(cx, next).map_err(|error| cx.blame(error, self.into()))?;
         if let (Some(file), Some(_)) = (&mut self.state_mut(cx).file, &piece) {
             file.line = line;
         }
@@ -147,7 +154,8 @@ impl Port {
         const LONGEST: usize = 4 << 10;
         let piece = self.with_file(cx, |file| {
             let ahead = file.bytes(LONGEST, false, cx.system(), cx)?;
-            let length = ahead.iter().position(|byte| *byte == b'\n').map_or(LONGEST, |end| end + 1);
+            let length =
+                ahead.iter().position(|byte| *byte == b'\n').map_or(LONGEST, |end| end + 1);
             Ok(Encoding::latin1(file.bytes(length, true, cx.system(), cx)?))
         })?;
         let state = self.state_mut(cx);

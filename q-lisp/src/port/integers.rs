@@ -27,7 +27,9 @@ impl Unit {
 
     fn encode(self, cx: &Runtime, value: Value, bytes: &mut Vec<u8>) -> Result<()> {
         let end = bytes.len() + self.bytes;
-        if let Some(small) = value.as_index().filter(|n| *n < if self.is_signed { 128 } else { 256 }) {
+        if let Some(small) =
+            value.as_index().filter(|n| *n < if self.is_signed { 128 } else { 256 })
+        {
             bytes.push(small as u8);
             bytes.resize(end, 0);
             return Ok(());
@@ -49,7 +51,8 @@ impl Unit {
 impl Port {
     /// What the elements of a binary port are like.
     pub fn unit(self, heap: &Heap) -> Option<Unit> {
-        self.is_binary(heap).then(|| self.state(heap).file.as_ref().map_or(Unit::BYTE, |file| file.unit))
+        self.is_binary(heap)
+            .then(|| self.state(heap).file.as_ref().map_or(Unit::BYTE, |file| file.unit))
     }
 
     /// Up to so many integers, and none only at the end.
@@ -88,7 +91,8 @@ impl Port {
         if port.composite(cx) == Some(Composite::Broadcast) {
             return port.broadcast(cx, &|port, cx| port.write_integers(cx, integers));
         }
-        let (unit, mut bytes) = (port.for_byte_output(cx)?.unit(cx).unwrap_or(Unit::BYTE), Vec::new());
+        let (unit, mut bytes) =
+            (port.for_byte_output(cx)?.unit(cx).unwrap_or(Unit::BYTE), Vec::new());
         cx.reserve(integers.len().saturating_mul(unit.bytes))?;
         integers.iter().try_for_each(|integer| unit.encode(cx, *integer, &mut bytes))?;
         port.write_bytes(cx, &bytes)

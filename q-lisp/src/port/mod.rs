@@ -44,7 +44,10 @@ enum Medium {
     Stream(Stream),
     /// A string with a fill pointer.
     Vector,
-    File { reads: bool, writes: bool },
+    File {
+        reads: bool,
+        writes: bool,
+    },
     Composite(Composite),
 }
 
@@ -118,7 +121,8 @@ impl Port {
 
     /// An output port that adds to a string with a fill pointer, which now holds `text`.
     pub fn filling(cx: &Runtime, string: Value, text: &str) -> Port {
-        let state = State { column: column_after(0, text), ..State::new(Medium::Vector, String::new()) };
+        let state =
+            State { column: column_after(0, text), ..State::new(Medium::Vector, String::new()) };
         let port = Port::with(cx, state);
         port.0.set(cx, FIRST, string);
         port
@@ -178,7 +182,9 @@ impl Port {
             Medium::Collector | Medium::Stream(_) | Medium::Vector => (false, true),
             Medium::File { reads, writes } => (reads, writes),
             Medium::Composite(Composite::Synonym) => return self.means_side(cx, side),
-            Medium::Composite(kind) => (kind != Composite::Broadcast, kind != Composite::Concatenated),
+            Medium::Composite(kind) => {
+                (kind != Composite::Broadcast, kind != Composite::Concatenated)
+            }
         };
         if side == Side::Input { reads } else { writes }
     }
@@ -263,7 +269,9 @@ impl Port {
 
     fn fill(self, cx: &mut Runtime, text: &str) -> Result<()> {
         text.chars().try_for_each(|c| {
-            argument::<Array>(cx, &self.0.get(FIRST))?.push(cx, Value::char(c), text.len()).map(drop)
+            argument::<Array>(cx, &self.0.get(FIRST))?
+                .push(cx, Value::char(c), text.len())
+                .map(drop)
         })
     }
 

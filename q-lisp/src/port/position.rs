@@ -18,7 +18,9 @@ impl Port {
                 let unread = self.encoded_length(cx, self.rest(cx)) as u64;
                 return Ok(Some(offset.saturating_sub(unread) / self.element_size(cx)));
             }
-            Medium::Text | Medium::Source if !self.is_binary(cx) => &self.received(cx)[..self.position(cx)],
+            Medium::Text | Medium::Source if !self.is_binary(cx) => {
+                &self.received(cx)[..self.position(cx)]
+            }
             Medium::Collector if !self.is_binary(cx) => self.text(cx),
             Medium::Vector => return Ok(Array::of(self.0.get(FIRST)).map(|text| text.len() as u64)),
             _ => return Ok(None),
@@ -32,7 +34,8 @@ impl Port {
         match self.state(cx).medium {
             Medium::File { .. } if self.is_on_disk(cx)? => {
                 let offset = index.map(|index| index.saturating_mul(self.element_size(cx)));
-                self.seek_in_file(cx, offset.map_or(SeekFrom::End(0), SeekFrom::Start)).map(|()| true)
+                self.seek_in_file(cx, offset.map_or(SeekFrom::End(0), SeekFrom::Start))
+                    .map(|()| true)
             }
             Medium::Text if !self.is_binary(cx) => {
                 let text = self.text(cx);

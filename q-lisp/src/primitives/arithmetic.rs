@@ -126,7 +126,11 @@ fn fold(
         }
         let (a, b) = (operand(cx, &total)?, operand(cx, other)?);
         let result = on_numbers(&a, cx, &b);
-        Ok(cx.number(if in_lisp(cx) { checked(cx, operation, &[&a, &b], result)? } else { result? }))
+        Ok(cx.number(if in_lisp(cx) {
+            checked(cx, operation, &[&a, &b], result)?
+        } else {
+            result?
+        }))
     })
 }
 

@@ -50,7 +50,7 @@
       (when forms
         (%dump-form (if (cdr forms) `(progn ,@forms) (car forms)) output)))))
 
-(defun %within (scopes form)
+(defun %in-scopes (scopes form)
   "A form inside the heads of some LOCALLY, MACROLET and SYMBOL-MACROLET forms, innermost first."
   (dolist (head scopes form)
     (setq form `(,@head ,form))))
@@ -72,9 +72,9 @@
       (t (destructuring-bind (expansion is-expanded)
              (if (and operator (symbolp operator) (eq (symbol-package operator) (symbol-package 'car)))
                  (list form nil)
-                 (eval (%within scopes `(%expansion-here ,form))))
+                 (eval (%in-scopes scopes `(%expansion-here ,form))))
            (cond (is-expanded (%process-form expansion is-evaluated scopes))
-                 (t (eval (%within scopes (if is-evaluated form (%compile-time-part form))))
+                 (t (eval (%in-scopes scopes (if is-evaluated form (%compile-time-part form))))
                     (list form))))))))
 
 (defun %process-scope (head body is-evaluated scopes)
@@ -87,7 +87,7 @@
   (flet ((has (new old) (or (member new situations) (member old situations))))
     (let ((is-now (or (has :compile-toplevel 'compile) (and is-evaluated (has :execute 'eval)))))
       (cond ((has :load-toplevel 'load) (%process-forms forms is-now scopes))
-            (is-now (eval (%within scopes `(progn ,@forms))) '())))))
+            (is-now (eval (%in-scopes scopes `(progn ,@forms))) '())))))
 
 (defun %compile-time-part (form)
   "What must be evaluated when a form that is not expanded is compiled at top level."

@@ -50,8 +50,12 @@
                     '(function variable type)))))
 
 (defun %slot-parts (object)
-  (mapcar (lambda (name) (if (slot-boundp object name) (list name (slot-value object name)) (list name)))
-          (%slot-names object)))
+  (typecase object
+    (structure-object (mapcar (lambda (slot) (list (car slot) (cdr slot))) (%structure-slots object)))
+    ((or method method-combination) '())
+    (class (list (list 'class-name (class-name object))))
+    ((or standard-object condition)
+     (mapcar (lambda (slot) (cons (car slot) (cddr slot))) (%stored-slots object)))))
 
 (defun inspect (object)
   "Lists the parts of an object on *QUERY-IO*. A number enters a part, and any other line leaves."

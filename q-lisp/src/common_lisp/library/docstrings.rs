@@ -9,6 +9,7 @@ use crate::package::LispSymbol;
 #[builtin(name = "%library-text")]
 pub fn library_text(cx: &Runtime, name: LispSymbol) -> Option<&'static str> {
     let spelling = name.system_spelling(cx)?;
-    let found = definition(Space::Function, &spelling).or_else(|| definition(Space::Macro, &spelling));
+    let found =
+        definition(Space::Function, &spelling).or_else(|| definition(Space::Macro, &spelling));
     found.map(|definition| definition.text())
 }

@@ -73,7 +73,8 @@ impl Lowering<'_> {
             Some(Binding::Inline(is_inline)) => is_inline,
             _ => !compiler_macros::is_proclaimed_notinline(cell),
         };
-        let local = environment::local(self.cx.get(self.environment), name.key(self.cx)?, Meaning::Macro);
+        let local =
+            environment::local(self.cx.get(self.environment), name.key(self.cx)?, Meaning::Macro);
         (is_inline && local.is_none()).then(|| environment::hooked(self.cx, expander)).transpose()
     }
 

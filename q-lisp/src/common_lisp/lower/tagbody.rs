@@ -69,7 +69,11 @@ impl Lowering<'_> {
                 if value.kind() == Kind::Bignum {
                     self.scope.large_tags.push(item);
                 }
-                self.declare(Namespace::Tag, self.tag_name(item), Binding::Tag(depth, segments.len()));
+                self.declare(
+                    Namespace::Tag,
+                    self.tag_name(item),
+                    Binding::Tag(depth, segments.len()),
+                );
             } else {
                 return Err(malformed(self.cx, "a tag or a compound form", value));
             }
@@ -95,7 +99,8 @@ impl Lowering<'_> {
 
     pub(super) fn go(&mut self, form: Kept) -> Result<Expr> {
         let [tag] = self.exactly(form)?;
-        let Some(Binding::Tag(depth, target)) = self.binding(Namespace::Tag, self.tag_name(tag)) else {
+        let Some(Binding::Tag(depth, target)) = self.binding(Namespace::Tag, self.tag_name(tag))
+        else {
             let tag = self.cx.show(self.cx.get(tag));
             return Err(Diagnostic::syntax(format!("there is no tag {tag} here")));
         };

@@ -31,7 +31,14 @@ fn documented(
     match text.filter(|_| !library::is_loading(cx)) {
         None => Ok(definition),
         Some(text) if Array::of(text).is_some_and(Array::is_string) => {
-            form!(cx, "(progn $0 (%document '$1 '$2 $3) '$1)", definition, name, form!(cx, kind)?, text)
+            form!(
+                cx,
+                "(progn $0 (%document '$1 '$2 $3) '$1)",
+                definition,
+                name,
+                form!(cx, kind)?,
+                text
+            )
         }
         Some(other) => Err(malformed(cx, "a documentation string", other)),
     }
@@ -79,7 +86,10 @@ fn defmacro(cx: &Runtime, name: Value, list: Value, body: &[Value]) -> Result<Va
 fn define_compiler_macro(cx: &Runtime, name: Value, list: Value, body: &[Value]) -> Result<Value> {
     let lambda = compiler_macro_lambda(cx, name, list, body)?;
     let definition = form!(cx, "(%define-compiler-macro '$0 (function $1))", name, lambda)?;
-    at_compile_time(cx, documented(cx, definition, name, "compiler-macro", documentation(cx, body))?)
+    at_compile_time(
+        cx,
+        documented(cx, definition, name, "compiler-macro", documentation(cx, body))?,
+    )
 }
 
 /// A definition that the rest of a file needs in order to be compiled.

@@ -5,6 +5,7 @@
 
 mod control;
 mod definers;
+pub mod docstrings;
 mod iteration;
 mod places;
 
@@ -37,7 +38,8 @@ pub async fn expand(
         return places::expand(cx, spelling, form, environment).await;
     };
     let operands = syntax::operands(cx, cx.get(form), *arity)?;
-    let is_place = |name: &Value| environment::symbol_macro(cx, cx.get(environment), *name).is_some();
+    let is_place =
+        |name: &Value| environment::symbol_macro(cx, cx.get(environment), *name).is_some();
     let expansion = match spelling {
         "psetq" if operands.iter().step_by(2).any(is_place) => form!(cx, "(psetf $0)", operands)?,
         _ => expander(cx, &operands)?,

@@ -5,6 +5,7 @@
 
 mod backquote;
 mod names;
+pub(super) mod peek;
 mod sharpsign;
 mod syntax;
 mod table;
@@ -60,11 +61,6 @@ pub fn install(cx: &mut Runtime) -> Result<()> {
 
 fn enclosing(cx: &Runtime) -> Global {
     cx.get(cx.state::<State>().enclosing).as_global().expect("the root holds a global")
-}
-
-/// Whether the current readtable takes a character for white space.
-pub fn is_whitespace(cx: &Runtime, c: char) -> Result<bool> {
-    Ok(LispSyntax::new(Settings::current(cx)?).is_whitespace(cx, c))
 }
 
 /// A top-level form.

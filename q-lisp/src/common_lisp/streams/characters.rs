@@ -4,12 +4,16 @@ use q_core::raw::*;
 
 use super::{at_end, designated, input_port, output_port};
 use crate::common_lisp::options::{bounds, keywords};
-use crate::common_lisp::readtable;
 use crate::port::Standard;
 use crate::primitives::arrays::Text;
 
 /// The characters of a string between two bounding indices.
-pub fn part_of(cx: &Runtime, string: Value, start: Option<Value>, end: Option<Value>) -> Result<String> {
+pub fn part_of(
+    cx: &Runtime,
+    string: Value,
+    start: Option<Value>,
+    end: Option<Value>,
+) -> Result<String> {
     let Text(string) = argument(cx, &string)?;
     let range = bounds(cx, string.len(), start, end)?;
     Ok(Text(if range.len() == string.len() { string } else { string.slice(cx, range) }).owned(cx))
@@ -35,7 +39,12 @@ pub fn write_char(cx: &mut Runtime, c: char, stream: Option<Value>) -> Result<ch
 
 /// Writes the characters of a string from `:start` to `:end`.
 #[builtin(name = "write-string")]
-pub fn write_string(cx: &mut Runtime, string: Value, stream: Option<Value>, options: &[Value]) -> Result<Value> {
+pub fn write_string(
+    cx: &mut Runtime,
+    string: Value,
+    stream: Option<Value>,
+    options: &[Value],
+) -> Result<Value> {
     let [start, end] = keywords(cx, options, [":start", ":end"])?;
     let text = part_of(cx, string, start, end)?;
     output_port(cx, stream)?.write(cx, &text).map(|()| string)
@@ -43,7 +52,12 @@ pub fn write_string(cx: &mut Runtime, string: Value, stream: Option<Value>, opti
 
 /// Writes a string as `write-string` does, and a line end.
 #[builtin(name = "write-line")]
-pub fn write_line(cx: &mut Runtime, string: Value, stream: Option<Value>, options: &[Value]) -> Result<Value> {
+pub fn write_line(
+    cx: &mut Runtime,
+    string: Value,
+    stream: Option<Value>,
+    options: &[Value],
+) -> Result<Value> {
     write_string(cx, string, stream, options)?;
     terpri(cx, stream).map(|()| string)
 }
@@ -75,33 +89,6 @@ pub fn read_char_no_hang(
         Some(_) => read_char(cx, stream, signals, end, is_nested),
         None => Ok(Value::NIL),
     }
-}
-
-/// The next character, left unread: after any white space for `T`, or after all up to a character.
-#[builtin(name = "peek-char")]
-pub fn peek_char(
-    cx: &mut Runtime,
-    sought: Option<Value>,
-    stream: Option<Value>,
-    signals: Option<Value>,
-    end: Option<Value>,
-    _is_nested: Option<Value>,
-) -> Result<Value> {
-    let named = designated(cx, stream, Standard::Input)?;
-    let port = named.for_input(cx)?;
-    while let Some(c) = port.peek_char(cx)? {
-        let is_sought = match sought {
-            None | Some(Value::NIL) => true,
-            Some(Value::TRUE) => !readtable::is_whitespace(cx, c)?,
-            Some(other) => c == argument::<char>(cx, &other)?,
-        };
-        if is_sought {
-            return Ok(Value::char(c));
-        }
-        cx.charge(1)?;
-        port.advance(cx, c.len_utf8());
-    }
-    at_end(cx, named, signals, end)
 }
 
 /// Puts back the character that was read last.

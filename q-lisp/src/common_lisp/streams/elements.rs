@@ -11,7 +11,12 @@ const BATCH: usize = 4 << 10;
 
 /// Reads an integer from a binary stream.
 #[builtin(name = "read-byte")]
-pub fn read_byte(cx: &mut Runtime, stream: Stream, signals: Option<Value>, end: Option<Value>) -> Result<Value> {
+pub fn read_byte(
+    cx: &mut Runtime,
+    stream: Stream,
+    signals: Option<Value>,
+    end: Option<Value>,
+) -> Result<Value> {
     let next = stream.0.read_integers(cx, 1)?.pop();
     next.map_or_else(|| at_end(cx, stream.0, signals, end), Ok)
 }
@@ -24,7 +29,13 @@ pub fn write_byte(cx: &mut Runtime, integer: Value, stream: Stream) -> Result<Va
 
 /// Reads into part of a vector, and gives the index of the first element that was not replaced.
 #[builtin(name = "%read-elements")]
-pub fn read_elements(cx: &mut Runtime, vector: Array, stream: Stream, start: usize, end: usize) -> Result<usize> {
+pub fn read_elements(
+    cx: &mut Runtime,
+    vector: Array,
+    stream: Stream,
+    start: usize,
+    end: usize,
+) -> Result<usize> {
     let (port, mut left) = (stream.0, part(cx, "a vector", vector.len(), Some(start), Some(end))?);
     let is_binary = port.first_target(cx)?.is_some_and(|target| target.is_binary(cx));
     let port = if is_binary { port } else { port.for_input(cx)? };
@@ -49,7 +60,13 @@ pub fn read_elements(cx: &mut Runtime, vector: Array, stream: Stream, start: usi
 
 /// Writes the elements of part of a vector.
 #[builtin(name = "%write-elements")]
-pub fn write_elements(cx: &mut Runtime, vector: Array, stream: Stream, start: usize, end: usize) -> Result<()> {
+pub fn write_elements(
+    cx: &mut Runtime,
+    vector: Array,
+    stream: Stream,
+    start: usize,
+    end: usize,
+) -> Result<()> {
     for first in part(cx, "a vector", vector.len(), Some(start), Some(end))?.step_by(BATCH) {
         let batch = (first..end.min(first + BATCH)).map(|index| vector.get(cx, index));
         let batch = batch.collect::<Result<Vec<_>>>()?;

@@ -11,7 +11,12 @@ use crate::primitives::arrays::Array;
 
 /// A stream that reads the characters of a string.
 #[builtin(name = "make-string-input-stream")]
-pub fn make_string_input_stream(cx: &Runtime, string: Value, start: Option<Value>, end: Option<Value>) -> Result<Port> {
+pub fn make_string_input_stream(
+    cx: &Runtime,
+    string: Value,
+    start: Option<Value>,
+    end: Option<Value>,
+) -> Result<Port> {
     Port::reading(cx, part_of(cx, string, start, end)?)
 }
 

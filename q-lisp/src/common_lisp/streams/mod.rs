@@ -33,7 +33,7 @@ pub static BUILTINS: &[Builtin] = &[
     characters::WRITE_LINE,
     characters::READ_CHAR,
     characters::READ_CHAR_NO_HANG,
-    characters::PEEK_CHAR,
+    super::readtable::peek::PEEK_CHAR,
     characters::UNREAD_CHAR,
     characters::READ_LINE,
     elements::READ_BYTE,
@@ -100,7 +100,7 @@ impl FromArgument<'_> for Stream {
 }
 
 /// The port that a stream designator stands for.
-fn designated(cx: &mut Runtime, stream: Option<Value>, which: Standard) -> Result<Port> {
+pub fn designated(cx: &mut Runtime, stream: Option<Value>, which: Standard) -> Result<Port> {
     let stream = match stream {
         None | Some(Value::NIL) => return current_port(cx, which),
         Some(Value::TRUE) => package::setting(cx, TERMINAL)?,
@@ -118,7 +118,12 @@ pub fn input_port(cx: &mut Runtime, stream: Option<Value>) -> Result<Port> {
 }
 
 /// What the end of a stream gives, or the error that it is.
-fn at_end(cx: &Runtime, port: Port, signals: Option<Value>, value: Option<Value>) -> Result<Value> {
+pub fn at_end(
+    cx: &Runtime,
+    port: Port,
+    signals: Option<Value>,
+    value: Option<Value>,
+) -> Result<Value> {
     if signals.is_none_or(|signals| cx.is_true(signals)) {
         let error = Diagnostic::new(Cause::EndOfInput, "the stream has ended");
         return Err(cx.blame(error, port.into()));
@@ -154,7 +159,8 @@ fn is_open_stream(cx: &Runtime, stream: Stream) -> bool {
 #[builtin(name = "interactive-stream-p")]
 fn is_interactive_stream(cx: &mut Runtime, stream: Stream) -> bool {
     let standard = Port::standard(cx, Standard::Input);
-    stream.0.first_target(cx).is_ok_and(|port| port == Some(standard)) && cx.system().input_is_terminal()
+    stream.0.first_target(cx).is_ok_and(|port| port == Some(standard))
+        && cx.system().input_is_terminal()
 }
 
 /// The type of what a stream reads or, if it does not read, of what it writes.

@@ -13,7 +13,11 @@ use crate::primitives::charge_elements;
 /// The port that answers for a stream, unless that is a broadcast stream with no parts.
 fn answering(cx: &Runtime, Stream(port): Stream) -> Result<Option<Port>> {
     let port = port.meant(cx)?;
-    if port.composite(cx) == Some(Composite::Broadcast) { port.last_target(cx) } else { Ok(Some(port)) }
+    if port.composite(cx) == Some(Composite::Broadcast) {
+        port.last_target(cx)
+    } else {
+        Ok(Some(port))
+    }
 }
 
 /// Gives the position of a stream, or `NIL` if it has none. Given one, moves there and says whether
