@@ -17,7 +17,7 @@ use variables::{WRITE_OPTIONS, cell_at};
 use super::library;
 use super::options::{bounds, keywords};
 use super::streams::output_port;
-use crate::package::{self, LispSymbol};
+use crate::package::LispSymbol;
 use crate::port::Port;
 use crate::primitives::arrays::{Array, characters};
 use crate::primitives::charge_elements;
