@@ -2,12 +2,13 @@
 ;;;
 ;;; A class has these properties: :SUPERCLASSES and :DIRECT-SLOTS and :DIRECT-DEFAULTS, as it was
 ;;; defined; :SLOTS and :DEFAULTS, with what it inherits; :SUBCLASSES; and :ACCESSORS, the methods
-;;; that its definition made. A superclass that is not defined yet stands as its name.
+;;; that its definition made. A superclass that is not defined yet stands as its name, and then the
+;;; class and its subclasses have the property :IS-WAITING.
 
 ;;; A shared slot has a CELL: a list of its name and, if it is bound, its value.
 (%defrecord %slot %slot name initargs initfunction cell)
 
-;;; The classes that wait for a superclass to be defined.
+;;; The classes that name a superclass which is not defined.
 (defvar %*waiting-classes* nil)
 
 (defun find-class (name &optional (must-exist t) environment)
@@ -101,17 +102,29 @@
         (superclasses (mapcar #'%superclass (or superclasses '(standard-object)))))
     (unless (member metaclass '(nil standard-class))
       (error "~s cannot be a metaclass: only STANDARD-CLASS can" metaclass))
+    (when (and (or class %*waiting-classes* (member name superclasses)) (%descends-from name superclasses))
+      (error "~s cannot inherit from itself" name))
     (if (and class (eq (%class-name class) name) (eq (%metaclass class) 'standard-class))
-        (%retire-definition class superclasses slots)
+        (%retire-definition class slots)
         (%set-class-shape (setq class (%make-class name 'standard-class))
                           (%class-precedence (find-class 'standard-object)) nil))
     (%set-meaning name :type class)
     (setf (%class-get class :superclasses) superclasses
           (%class-get class :direct-slots) slots
           (%class-get class :direct-defaults) defaults)
-    (dolist (class (cons class (prog1 %*waiting-classes* (setq %*waiting-classes* nil))))
-      (%finalize class))
-    class))
+    (%finalize class)
+    (dolist (waiting %*waiting-classes* class)
+      (when (member name (%class-get waiting :superclasses))
+        (%finalize waiting)))))
+
+(defun %descends-from (name superclasses)
+  (let ((seen nil))
+    (do () ((null superclasses) nil)
+      (let ((next (pop superclasses)))
+        (cond ((member next (list name (find-class name nil))) (return t))
+              ((or (symbolp next) (member next seen)))
+              (t (push next seen)
+                 (setq superclasses (append (%class-get next :superclasses) superclasses))))))))
 
 (defun %superclass (name)
   (let ((class (if (%class-p name) name (find-class name nil))))
@@ -119,12 +132,9 @@
       (error "~s cannot be a superclass of a standard class" name))
     (or class name)))
 
-(defun %retire-definition (class superclasses slots)
+(defun %retire-definition (class slots)
   "Undoes what the former definition of a class did. Shared slots that stay keep their values."
   (%set-meaning (%class-name class) :type class)
-  (dolist (superclass superclasses)
-    (when (and (%class-p superclass) (%subclass-p superclass class))
-      (error "~s cannot inherit from itself" (%class-name class))))
   (dolist (superclass (%class-get class :superclasses))
     (when (%class-p superclass)
       (setf (%class-get superclass :subclasses) (remove class (%class-get superclass :subclasses)))))
@@ -140,29 +150,22 @@
   (dolist (slot slots)
     (when (eq (%slot-name slot) name) (return slot))))
 
-(defun %is-waiting (class)
-  (member class %*waiting-classes*))
-
 (defun %finalize (class)
   "Works out what a class and its subclasses inherit, unless it must wait for a superclass."
-  (let ((superclasses (mapcar #'%superclass (%class-get class :superclasses))) (must-wait nil))
-    (setf (%class-get class :superclasses) superclasses
-          (%class-get class :plan) nil)
+  (let ((superclasses (mapcar #'%superclass (%class-get class :superclasses))) (is-waiting nil))
+    (when %*waiting-classes*
+      (setq %*waiting-classes* (remove class %*waiting-classes*)))
     (dolist (superclass superclasses)
-      (cond ((or (symbolp superclass) (eq superclass class)) (setq must-wait t))
-            (t (when (or (%is-waiting superclass) (%names-a-superclass superclass)) (setq must-wait t))
-               (unless (member class (%class-get superclass :subclasses))
-                 (push class (%class-get superclass :subclasses))))))
-    (cond (must-wait (unless (%is-waiting class) (push class %*waiting-classes*)))
-          (t (when (%is-waiting class) (setq %*waiting-classes* (remove class %*waiting-classes*)))
-             (%inherit class (if (cdr superclasses)
-                                 (%linearize class)
-                                 (%class-precedence (car superclasses))))
-             (mapc #'%finalize (%class-get class :subclasses))))))
-
-(defun %names-a-superclass (class)
-  (dolist (superclass (%class-get class :superclasses))
-    (when (symbolp superclass) (return t))))
+      (cond ((symbolp superclass) (push class %*waiting-classes*))
+            ((not (member class (%class-get superclass :subclasses))) (push class (%class-get superclass :subclasses))))
+      (setq is-waiting (or is-waiting (symbolp superclass) (%class-get superclass :is-waiting))))
+    (setf (%class-get class :superclasses) superclasses
+          (%class-get class :is-waiting) is-waiting
+          (%class-get class :plan) nil)
+    (unless is-waiting
+      (%inherit class (if (cdr superclasses) (%linearize class) (%class-precedence (car superclasses)))))
+    (dolist (subclass (%class-get class :subclasses))
+      (%finalize subclass))))
 
 (defun %inherit (class ancestors)
   (let (slots defaults local shared)

@@ -37,7 +37,7 @@
                 (%make-plan %*method-epoch* (%valid-initargs class methods) (null methods)))))))
 
 (defun %instantiable (class)
-  (cond ((%is-waiting class)
+  (cond ((%class-get class :is-waiting)
          (error "~s cannot have instances until all its superclasses are defined" (%class-name class)))
         ((and (eq (%metaclass class) 'standard-class)
               (dolist (ancestor (%class-precedence class) t)

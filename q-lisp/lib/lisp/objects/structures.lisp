@@ -140,7 +140,7 @@
          (position (+ inherited (or (cadr (assoc :initial-offset options)) 0)))
          (is-named (assoc :named options))
          (slots (append (subseq slots 0 inherited)
-                        (make-list (- position inherited) :initial-element '(0 0 t))
+                        (make-list (- position inherited) :initial-element (if (eq type 'list) '(0 nil t) '(0 0 t)))
                         (and is-named `((0 ',name t)))
                         (nthcdr inherited slots)))
          (predicate (and is-named (%option-name :predicate options name "-P")))
