@@ -2,6 +2,7 @@
 
 use q_core::raw::*;
 
+use super::numbers::Count;
 use super::readtable;
 use super::strings::designated_text;
 use crate::primitives::characters as shared;
@@ -106,8 +107,8 @@ fn digit_char_p(cx: &Runtime, c: char, base: Option<Value>) -> Result<Option<usi
 
 /// Gives the digit with a weight in a radix, or `NIL`.
 #[builtin(name = "digit-char")]
-fn digit_char(cx: &Runtime, weight: usize, base: Option<Value>) -> Result<Option<char>> {
-    let digit = char::from_digit(u32::try_from(weight).unwrap_or(u32::MAX), radix(cx, base)?);
+fn digit_char(cx: &Runtime, weight: Count, base: Option<Value>) -> Result<Option<char>> {
+    let digit = char::from_digit(u32::try_from(weight.0).unwrap_or(u32::MAX), radix(cx, base)?);
     Ok(digit.map(|digit| digit.to_ascii_uppercase()))
 }
 

@@ -41,7 +41,7 @@ fn compiler_macro_function(
     name: FunctionName,
     environment: Option<Value>,
 ) -> Result<Option<Value>> {
-    match environment::local(environment.unwrap_or(Value::NIL), name.key(cx)?, Meaning::Macro) {
+    match environment::local(environment::given(cx, environment)?, name.key(cx)?, Meaning::Macro) {
         Some(_) => Ok(None),
         None => find(cx, name),
     }

@@ -113,6 +113,14 @@ pub async fn expand_once(cx: &mut Caller, form: Kept, environment: Kept) -> Resu
     })
 }
 
+/// An optional argument that must be an environment.
+pub fn given(cx: &Runtime, environment: Option<impl Held>) -> Result<Value> {
+    match environment.map_or(Value::NIL, |environment| cx.get(environment)) {
+        known if known.is_nil() || known.as_object(&ENVIRONMENT).is_some() => Ok(known),
+        other => Err(cx.type_error("an environment", other)),
+    }
+}
+
 fn with_flag(cx: &mut Runtime, form: Kept, was_expanded: bool) -> Result<Value> {
     cx.values(&[cx.get(form), cx.truth(was_expanded)])
 }
@@ -120,7 +128,7 @@ fn with_flag(cx: &mut Runtime, form: Kept, was_expanded: bool) -> Result<Value> 
 /// Expands a macro form once. The second value tells whether it was one.
 #[builtin(name = "macroexpand-1")]
 async fn macroexpand_1(cx: &mut Caller, form: Kept, environment: Option<Kept>) -> Result<Value> {
-    let environment = environment.unwrap_or_else(|| cx.keep(Value::NIL));
+    let environment = cx.keep(given(cx, environment)?);
     let expansion = expand_once(cx, form, environment).await?;
     with_flag(cx, expansion.unwrap_or(form), expansion.is_some())
 }
@@ -128,7 +136,7 @@ async fn macroexpand_1(cx: &mut Caller, form: Kept, environment: Option<Kept>) -
 /// Expands a form until it is no macro form. The second value tells whether it was one.
 #[builtin(name = "macroexpand")]
 async fn macroexpand(cx: &mut Caller, form: Kept, environment: Option<Kept>) -> Result<Value> {
-    let environment = environment.unwrap_or_else(|| cx.keep(Value::NIL));
+    let environment = cx.keep(given(cx, environment)?);
     let (mark, mut was_expanded) = (cx.kept_mark(), false);
     while let Some(expansion) = expand_once(cx, form, environment).await? {
         cx.set(form, cx.get(expansion));
@@ -145,7 +153,7 @@ fn macro_function(
     name: LispSymbol,
     environment: Option<Value>,
 ) -> Result<Option<Value>> {
-    macro_named(cx, environment.unwrap_or(Value::NIL), name.into())
+    macro_named(cx, given(cx, environment)?, name.into())
 }
 
 /// Tells whether a form is a quotation, a constant's name, or an object that evaluates to itself.

@@ -21,7 +21,7 @@ pub static BUILTINS: &[Builtin] = &[
     FDEFINITION,
     SYMBOL_FUNCTION,
     SET_FDEFINITION,
-    SET_FDEFINITION.named("%set-symbol-function"),
+    SET_SYMBOL_FUNCTION,
     FBOUNDP,
     FMAKUNBOUND,
     SPECIAL_OPERATOR_P,
@@ -164,6 +164,12 @@ fn is_operator(cx: &mut Runtime, name: FunctionName) -> Result<bool> {
 #[builtin(name = "%set-fdefinition")]
 fn set_fdefinition(cx: &mut Runtime, name: FunctionName, new: Procedure) -> Result<Procedure> {
     name.define(cx, new.into()).map(|()| new)
+}
+
+/// Defines the global function of a symbol.
+#[builtin(name = "%set-symbol-function")]
+fn set_symbol_function(cx: &mut Runtime, symbol: LispSymbol, new: Procedure) -> Result<Procedure> {
+    set_fdefinition(cx, FunctionName { symbol, is_setf: false }, new)
 }
 
 /// Tells whether a name is that of a global function, a macro or a special operator.

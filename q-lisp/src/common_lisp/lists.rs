@@ -3,7 +3,8 @@
 use q_core::raw::*;
 
 use super::library;
-use super::options::keywords;
+use super::numbers::Count;
+use super::options::{is_keyword, keywords};
 use super::tables::standard_test;
 use crate::primitives::equality::{self, Sameness};
 use crate::primitives::pairs::{self, List};
@@ -53,20 +54,6 @@ kind_tests! {
     listp, "listp", Kinds::LIST;
     /// Tells whether the value is not a cons.
     atom, "atom", Kinds::of(&[Kind::Pair]).complement();
-}
-
-/// A number of conses. An integer of any size will do, since no list is as long as a bignum.
-#[derive(Clone, Copy)]
-struct Count(usize);
-
-impl FromArgument<'_> for Count {
-    const EXPECTED: &'static str = "a non-negative integer";
-
-    #[inline]
-    fn from_argument(_: &Runtime, value: &Value) -> Option<Count> {
-        let huge = || value.as_integer().filter(|n| !n.is_negative()).map(|_| usize::MAX);
-        value.as_index().or_else(huge).map(Count)
-    }
 }
 
 /// The first cons of a list, unless it is empty.
@@ -207,10 +194,11 @@ fn search(
     options: &[Value],
     find: impl Fn(&Runtime, Test) -> Result<Value>,
 ) -> Result<Value> {
-    if options.is_empty() {
-        return find(cx, Test::Eqv);
-    }
-    let given = keywords(cx, options, [":key", ":test", ":test-not"])?;
+    let given = match *options {
+        [] => return find(cx, Test::Eqv),
+        [keyword, test] if is_keyword(cx, keyword, ":test") => [None, Some(test), None],
+        _ => keywords(cx, options, [":key", ":test", ":test-not"])?,
+    };
     let given = given.map(|option| option.unwrap_or(Value::NIL));
     if let [Value::NIL, test, Value::NIL] = given
         && let Some((_, test)) = standard_test(cx, test)

@@ -70,6 +70,20 @@ kind_tests! {
     complexp, "complexp", Kinds::of(&[Kind::Complex]);
 }
 
+/// A count of any size, for a use in which all that are too large to be indices are alike.
+#[derive(Clone, Copy)]
+pub struct Count(pub usize);
+
+impl FromArgument<'_> for Count {
+    const EXPECTED: &'static str = "a non-negative integer";
+
+    #[inline]
+    fn from_argument(_: &Runtime, value: &Value) -> Option<Count> {
+        let huge = || value.as_integer().filter(|n| !n.is_negative()).map(|_| usize::MAX);
+        value.as_index().or_else(huge).map(Count)
+    }
+}
+
 /// Adds one.
 #[builtin(name = "1+", prim = Prim::Increment)]
 fn increment(cx: &Runtime, number: Value) -> Result<Value> {
@@ -169,7 +183,7 @@ fn expt(cx: &Runtime, base: &Number, power: &Number) -> Result<Number> {
 #[builtin(name = "log")]
 fn log(cx: &Runtime, x: &Number, base: Option<&Number>) -> Result<Number> {
     match base {
-        Some(base) => checked(cx, "log", &[x, base], x.log(cx, base, Width::Single)),
+        Some(base) => checked(cx, "log", &[x, base], x.log(cx, base, Width::Single).and_then(off_pole)),
         None => elementary(cx, "log", x, Function::Log),
     }
 }
@@ -184,7 +198,14 @@ fn atan(cx: &Runtime, y: Value, x: Option<&Real>) -> Result<Number> {
 }
 
 fn elementary(cx: &Runtime, name: &str, x: &Number, function: Function) -> Result<Number> {
-    checked(cx, name, &[x], x.apply(cx, function, Width::Single))
+    let result = x.apply(cx, function, Width::Single);
+    let has_poles = matches!(function, Function::Atan | Function::Atanh) && x.is_finite();
+    checked(cx, name, &[x], if has_poles { result.and_then(off_pole) } else { result })
+}
+
+/// Refuses the infinite result of a function that cannot overflow, which it has only at a pole.
+fn off_pole(result: Number) -> Result<Number> {
+    if result.is_finite() { Ok(result) } else { Err(Diagnostic::division_by_zero()) }
 }
 
 macro_rules! elementary_functions {

@@ -120,6 +120,9 @@ fn symbol_plist(cx: &Runtime, symbol: LispSymbol) -> Value {
 /// Replaces the property list of a symbol.
 #[builtin(name = "%set-symbol-plist")]
 fn set_symbol_plist(cx: &Runtime, symbol: LispSymbol, list: Value) -> Result<Value> {
+    if !list.is(Kinds::LIST) {
+        return Err(cx.type_error("a list", list));
+    }
     // The home keeps the symbol, and so its properties, alive.
     symbol.home(cx)?;
     symbol.slots(cx).set(cx, SymbolSlot::Properties, list);

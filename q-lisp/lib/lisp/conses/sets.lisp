@@ -3,14 +3,17 @@
 (defun %membership (list other key test test-not)
   "Gives the predicate that tells whether an element of LIST has a match in OTHER."
   (let ((test (%tester test test-not))
-        (is-long (> (min (or (list-length list) 0) (or (list-length other) 0)) 24)))
-    (cond ((and is-long (%standard-test-p test))
-           (let ((table (make-hash-table :test test)))
-             (dolist (element other)
-               (setf (gethash (%keyed key element) table) t))
-             (lambda (element) (gethash (%keyed key element) table))))
-          (t (let ((keys (if key (mapcar key other) other)))
-               (lambda (element) (member (%keyed key element) keys :test test)))))))
+        (is-long (> (min (or (list-length list) 0) (or (list-length other) 0)) 24))
+        (keys (if key (mapcar key other) other)))
+    (cond ((and is-long (%standard-test-p test)) (%hashed-membership keys key test))
+          ((eq test #'eql) (lambda (element) (member (%keyed key element) keys)))
+          (t (lambda (element) (member (%keyed key element) keys :test test))))))
+
+(defun %hashed-membership (keys key test)
+  (let ((table (make-hash-table :test test)))
+    (dolist (item keys)
+      (setf (gethash item table) t))
+    (lambda (element) (gethash (%keyed key element) table))))
 
 (defun %sift (list is-member keeps-members)
   "Gives a new list of the elements that are members, or of those that are not."

@@ -82,8 +82,15 @@ impl Lowering<'_> {
     fn eval_when(&self, form: Kept) -> Result<Vec<Kept>> {
         let (situations, forms) = self.with_body(form)?;
         let cx: &Runtime = self.cx;
-        let is_now = |when| is_keyword(cx, when, ":execute") || is_named(cx, when, "eval");
-        let runs = elements(cx, cx.get(situations))?.into_iter().any(is_now);
+        let mut runs = false;
+        for situation in elements(cx, cx.get(situations))? {
+            let is = |keyword, old| is_keyword(cx, situation, keyword) || is_named(cx, situation, old);
+            if is(":execute", "eval") {
+                runs = true;
+            } else if !is(":compile-toplevel", "compile") && !is(":load-toplevel", "load") {
+                return Err(malformed(cx, ":COMPILE-TOPLEVEL, :LOAD-TOPLEVEL or :EXECUTE", situation));
+            }
+        }
         Ok(if runs { forms } else { Vec::new() })
     }
 

@@ -260,7 +260,7 @@ pub async fn get_setf_expansion(
     place: Kept,
     environment: Option<Kept>,
 ) -> Result<Value> {
-    let environment = environment.unwrap_or_else(|| cx.keep(Value::NIL));
+    let environment = cx.keep(environment::given(cx, environment)?);
     let Access { bindings, getter, setter } = resolve(cx, place, environment).await?.access(cx)?;
     let (variables, form) = match setter {
         Setter::Closed { variables, form } => (variables, form),
