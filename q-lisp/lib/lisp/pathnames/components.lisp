@@ -3,16 +3,28 @@
 ;;; The host of a physical pathname is :UNSPECIFIC, and that of a logical one is its name. In the
 ;;; string of a component * and ? are wildcards, and a backslash makes the next character plain.
 
-(%defrecord pathname %pathname host device directory name type version)
+(%defrecord pathname %pathname host device directory name type edition)
 
 (%defrecord logical-pathname %logical-pathname)
 
-(defvar *default-pathname-defaults* (%make-pathname :unspecific nil nil nil nil nil))
+(defvar *default-pathname-defaults* (%physical-pathname nil nil nil nil nil))
+
+;;; On Unix the versions NIL and :NEWEST name one file, so EQUAL must not tell them apart. The edition
+;;; of a physical pathname is therefore the list (NIL) for both, and for :NEWEST it is this very one.
+(defvar %*newest* (list nil))
+
+(defun %physical-pathname (device directory name type version)
+  (%make-pathname :unspecific device directory name type
+                  (case version ((nil) (list nil)) (:newest %*newest*) (t version))))
+
+(defun %pathname-version (pathname)
+  (let ((edition (%pathname-edition pathname)))
+    (if (consp edition) (and (eq edition %*newest*) :newest) edition)))
 
 (defun %new-pathname (host device directory name type version)
   (if (stringp host)
       (%new-logical-pathname host directory name type version)
-      (%make-pathname :unspecific device directory name type version)))
+      (%physical-pathname device directory name type version)))
 
 (defun pathnamep (object)
   "Whether an object is a pathname."

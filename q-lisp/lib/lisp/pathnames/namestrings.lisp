@@ -26,12 +26,12 @@
       (when (string/= part "") (push (%parse-level part) levels)))
     (dotimes (index (length file))
       (when (and (> index 0) (char= (char file index) #\.)) (setq dot index)))
-    (%make-pathname :unspecific nil
-                    (cond ((and (cdr parts) (string= (car parts) "")) (cons :absolute (nreverse levels)))
-                          (levels (cons :relative (nreverse levels))))
-                    (and (not is-level) (string/= file "") (%parse-word (subseq file 0 dot)))
-                    (and (not is-level) dot (%parse-word (subseq file (1+ dot))))
-                    nil)))
+    (%physical-pathname nil
+                        (cond ((and (cdr parts) (string= (car parts) "")) (cons :absolute (nreverse levels)))
+                              (levels (cons :relative (nreverse levels))))
+                        (and (not is-level) (string/= file "") (%parse-word (subseq file 0 dot)))
+                        (and (not is-level) dot (%parse-word (subseq file (1+ dot))))
+                        nil)))
 
 (defun %parse-pathname (string defaults)
   (let ((host (%host-for string defaults)))
@@ -127,14 +127,14 @@
     (if (or (%logical-pathname-p pathname) (%logical-pathname-p defaults))
         (namestring pathname)
         (namestring
-         (%make-pathname :unspecific nil
-                         (cond ((not (eq (car base) :absolute)) directory)
-                               ((null shared) nil)
-                               ((= shared (length base)) (cons :relative (nthcdr shared directory)))
-                               (t directory))
-                         (%pathname-name pathname)
-                         (and (not (equal type (%pathname-type defaults))) type)
-                         nil)))))
+         (%physical-pathname nil
+                             (cond ((not (eq (car base) :absolute)) directory)
+                                   ((null shared) nil)
+                                   ((= shared (length base)) (cons :relative (nthcdr shared directory)))
+                                   (t directory))
+                             (%pathname-name pathname)
+                             (and (not (equal type (%pathname-type defaults))) type)
+                             nil)))))
 
 (defun %native-pathname (path)
   "The pathname for the system's name of a file, in which nothing is a wildcard."
