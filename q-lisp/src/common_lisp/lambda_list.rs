@@ -360,7 +360,8 @@ fn check_keys(cx: &Runtime, arguments: Value, known: Value) -> Result<()> {
     let count = known.list_len().unwrap_or_default();
     let known_keys = || known.list_items().take(count);
     let is_known = |key| known == Value::TRUE || known_keys().any(|other| other == key);
-    let is_paired = arguments.list_len().is_some_and(|len| len.is_multiple_of(2) && len <= 2 * count);
+    let is_paired =
+        arguments.list_len().is_some_and(|len| len.is_multiple_of(2) && len <= 2 * count);
     if is_paired && arguments.list_items().step_by(2).all(is_known) {
         return Ok(());
     }

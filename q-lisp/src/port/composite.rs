@@ -8,6 +8,7 @@
 use q_core::raw::*;
 
 use super::{FIRST, Medium, Port, SECOND, SOURCE};
+use crate::primitives::charge_elements;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Composite {
@@ -48,13 +49,20 @@ impl Port {
         }
     }
 
-    /// See [`Composite`].
-    pub fn parts(self) -> [Value; 2] {
-        [self.0.get(FIRST), self.0.get(SECOND)]
+    /// What a script made a composite port of, as far as the port still has it.
+    pub fn parts(self, heap: &Heap) -> Vec<Value> {
+        match self.composite(heap) {
+            Some(Composite::Synonym) => vec![self.0.get(FIRST)],
+            Some(Composite::TwoWay | Composite::Echo) => {
+                vec![self.0.get(FIRST), self.0.get(SECOND)]
+            }
+            Some(_) => self.members().map(Value::from).collect(),
+            None => Vec::new(),
+        }
     }
 
     /// The ports of a broadcast or concatenated port.
-    pub fn members(self) -> impl Iterator<Item = Port> {
+    fn members(self) -> impl Iterator<Item = Port> {
         self.0.get(FIRST).list_items().filter_map(Port::of)
     }
 
@@ -177,6 +185,7 @@ impl Port {
             if self.composite(cx) != Some(Composite::Broadcast) {
                 return Ok(Some(self));
             }
+            charge_elements(cx, self.members().count())?;
             let Some(last) = self.members().last() else { break };
             self = last;
         }

@@ -91,8 +91,10 @@ impl Port {
     pub fn unread_char(self, heap: &mut Heap) -> Option<char> {
         let last = self.received(heap)[..self.position(heap)].chars().next_back()?;
         self.holder().seek(heap, self.position(heap) - last.len_utf8());
-        for port in self.chain().filter(|port| port.source().is_some()) {
-            port.state_mut(heap).position += last.len_utf8();
+        for port in self.chain().take_while(|port| port.source().is_some()) {
+            if port.composite(heap) == Some(Composite::Echo) {
+                port.state_mut(heap).position += last.len_utf8();
+            }
         }
         Some(last)
     }

@@ -51,6 +51,21 @@ enum Medium {
     Composite(Composite),
 }
 
+impl Medium {
+    /// Whether it does the work of a side by itself.
+    #[inline]
+    fn serves(self, side: Side) -> bool {
+        match self {
+            Medium::Source | Medium::Text | Medium::StandardInput => side == Side::Input,
+            Medium::Collector | Medium::Stream(_) | Medium::Vector => side == Side::Output,
+            Medium::File { reads, writes } => {
+                reads && side == Side::Input || writes && side == Side::Output
+            }
+            Medium::Composite(_) => false,
+        }
+    }
+}
+
 struct State {
     medium: Medium,
     is_open: bool,
@@ -175,22 +190,14 @@ impl Port {
         self.has_side(cx, Side::Output)
     }
 
-    #[inline]
     fn has_side(self, cx: &Runtime, side: Side) -> bool {
-        let (reads, writes) = match self.state(cx).medium {
-            Medium::Source | Medium::Text | Medium::StandardInput => (true, false),
-            Medium::Collector | Medium::Stream(_) | Medium::Vector => (false, true),
-            Medium::File { reads, writes } => (reads, writes),
-            Medium::Composite(Composite::Synonym) => return self.means_side(cx, side),
-            Medium::Composite(kind) => {
-                (kind != Composite::Broadcast, kind != Composite::Concatenated)
-            }
-        };
-        if side == Side::Input { reads } else { writes }
-    }
-
-    fn means_side(self, cx: &Runtime, side: Side) -> bool {
-        self.meant(cx).is_ok_and(|port| port.has_side(cx, side))
+        match self.composite(cx) {
+            None => self.state(cx).medium.serves(side),
+            Some(Composite::Synonym) => self.meant(cx).is_ok_and(|port| port.has_side(cx, side)),
+            Some(Composite::TwoWay | Composite::Echo) => true,
+            Some(Composite::Broadcast) => side == Side::Output,
+            Some(Composite::Concatenated) => side == Side::Input,
+        }
     }
 
     pub fn is_on_string(self, heap: &Heap) -> bool {
@@ -215,14 +222,23 @@ impl Port {
     /// The port that gives this one's text, if text can be read from it.
     #[inline]
     pub fn for_input(self, cx: &Runtime) -> Result<Port> {
-        let port = self.ready(cx, Side::Input, false)?;
-        if port.composite(cx).is_some() {
+        self.ready(cx, Side::Input, false)
+    }
+
+    #[inline]
+    fn ready(self, cx: &Runtime, side: Side, is_binary: bool) -> Result<Port> {
+        let state = self.state(cx);
+        if state.is_open && state.medium.serves(side) && state.bytes.is_some() == is_binary {
+            return Ok(self);
+        }
+        let port = self.checked_target(cx, side, is_binary)?;
+        if side == Side::Input && port.composite(cx).is_some() {
             port.find_source(cx)?;
         }
         Ok(port)
     }
 
-    fn ready(self, cx: &Runtime, side: Side, is_binary: bool) -> Result<Port> {
+    fn checked_target(self, cx: &Runtime, side: Side, is_binary: bool) -> Result<Port> {
         let port = self.target(cx, side)?;
         if port.has_side(cx, side) && port.is_binary(cx) == is_binary {
             return port.opened(cx);

@@ -18,7 +18,7 @@
     (when (and (symbolp name) (macro-function name))
       (error "~s is a macro, and only functions can be traced" name))
     (%untrace (list name))
-    (let* ((function (fdefinition name)) (tracer (%tracer name function)))
+    (let* ((function (fdefinition name)) (tracer (%disguise (%tracer name function) function)))
       (setf (fdefinition name) tracer)
       (push (list name function tracer) %*traced*))))
 
@@ -29,6 +29,14 @@
         (setq %*traced* (remove entry %*traced*))
         (when (and (fboundp name) (eq (fdefinition name) tracer))
           (setf (fdefinition name) function))))))
+
+(defun %disguise (tracer function)
+  "A tracer as it stands in for a function. That of a generic function has the same methods."
+  (if (%generic-state function)
+      (let ((twin (%make-generic-function (class-of function) (%generic-state function))))
+        (%remember-method twin '() tracer)
+        twin)
+      tracer))
 
 (defun %tracer (name function)
   (flet ((report (control &rest arguments)

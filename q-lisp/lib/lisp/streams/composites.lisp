@@ -27,8 +27,8 @@
 
 (defun broadcast-stream-streams (stream)
   "The streams that a broadcast stream writes to."
-  (copy-list (car (%parts-of stream 'broadcast-stream))))
+  (%parts-of stream 'broadcast-stream))
 
 (defun concatenated-stream-streams (stream)
   "The streams that a concatenated stream has not yet read to their end."
-  (copy-list (car (%parts-of stream 'concatenated-stream))))
+  (%parts-of stream 'concatenated-stream))

@@ -91,8 +91,10 @@ pub fn make_concatenated_stream(cx: &Runtime, streams: &[Value]) -> Result<Port>
     Ok(Port::composed(cx, Composite::Concatenated, [cx.list(streams.iter().copied())?, Value::NIL]))
 }
 
-/// A list of the two parts of a composite stream. A list among them must not reach a script.
+/// A list of the parts of a composite stream.
 #[builtin(name = "%stream-parts")]
 pub fn stream_parts(cx: &Runtime, stream: Stream) -> Result<Value> {
-    cx.list(stream.0.parts())
+    let parts = stream.0.parts(cx);
+    cx.charge(parts.len())?;
+    cx.list(parts)
 }
