@@ -51,7 +51,7 @@
 (define-condition simple-warning (simple-condition warning) ())
 (define-condition simple-type-error (simple-condition type-error) ())
 (define-condition program-error (error) ())
-(define-condition %simple-program-error (simple-condition program-error) ())
+(define-condition %simple-program-error (simple-error program-error) ())
 (define-condition control-error (error) ())
 (define-condition parse-error (error) ())
 (define-condition stream-error (error) ((stream :initarg :stream :initform nil)))

@@ -147,6 +147,8 @@
          (copier (%option-name :copier options "COPY-" name)))
     (when (and (not is-named) (cadr (assoc :predicate options)))
       (%syntax-error "a structure with :TYPE needs :NAMED to have a predicate"))
+    (when (and is-named (consp type) (not (subtypep 'symbol (cadr type))))
+      (%syntax-error "a structure of type ~s cannot hold its name" type))
     (when (or (assoc :print-object options) (assoc :print-function options) (and parent (find-class parent nil)))
       (%syntax-error "a structure with :TYPE can have no printer, and include only one with :TYPE"))
     `(let ((%make (lambda (&rest items) (%join ,(%sequence-sort type) items))))
