@@ -124,7 +124,11 @@
 
 (defun complement (function)
   "Gives a function that is true where another is false."
-  (lambda (&rest arguments) (not (apply function arguments))))
+  (lambda (&optional (a nil has-a) (b nil has-b) &rest others)
+    (not (cond (others (apply function a b others))
+               (has-b (funcall function a b))
+               (has-a (funcall function a))
+               (t (funcall function))))))
 
 (defun constantly (value)
   "Gives a function that always gives the value."

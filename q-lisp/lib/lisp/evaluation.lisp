@@ -35,6 +35,11 @@
   (%defmacro name expander)
   expander)
 
+(defun %expand-or-defer (expander form environment)
+  "Gives an expansion, or a form that signals the error that the expander met."
+  (handler-bind ((error (lambda (condition) (return-from %expand-or-defer `(error ',condition)))))
+    (funcall expander form environment)))
+
 (defun compile (name &optional (definition (fdefinition name) is-given))
   "Makes a function of a lambda expression, and tells whether that warned, and of more than style."
   (let ((has-warned nil) (has-failed nil))

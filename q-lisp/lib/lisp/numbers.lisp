@@ -57,3 +57,7 @@
       (values (scale-float (float significand float) (- size))
               (if (zerop significand) 0 (+ exponent size))
               (float sign float)))))
+
+;;; The builtin would have to look the variable up by its name.
+(define-compiler-macro random (limit)
+  `(random ,limit *random-state*))

@@ -183,7 +183,9 @@ fn expt(cx: &Runtime, base: &Number, power: &Number) -> Result<Number> {
 #[builtin(name = "log")]
 fn log(cx: &Runtime, x: &Number, base: Option<&Number>) -> Result<Number> {
     match base {
-        Some(base) => checked(cx, "log", &[x, base], x.log(cx, base, Width::Single).and_then(off_pole)),
+        Some(base) => {
+            checked(cx, "log", &[x, base], x.log(cx, base, Width::Single).and_then(off_pole))
+        }
         None => elementary(cx, "log", x, Function::Log),
     }
 }

@@ -19,8 +19,19 @@ fn state(cx: &mut Runtime, given: Option<Value>) -> Result<Source> {
 
 /// Gives a number of the limit's kind, from zero up to but not the limit.
 #[builtin(name = "random")]
-fn random(cx: &mut Runtime, limit: Value, given: Option<Value>) -> Result<Real> {
+fn random(cx: &mut Runtime, limit: Value, given: Option<Value>) -> Result<Value> {
     let source = state(cx, given)?;
+    match limit.as_index().and_then(|bound| u32::try_from(bound).ok()) {
+        // With 32 bits to spare, the high word of a product is as good as uniform.
+        Some(bound @ 1..) => {
+            let product = u128::from(source.generator(cx).bits()) * u128::from(bound);
+            Ok(Value::index((product >> u64::BITS) as usize))
+        }
+        _ => below(cx, limit, source).map(|drawn| cx.number(drawn)),
+    }
+}
+
+fn below(cx: &mut Runtime, limit: Value, source: Source) -> Result<Real> {
     let bound = limit.as_real().filter(|bound| bound.is_positive() && bound.is_finite());
     match bound.map(Cow::into_owned).map(|bound| (bound.width(), bound)) {
         Some((_, Real::Integer(bound))) => source.below(cx, &bound).map(Real::from),

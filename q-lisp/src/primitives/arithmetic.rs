@@ -194,6 +194,11 @@ comparisons! { by_size, Cow<Real>;
 }
 
 fn extreme(cx: &Runtime, first: Value, others: &[Value], wanted: Ordering) -> Result<Value> {
+    if let [other] = *others
+        && let Some((a, b)) = other.as_fixnum().zip(first.as_fixnum())
+    {
+        return Ok(if a.cmp(&b) == wanted { other } else { first });
+    }
     let mut best = first;
     let mut is_exact = argument::<Cow<Real>>(cx, &first)?.is_exact();
     for other in others {

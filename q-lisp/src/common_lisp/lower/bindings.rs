@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::Lowering;
 use super::declarations::Body;
-use super::scope::{Binding, Mark, Namespace};
+use super::scope::{Binding, Mark, Namespace, Timing};
 use crate::common_lisp::definitions::{FunctionName, Meaning, is_special, variable_cell};
 use crate::common_lisp::lambda_list::{self, function_lambda};
 use crate::common_lisp::syntax::{elements, form, malformed};
@@ -104,6 +104,9 @@ impl Lowering<'_> {
         let (name, var) = (self.cx.get(name), self.ir.var());
         let cell = self.assignable_cell(name)?;
         let is_declared = frame.body.specials.iter().any(|special| self.cx.get(*special) == name);
+        if cell == self.cx.handlers() && self.scope.timing == Timing::Now {
+            self.scope.timing = Timing::Handled;
+        }
         if is_declared || is_special(cell) {
             frame.layers.push(Layer::Dynamic(self.constant(cell)?, var));
             self.declare(Namespace::Variable, name, Binding::Special);
@@ -188,6 +191,7 @@ impl Lowering<'_> {
     pub(super) async fn lambda(&mut self, form: Kept) -> Result<Expr> {
         let (list, forms) = self.with_body(form)?;
         let mut frame = self.open(&forms)?;
+        self.scope.timing = Timing::Later;
         let Signature { parameters, bindings } = self.signature(&mut frame, list)?;
         let name = frame.body.name.take();
         let body = self.bind_in_turn(frame, &bindings).await?;

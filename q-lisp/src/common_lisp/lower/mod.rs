@@ -15,10 +15,10 @@ use q_core::raw::*;
 
 use super::definitions::Meaning;
 use super::environment::{self, Expander};
-use super::{macros, syntax};
+use super::{functions, library, macros, syntax};
 use crate::package::LispSymbol;
 pub use origin::Origin;
-use scope::Scope;
+use scope::{Scope, Timing};
 pub use top_level::top_level;
 
 pub const SPECIAL_OPERATORS: &[&str] = &[
@@ -159,9 +159,20 @@ impl<'a> Lowering<'a> {
 
     async fn run_expander(&mut self, function: Kept, form: Kept) -> Result<Kept> {
         self.count_expansion()?;
+        let function = self.deferring(function)?;
         let call = self.placed_call(function, form)?;
         let expansion = self.cx.call(call, []).await?.list_items().next();
         Ok(self.cx.keep(expansion.unwrap_or(Value::NIL)))
+    }
+
+    /// In a form that runs at once, an expander's error waits for the handlers around its call,
+    /// which would get it if the form were interpreted.
+    fn deferring(&mut self, expander: Kept) -> Result<Kept> {
+        if self.scope.timing != Timing::Handled || self.is_in_library() {
+            return Ok(expander);
+        }
+        let captured = [library::function(self.cx, "%expand-or-defer")?, self.cx.get(expander)];
+        Ok(self.cx.keep(self.cx.closure(&functions::FUNCALL, &captured)?))
     }
 
     /// Resuming after a macro takes time in proportion to the depth, so that is paid for, and

@@ -31,8 +31,21 @@ pub enum Binding {
 /// A name is known by its address. The form that binds it is kept, so it stays alive.
 type Key = (Namespace, u64);
 
+/// When the form being lowered will run.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub enum Timing {
+    /// As soon as its top-level form has been compiled.
+    #[default]
+    Now,
+    /// The same, under handlers that its top-level form establishes.
+    Handled,
+    /// When a function is called.
+    Later,
+}
+
 #[derive(Default)]
 pub struct Scope {
+    pub timing: Timing,
     bindings: HashMap<Key, Binding>,
     /// What each binding hid.
     hidden: Vec<(Key, Option<Binding>)>,
@@ -41,11 +54,11 @@ pub struct Scope {
 }
 
 /// A point to which [`Lowering::restore`] takes the scope back.
-pub struct Mark(usize, Kept);
+pub struct Mark(usize, Kept, Timing);
 
 impl Lowering<'_> {
     pub(super) fn mark(&self) -> Mark {
-        Mark(self.scope.hidden.len(), self.environment)
+        Mark(self.scope.hidden.len(), self.environment, self.scope.timing)
     }
 
     pub(super) fn restore(&mut self, mark: Mark) {
@@ -55,7 +68,7 @@ impl Lowering<'_> {
                 None => self.scope.bindings.remove(&key),
             };
         }
-        self.environment = mark.1;
+        (self.environment, self.scope.timing) = (mark.1, mark.2);
     }
 
     /// Whether no local name is in scope.

@@ -84,11 +84,16 @@ impl Lowering<'_> {
         let cx: &Runtime = self.cx;
         let mut runs = false;
         for situation in elements(cx, cx.get(situations))? {
-            let is = |keyword, old| is_keyword(cx, situation, keyword) || is_named(cx, situation, old);
+            let is =
+                |keyword, old| is_keyword(cx, situation, keyword) || is_named(cx, situation, old);
             if is(":execute", "eval") {
                 runs = true;
             } else if !is(":compile-toplevel", "compile") && !is(":load-toplevel", "load") {
-                return Err(malformed(cx, ":COMPILE-TOPLEVEL, :LOAD-TOPLEVEL or :EXECUTE", situation));
+                return Err(malformed(
+                    cx,
+                    ":COMPILE-TOPLEVEL, :LOAD-TOPLEVEL or :EXECUTE",
+                    situation,
+                ));
             }
         }
         Ok(if runs { forms } else { Vec::new() })
