@@ -87,7 +87,14 @@
   (flet ((has (new old) (or (member new situations) (member old situations))))
     (let ((is-now (or (has :compile-toplevel 'compile) (and is-evaluated (has :execute 'eval)))))
       (cond ((has :load-toplevel 'load) (%process-forms forms is-now scopes))
-            (is-now (eval (%in-scopes scopes `(progn ,@forms))) '())))))
+            (is-now (eval (%in-scopes scopes `(progn ,@forms)))
+                    (mapcan #'%for-expanding forms))))))
+
+(defun %for-expanding (form)
+  "What must be kept of a form that is only for compile time, since loading expands inner macros."
+  (case (and (consp form) (car form))
+    ((defmacro defun) (list `(unless (fboundp ',(cadr form)) ,form)))
+    ((define-modify-macro define-setf-expander define-symbol-macro defsetf deftype) (list form))))
 
 (defun %compile-time-part (form)
   "What must be evaluated when a form that is not expanded is compiled at top level."

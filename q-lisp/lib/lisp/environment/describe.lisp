@@ -55,7 +55,9 @@
     ((or method method-combination) '())
     (class (list (list 'class-name (class-name object))))
     ((or standard-object condition)
-     (mapcar (lambda (slot) (cons (car slot) (cddr slot))) (%stored-slots object)))))
+     (mapcar (lambda (slot) (cons (car slot) (cddr slot)))
+             (remove (symbol-package '%slot-parts) (%stored-slots object)
+                     :key (lambda (slot) (symbol-package (car slot))))))))
 
 (defun inspect (object)
   "Lists the parts of an object on *QUERY-IO*. A number enters a part, and any other line leaves."
