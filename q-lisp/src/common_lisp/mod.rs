@@ -5,6 +5,7 @@
 //! Scripts cannot redefine standard names, so the library and the lowering may rely on them.
 
 mod absence;
+mod arguments;
 mod arrays;
 mod bits;
 mod characters;
@@ -49,6 +50,7 @@ use crate::primitives::{arithmetic, pairs};
 pub static DIALECT: &dyn Dialect = &CommonLisp;
 
 static FUNCTIONS: Catalog = Catalog::new(&[
+    arguments::BUILTINS,
     arithmetic::COMMON,
     arrays::BUILTINS,
     bits::BUILTINS,
@@ -61,7 +63,6 @@ static FUNCTIONS: Catalog = Catalog::new(&[
     files::BUILTINS,
     format::BUILTINS,
     functions::BUILTINS,
-    lambda_list::BUILTINS,
     lists::BUILTINS,
     loading::BUILTINS,
     macros::BUILTINS,

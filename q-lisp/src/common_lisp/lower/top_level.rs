@@ -78,7 +78,7 @@ impl Lowering<'_> {
         Ok(body.forms)
     }
 
-    /// Nothing is compiled to a file, so only `:execute` counts.
+    /// Only `:execute` counts here. The other situations are the business of `compile-file`.
     fn eval_when(&self, form: Kept) -> Result<Vec<Kept>> {
         let (situations, forms) = self.with_body(form)?;
         let cx: &Runtime = self.cx;
