@@ -2,6 +2,7 @@
 //!
 //! Each definition must start in the first column with its definer and its name, and no other line
 //! may start with a parenthesis.
+#![expect(clippy::disallowed_methods, reason = "this runs in the build, not in an engine")]
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};

@@ -31,6 +31,14 @@ pub fn is_extension(spelling: &str) -> bool {
 /// The spelling of a Lisp name, or the Lisp name of a spelling. If all its letters are of one case
 /// they change to the other.
 pub fn flip_case(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        let has = |test: fn(&u8) -> bool| text.as_bytes().iter().any(test);
+        return match (has(u8::is_ascii_lowercase), has(u8::is_ascii_uppercase)) {
+            (true, false) => Cow::Owned(text.to_ascii_uppercase()),
+            (false, true) => Cow::Owned(text.to_ascii_lowercase()),
+            _ => Cow::Borrowed(text),
+        };
+    }
     let letters = || text.chars().filter(|c| other_case(*c).is_some());
     if letters().any(char::is_lowercase) == letters().any(char::is_uppercase) {
         return Cow::Borrowed(text);

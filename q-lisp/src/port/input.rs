@@ -52,7 +52,14 @@ impl Port {
     /// The text that has come and has not been read.
     #[inline]
     pub fn rest(self, heap: &Heap) -> &str {
-        &self.received(heap)[self.position(heap)..]
+        let holder = self.holder();
+        match holder.input() {
+            Some(input) => &input.text(heap)[input.position(heap)..],
+            None => {
+                let state = holder.state(heap);
+                &state.text[state.position..]
+            }
+        }
     }
 
     /// Goes past some bytes of [`Port::rest`].

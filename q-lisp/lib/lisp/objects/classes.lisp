@@ -190,23 +190,25 @@
 
 (defun %linearize (class)
   "Gives the ancestors of a class in the order of precedence that the standard defines."
-  (let ((pending (remove-duplicates (mapcan #'%class-precedence (%direct-superclasses class))))
-        (sorted (list class)))
-    (flet ((is-free (candidate)
-             (dolist (other (append pending sorted) t)
-               (let ((order (cons other (%direct-superclasses other))))
-                 (when (and (member candidate order)
-                            (intersection (ldiff order (member candidate order)) pending))
-                   (return nil))))))
-      (do () ((null pending) (cdr (nreverse sorted)))
-        (let ((next (some (lambda (latest)
-                            (find-if (lambda (candidate) (and (member candidate pending) (is-free candidate)))
-                                     (%direct-superclasses latest)))
-                          sorted)))
-          (unless next
-            (error "the superclasses of ~s cannot be put in one order" (%class-name class)))
-          (push next sorted)
-          (setq pending (remove next pending)))))))
+  (let ((ancestors nil) (orders (list (%direct-superclasses class))) (sorted (list class)))
+    (dolist (superclass (car orders))
+      (dolist (ancestor (%class-precedence superclass))
+        (unless (member ancestor ancestors)
+          (push ancestor ancestors)
+          (push (cons ancestor (%direct-superclasses ancestor)) orders))))
+    ;; Each order loses its classes from the front as they are sorted.
+    (dotimes (count (length ancestors) (cdr (nreverse sorted)))
+      (push (%next-ancestor class sorted orders) sorted)
+      (do ((tail orders (cdr tail))) ((null tail))
+        (when (eq (caar tail) (car sorted)) (pop (car tail)))))))
+
+(defun %next-ancestor (class sorted orders)
+  "Of the classes that nothing must precede, gives the direct superclass of the latest that is sorted."
+  (dolist (latest sorted (error "the superclasses of ~s cannot be put in one order" (%class-name class)))
+    (dolist (candidate (%direct-superclasses latest))
+      (unless (or (member candidate sorted)
+                  (dolist (order orders) (when (member candidate (cdr order)) (return t))))
+        (return-from %next-ancestor candidate)))))
 
 (defun %describe-object (object)
   "Gives the items that stand inside #<...> for a class, a method or a restart, or else NIL."

@@ -2,7 +2,8 @@
 
 (defun coerce (object type)
   "Converts an object to a type of sequences, floats, complex numbers, characters or functions."
-  (cond ((typep object type) object)
+  (cond ((and (eq type 'list) (vectorp object)) (%join :list object))
+        ((typep object type) object)
         ((and (eq type 'double-float) (realp object)) (float object 1d0))
         ((and (member type '(float single-float)) (realp object)) (float object 1f0))
         ((and (typep object 'sequence) (%sequence-sort type nil)) (%concatenate type object))

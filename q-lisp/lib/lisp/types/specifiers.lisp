@@ -160,7 +160,21 @@
          (if (typep (car arguments) 'fixnum)
              (%type-test place (%derived-type name arguments (car arguments) '*))
              `(%typep ,place ',type)))
+        (cons `(and (consp ,place)
+                    ,@(mapcar (lambda (part type) (or (eq type '*) (%type-test (list part place) type)))
+                              '(car cdr) arguments)))
+        ((array simple-array vector simple-vector) (%array-test place (%parse-type type)))
         (t `(%typep ,place ',type))))))
+
+(defun %array-test (place parsed)
+  (destructuring-bind (storage is-simple dimensions) (cdr parsed)
+    `(and (typep ,place ',(if is-simple 'simple-array 'array))
+          ,(or (eq storage '*) `(eq (%storage ,place) ,storage))
+          ,@(and (listp dimensions)
+                 (let ((axis -1))
+                   (cons `(eql (array-rank ,place) ,(length dimensions))
+                         (mapcar (lambda (size) (incf axis) (or (eq size '*) `(eql (array-dimension ,place ,axis) ',size)))
+                                 dimensions)))))))
 
 (defun type-of (object)
   "Gives a specifier of a narrow type that an object has."

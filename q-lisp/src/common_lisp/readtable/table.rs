@@ -111,7 +111,14 @@ impl Readtable {
 
     #[inline]
     pub fn type_of(self, cx: &Runtime, c: char) -> CharType {
-        self.0.data::<Changes>(cx).types.get(&c).copied().unwrap_or_else(|| CharType::standard(c))
+        self.types(cx)(c)
+    }
+
+    /// [`Readtable::type_of`], for many characters.
+    #[inline]
+    pub fn types(self, cx: &Runtime) -> impl Fn(char) -> CharType {
+        let changed = &self.0.data::<Changes>(cx).types;
+        move |c| changed.get(&c).copied().unwrap_or_else(|| CharType::standard(c))
     }
 
     fn meanings(self) -> Table {

@@ -25,7 +25,37 @@ pub struct Word {
 }
 
 impl LispSyntax {
+    /// The next token, if it is at hand, short, and in ASCII with no escapes, as nearly all are.
+    fn plain_word(&self, cx: &Runtime, port: Port) -> Option<Word> {
+        const LONGEST: usize = 200;
+        let (table, rest) = (self.settings.table(cx), port.rest(cx));
+        let type_of = table.types(cx);
+        let is_inside = |byte: u8| {
+            byte.is_ascii_graphic()
+                && matches!(
+                    type_of(byte.into()),
+                    CharType::Constituent | CharType::NonTerminatingMacro
+                )
+        };
+        let (text, after) =
+            rest.split_at(rest.bytes().take(LONGEST).position(|byte| !is_inside(byte))?);
+        let is_whole = matches!(
+            type_of(after.chars().next()?),
+            CharType::Whitespace | CharType::TerminatingMacro
+        );
+        (is_whole && table.case(cx) == Case::Upcase).then(|| Word {
+            text: text.to_ascii_uppercase(),
+            has_escapes: false,
+            colons: (0..text.len()).filter(|at| text.as_bytes()[*at] == b':').collect(),
+            starts_with_colon: text.starts_with(':'),
+        })
+    }
+
     pub(super) fn word(&self, cx: &mut Runtime, port: Port) -> Result<Word> {
+        if let Some(word) = self.plain_word(cx, port) {
+            port.advance(cx, word.text.len());
+            return cx.charge(1 + word.text.len() / 4).map(|()| word);
+        }
         let table = self.settings.table(cx);
         let starts_with_colon = port.peek_char(cx)? == Some(':');
         // Each character, with whether it was escaped.
@@ -128,6 +158,10 @@ pub fn rational(cx: &Runtime, text: &str, base: Radix) -> Result<Option<Real>> {
 }
 
 fn number(cx: &Runtime, text: &str, base: Radix, usual: Width) -> Result<Option<Real>> {
+    if !text.starts_with(|c: char| c.is_digit(base.base().max(10)) || matches!(c, '+' | '-' | '.'))
+    {
+        return Ok(None);
+    }
     if let Some(exact) = rational(cx, text, base)? {
         return Ok(Some(exact));
     }
