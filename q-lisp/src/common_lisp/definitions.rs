@@ -199,8 +199,10 @@ pub fn check_unlocked(cx: &Runtime, symbol: LispSymbol) -> Result<()> {
 /// The value cell of a symbol, with the library's definition of it loaded.
 pub fn variable_cell(cx: &mut Runtime, symbol: LispSymbol) -> Result<Global> {
     let cell = symbol.value_cell(cx)?;
-    if !is_special(cell) && symbol.spelling(cx).starts_with("%*") {
-        let spelling = symbol.system_spelling(cx).unwrap_or_default().into_owned();
+    if cell.value().is_none()
+        && symbol.spelling(cx).ends_with('*')
+        && let Some(spelling) = symbol.system_spelling(cx).map(String::from)
+    {
         library::load(cx, Space::Variable, &spelling)?;
     }
     Ok(cell)
@@ -240,6 +242,9 @@ pub fn look_up(cx: &mut Runtime, cell: Global) -> Result<Option<Global>> {
         (cell.role(), FunctionName::from_argument(cx, &cell.name()))
     {
         supply(cx, name)?;
+    }
+    if let (Role::Variable, Some(symbol)) = (cell.role(), LispSymbol::of(cell.name())) {
+        variable_cell(cx, symbol)?;
     }
     if cell.value().is_some() {
         return Ok(Some(cell));

@@ -128,7 +128,8 @@ pub async fn progv(cx: &mut Caller, symbols: Kept, values: Kept, body: Kept) -> 
 fn bind_all(cx: &mut Caller, symbols: Kept, values: Kept) -> Result<()> {
     let mut values = List::of(cx, cx.get(values))?.iter();
     for symbol in List::of(cx, cx.get(symbols))?.iter() {
-        let cell = argument::<LispSymbol>(cx, &symbol)?.value_cell(cx)?;
+        let name = argument(cx, &symbol)?;
+        let cell = definitions::variable_cell(cx, name)?;
         if cell.is_constant() {
             return Err(Diagnostic::other(format!("{} is a constant", cx.show(symbol))));
         }

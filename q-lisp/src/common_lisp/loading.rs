@@ -35,14 +35,6 @@ pub fn note_script(cx: &mut Runtime, script: Source) {
     }
 }
 
-/// Gives its first value to a standard variable that the library defines. Making a pathname at
-/// start-up would cost every script the time to load that chapter.
-pub fn supply_variable(cx: &mut Runtime, cell: Global) -> Result<()> {
-    let name = LispSymbol::of(cell.name()).filter(|_| cell.role() == Role::Variable);
-    let spelling = name.and_then(|name| name.system_spelling(cx)).map(String::from);
-    spelling.map_or(Ok(()), |spelling| library::load(cx, Space::Variable, &spelling))
-}
-
 fn source(cx: &Runtime, value: Value) -> Result<Source> {
     value.as_source().ok_or_else(|| cx.type_error("source text", value))
 }

@@ -129,7 +129,6 @@ impl Dialect for CommonLisp {
     }
 
     fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>> {
-        loading::supply_variable(cx, global)?;
         match definitions::look_up(cx, global)? {
             None => absence::explain(cx, global).map(|()| None),
             found => Ok(found),

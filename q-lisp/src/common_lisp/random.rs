@@ -9,7 +9,7 @@ use crate::package::setting;
 use crate::primitives::random::{IS_RANDOM_SOURCE, Source};
 
 pub static BUILTINS: &[Builtin] =
-    &[RANDOM, MAKE_RANDOM_STATE, IS_RANDOM_SOURCE.named("random-state-p"), RANDOM_STATE_SEED];
+    &[RANDOM, MAKE_RANDOM_STATE, SEED_RANDOM_STATE, IS_RANDOM_SOURCE.named("random-state-p"), RANDOM_STATE_SEED];
 
 /// The state that is given, or else the current one.
 fn state(cx: &mut Runtime, given: Option<Value>) -> Result<Source> {
@@ -46,20 +46,25 @@ fn below(cx: &mut Runtime, limit: Value, source: Source) -> Result<Real> {
     }
 }
 
-/// Makes a random state: a copy of the current one or of a given one, an unpredictable one for `T`,
-/// or the one that an integer of up to 64 bits stands for.
+/// Makes a random state: a copy of the current one or of a given one, or an unpredictable one for `T`.
 #[builtin(name = "make-random-state")]
 fn make_random_state(cx: &mut Runtime, origin: Option<Value>) -> Result<Source> {
-    let origin = origin.filter(|origin| !origin.is_nil());
-    let generator = match origin.and_then(|origin| origin.as_integer()?.to_u64()) {
-        Some(seed) => Generator(seed),
-        None if origin == Some(Value::TRUE) => Generator::unpredictable(),
-        None => *state(cx, origin)?.generator(cx),
+    let generator = match origin.filter(|origin| !origin.is_nil()) {
+        Some(Value::TRUE) => Generator::unpredictable(),
+        origin => *state(cx, origin)?.generator(cx),
     };
     Ok(Source::new(cx, generator))
 }
 
-/// Gives the integer from which `make-random-state` makes a copy of a state.
+/// Makes the random state that an integer of up to 64 bits stands for.
+#[builtin(name = "seed-random-state")]
+fn seed_random_state(cx: &Runtime, seed: Value) -> Result<Source> {
+    let bits = seed.as_integer().and_then(|seed| seed.to_u64());
+    let bits = bits.ok_or_else(|| cx.type_error("a non-negative integer of up to 64 bits", seed))?;
+    Ok(Source::new(cx, Generator(bits)))
+}
+
+/// Gives the integer from which `seed-random-state` makes a copy of a state.
 #[builtin(name = "%random-state-seed")]
 fn random_state_seed(cx: &mut Runtime, source: Source) -> Integer {
     source.generator(cx).0.into()

@@ -5,11 +5,11 @@ use std::cmp::Ordering;
 use q_core::number::{Radix, parse};
 use q_core::raw::*;
 
-use super::characters::radix;
+use super::characters::{char_downcase, char_upcase, radix};
 use super::options::{bounds, keywords};
 use crate::package::LispSymbol;
 use crate::primitives::arrays::{Array, Text, characters};
-use crate::primitives::characters::{downcase, foldcase, upcase};
+use crate::primitives::characters::foldcase;
 use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[
@@ -148,13 +148,13 @@ fn recase(
 /// Gives a copy of a string in upper case. It takes `:start` and `:end`.
 #[builtin(name = "string-upcase")]
 fn string_upcase(cx: &Runtime, string: Value, options: &[Value]) -> Result<String> {
-    recase(cx, string, options, upcase)
+    recase(cx, string, options, char_upcase)
 }
 
 /// Gives a copy of a string in lower case. It takes `:start` and `:end`.
 #[builtin(name = "string-downcase")]
 fn string_downcase(cx: &Runtime, string: Value, options: &[Value]) -> Result<String> {
-    recase(cx, string, options, downcase)
+    recase(cx, string, options, char_downcase)
 }
 
 /// Gives a copy of a string in which each word starts with its only capital. It takes `:start`
@@ -163,7 +163,7 @@ fn string_downcase(cx: &Runtime, string: Value, options: &[Value]) -> Result<Str
 fn string_capitalize(cx: &Runtime, string: Value, options: &[Value]) -> Result<String> {
     let mut in_word = false;
     recase(cx, string, options, |c| {
-        if std::mem::replace(&mut in_word, c.is_alphanumeric()) { downcase(c) } else { upcase(c) }
+        if std::mem::replace(&mut in_word, c.is_alphanumeric()) { char_downcase(c) } else { char_upcase(c) }
     })
 }
 

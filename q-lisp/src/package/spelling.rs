@@ -10,7 +10,7 @@ const STANDARD: &str = include_str!("standard_names.txt");
 
 /// The spellings of the external symbols of `Q-EXT`.
 pub(super) const EXTENSIONS: &[&str] =
-    &["external", "getprop", "integer-count", "lispread", "putprop", "quit"];
+    &["external", "getprop", "integer-count", "lispread", "putprop", "quit", "seed-random-state"];
 
 pub(super) fn standard_spellings() -> impl Iterator<Item = &'static str> {
     STANDARD.split_ascii_whitespace()
