@@ -4,10 +4,8 @@ use q_core::host::Allow;
 use q_core::raw::*;
 
 use super::files::blaming;
-use super::library::{self, Space};
 use super::open::encoding;
 use crate::load::{dialect_of, runner};
-use crate::package::LispSymbol;
 use crate::port::{Encoding, Port};
 use crate::primitives::arrays::Text;
 
