@@ -29,6 +29,8 @@
   (%syntax-error "PPRINT-EXIT-IF-LIST-EXHAUSTED may stand only inside PPRINT-LOGICAL-BLOCK"))
 
 (defun %call-with-block (stream list prefix is-per-line suffix body)
+  (unless (and (stringp prefix) (stringp suffix))
+    (%type-error (if (stringp prefix) suffix prefix) 'string))
   (flet ((run (stream)
            (%run-block stream list prefix is-per-line suffix body)))
     (cond ((not (listp list)) (write list :stream stream))

@@ -8,8 +8,8 @@ use super::arguments::{Arguments, Parameters, saturated};
 use super::output::Output;
 use super::parse::{Directive, Parameter, Piece, mistake};
 use super::{Control, Flow, field};
+use crate::common_lisp::characters::{char_downcase, char_upcase};
 use crate::port::Port;
-use crate::primitives::characters::{downcase, upcase};
 use crate::primitives::equality::is_eqv;
 
 /// The width of a line for `~:;`, unless it gives one.
@@ -51,7 +51,7 @@ fn case_changer(directive: &Directive) -> impl FnMut(&str) -> String {
         };
         is_inside_word = c.is_alphanumeric();
         has_met_word |= is_inside_word;
-        if raises { upcase(c) } else { downcase(c) }
+        if raises { char_upcase(c) } else { char_downcase(c) }
     };
     move |text| text.chars().map(&mut change).collect()
 }

@@ -4,8 +4,8 @@ use q_core::raw::*;
 
 use super::super::readtable::{Case, Readtable, needs_escapes};
 use super::style::{LispStyle, PrintCase, write_between};
+use crate::common_lisp::characters::{char_downcase, char_upcase};
 use crate::package::{LispSymbol, Package, Status};
-use crate::primitives::characters::{downcase, upcase};
 
 impl LispStyle {
     pub(super) fn write_symbol(
@@ -62,10 +62,10 @@ impl LispStyle {
                 case => case == PrintCase::Upcase,
             };
             out.push(match read {
-                Case::Upcase if !raises => downcase(c),
-                Case::Downcase if raises => upcase(c),
-                Case::Invert if downcase(c) == c => upcase(c),
-                Case::Invert => downcase(c),
+                Case::Upcase if !raises => char_downcase(c),
+                Case::Downcase if raises => char_upcase(c),
+                Case::Invert if char_downcase(c) == c => char_upcase(c),
+                Case::Invert => char_downcase(c),
                 _ => c,
             });
             is_inside_word = c.is_alphanumeric();
@@ -76,5 +76,9 @@ impl LispStyle {
 /// A readtable that inverts leaves a token alone if it has letters of both cases.
 fn effective_case(case: Case, token: impl Iterator<Item = char> + Clone) -> Case {
     let changes = |convert: fn(char) -> char| token.clone().any(|c| convert(c) != c);
-    if case == Case::Invert && changes(upcase) && changes(downcase) { Case::Preserve } else { case }
+    if case == Case::Invert && changes(char_upcase) && changes(char_downcase) {
+        Case::Preserve
+    } else {
+        case
+    }
 }

@@ -71,8 +71,7 @@ impl LispSyntax {
 
     fn character(&self, cx: &mut Runtime, port: Port) -> Result<Value> {
         let first = port.read_char(cx)?.ok_or_else(|| ends_inside("a character"))?;
-        let others =
-            if first.is_alphanumeric() { self.word(cx, port)?.text } else { String::new() };
+        let others = self.word(cx, port)?.text;
         if others.is_empty() || self.is_suppressed() {
             return Ok(Value::char(first));
         }

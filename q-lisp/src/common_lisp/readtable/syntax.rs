@@ -140,7 +140,7 @@ impl LispSyntax {
             '"' => Token::Datum(self.string(cx, port, c)?),
             ';' => {
                 port.take_while(cx, |c| c != '\n')?;
-                Token::Nothing
+                port.eat(cx, '\n').map(|_| Token::Nothing)?
             }
             '`' => {
                 self.backquotes += 1;
@@ -180,7 +180,7 @@ impl LispSyntax {
     fn dispatch(&mut self, cx: &mut Runtime, port: Port, first: char) -> Result<Token<Self>> {
         let digits = port.take_while(cx, |c| c.is_ascii_digit())?;
         let second = port.read_char(cx)?.ok_or_else(|| ends_inside("a dispatching macro"))?;
-        let number = digits.parse::<u32>().ok().map(|number| number as usize);
+        let number = digits.parse().ok().and_then(Value::fixnum).and_then(Value::as_index);
         if number.is_none() && !digits.is_empty() && !self.is_suppressed() {
             return Err(read_error(format!("the number after {first} is too large")));
         }

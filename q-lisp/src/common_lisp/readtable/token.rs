@@ -6,9 +6,9 @@ use q_core::raw::*;
 
 use super::syntax::LispSyntax;
 use super::table::{Case, CharType, Readtable};
+use crate::common_lisp::characters::{char_downcase, char_upcase};
 use crate::package::{Known, Package, Status};
 use crate::port::Port;
-use crate::primitives::characters::{downcase, upcase};
 use crate::reader::{Token, ends_inside, read_error};
 
 const EXPONENT_MARKERS: &str = "esfdl";
@@ -86,10 +86,10 @@ impl LispSyntax {
             return Err(read_error("a token holds a blank or control character with no escape"));
         }
         let convert: fn(char) -> char = match table.case(cx) {
-            Case::Upcase => upcase,
-            Case::Downcase => downcase,
-            Case::Invert if !has(|c| downcase(c) != c) => upcase,
-            Case::Invert if !has(|c| upcase(c) != c) => downcase,
+            Case::Upcase => char_upcase,
+            Case::Downcase => char_downcase,
+            Case::Invert if !has(|c| char_downcase(c) != c) => char_upcase,
+            Case::Invert if !has(|c| char_upcase(c) != c) => char_downcase,
             _ => |c| c,
         };
         let mut word = Word { has_escapes, starts_with_colon, ..Word::default() };
@@ -190,8 +190,8 @@ fn is_invalid(c: char) -> bool {
 /// Whether a readtable would read a name as something else unless it is between bars.
 pub fn needs_escapes(cx: &Runtime, table: Readtable, name: &str, base: Radix) -> bool {
     let convert: fn(char) -> char = match table.case(cx) {
-        Case::Upcase => upcase,
-        Case::Downcase => downcase,
+        Case::Upcase => char_upcase,
+        Case::Downcase => char_downcase,
         Case::Preserve | Case::Invert => |c| c,
     };
     let is_plain = |(offset, c): (usize, char)| match table.type_of(cx, c) {
