@@ -116,7 +116,7 @@ impl Parser<'_> {
             if matches!(directive.letter, ')' | ']' | '}' | '>' | ';') {
                 return Ok((pieces, Some(directive)));
             }
-            pieces.extend(self.piece(directive, depth)?);
+            pieces.push(self.piece(directive, depth)?);
         }
         let text = std::mem::take(&mut self.rest);
         pieces.extend((!text.is_empty()).then(|| Piece::Text(text.to_owned())));
@@ -124,15 +124,15 @@ impl Parser<'_> {
     }
 
     /// Reads the rest of what a directive starts.
-    fn piece(&mut self, mut directive: Directive, depth: usize) -> Result<Option<Piece>> {
+    fn piece(&mut self, mut directive: Directive, depth: usize) -> Result<Piece> {
         match directive.letter {
             '(' => self.clauses(&mut directive, ')', depth)?,
             '[' => self.clauses(&mut directive, ']', depth)?,
             '{' => self.clauses(&mut directive, '}', depth)?,
-            '<' => return self.angle_bracket(directive, depth).map(Some),
+            '<' => return self.angle_bracket(directive, depth),
             '\n' => return Ok(self.line_end(&directive)),
-            '%' if directive.parameters.is_empty() => return Ok(Some(Piece::Fixed("\n".into()))),
-            '~' if directive.parameters.is_empty() => return Ok(Some(Piece::Fixed("~".into()))),
+            '%' if directive.parameters.is_empty() => return Ok(Piece::Fixed("\n".into())),
+            '~' if directive.parameters.is_empty() => return Ok(Piece::Fixed("~".into())),
             '/' => {
                 let parts = self.rest.split_once('/');
                 let (name, rest) = parts.ok_or_else(|| mistake("~/ has no closing /"))?;
@@ -142,15 +142,15 @@ impl Parser<'_> {
             't' => self.pretty_directives += usize::from(directive.colon),
             _ => {}
         }
-        Ok(Some(Piece::Directive(directive)))
+        Ok(Piece::Directive(directive))
     }
 
-    fn line_end(&mut self, directive: &Directive) -> Option<Piece> {
+    fn line_end(&mut self, directive: &Directive) -> Piece {
         let rest = self.rest.trim_start_matches([' ', '\t']);
         let blanks = &self.rest[..self.rest.len() - rest.len()];
         self.rest = rest;
         let kept = if directive.colon { Some(blanks) } else { directive.at.then_some("\n") };
-        kept.map(|text| Piece::Fixed(text.to_owned()))
+        Piece::Fixed(kept.unwrap_or_default().to_owned())
     }
 
     fn angle_bracket(&mut self, mut bracket: Directive, depth: usize) -> Result<Piece> {
@@ -229,10 +229,11 @@ impl Parser<'_> {
         self.rest = self.rest.trim_start_matches(|c: char| c.is_ascii_digit());
         match &start[..start.len() - self.rest.len()] {
             "" => Ok(Parameter::Omitted),
-            digits => digits
-                .parse()
-                .map(Parameter::Integer)
-                .map_err(|_| mistake(format!("{digits} cannot be a parameter"))),
+            sign @ ("+" | "-") => Err(mistake(format!("{sign} cannot be a parameter"))),
+            digits => {
+                let nearest = if digits.starts_with('-') { i64::MIN } else { i64::MAX };
+                Ok(Parameter::Integer(digits.parse().unwrap_or(nearest)))
+            }
         }
     }
 }

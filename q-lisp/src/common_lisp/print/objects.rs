@@ -18,6 +18,10 @@ impl LispStyle {
         if self.may_call && has_methods(cx, value)? {
             return call("print-object");
         }
+        // The library writes a row that has no elements as `()`, where a list would be `NIL`.
+        if self.may_call && Array::of(value).is_some_and(|it| it.rank() > 1 && it.size() == 0) {
+            return call("%write-plainly");
+        }
         if let Some((open, items)) = self.parts(cx, value)? {
             let close = if open.ends_with('(') { ")" } else { "" };
             return Ok(Custom::Items { open, items, close });
