@@ -8,9 +8,8 @@ use q_core::raw::*;
 
 use super::library;
 use super::objects::LispClass;
-use super::packages::PACKAGE_FAULT;
 use super::{print, syntax};
-use crate::package;
+use crate::package::{self, PACKAGE_FAULT};
 
 pub static BUILTINS: &[Builtin] =
     &[ERROR, ADD_HANDLER, OWN_HANDLER, DECLINE, ATTACHMENT, SET_ATTACHMENT, ERROR_PARTS];

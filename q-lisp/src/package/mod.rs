@@ -102,6 +102,15 @@ impl Package {
     }
 }
 
+/// What [`package_error`] puts in `expected`, by which it becomes a `package-error`.
+pub const PACKAGE_FAULT: &str = "a package";
+
+pub fn package_error(cx: &Runtime, package: impl Into<Value>, message: String) -> Diagnostic {
+    let mut error = Diagnostic::other(message);
+    error.expected = Some(PACKAGE_FAULT);
+    cx.blame(error, package.into())
+}
+
 /// A symbol that Rust code names, by its spelling: of `COMMON-LISP` or `Q-EXT` (`"car"`), a keyword
 /// (`":test"`), or else of `Q-INT` (`"%throw"`).
 pub fn symbol(cx: &Runtime, spelling: &str) -> Result<Value> {

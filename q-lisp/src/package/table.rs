@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use q_core::raw::*;
 
 use super::spelling::{EXTENSIONS, standard_spellings};
-use super::{LispSymbol, flip_case, is_extension, is_standard};
+use super::{LispSymbol, flip_case, is_extension, is_standard, package_error};
 
 static PACKAGE: Class = Class::new("package");
 
@@ -160,7 +160,7 @@ impl Package {
         }
         if matches!(self.index(cx).borrow().sort, Sort::CommonLisp) {
             let name = flip_case(spelling);
-            return Err(Diagnostic::other(format!("{name} cannot be added to COMMON-LISP")));
+            return Err(package_error(cx, self, format!("{name} cannot be added to COMMON-LISP")));
         }
         let symbol = match self.shared_spelling(cx, spelling) {
             Some(name) if name.starts_with(':') || cx.find_symbol(&name).is_none() => {

@@ -11,7 +11,10 @@ use crate::primitives::instances::Likeness;
 /// Its slot says whether it has been used.
 static PLACEHOLDER: Class = Class::new("label");
 
-pub fn declare(cx: &mut Runtime, labels: Table, number: usize) -> Result<()> {
+pub fn declare(cx: &mut Runtime, labels: Table, number: usize, may_reuse: bool) -> Result<()> {
+    if !may_reuse && labels.get(cx, Value::index(number)).is_some() {
+        return Err(read_error(format!("the label #{number}= is declared twice")));
+    }
     let placeholder = cx.object(&PLACEHOLDER, [Value::FALSE]);
     labels.insert(cx, Value::index(number), placeholder.into())
 }

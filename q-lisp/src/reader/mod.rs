@@ -21,6 +21,8 @@ pub trait Syntax {
 
     /// What a terminal shows when a datum is wanted.
     const PROMPT: &'static str;
+    /// Whether one datum may declare a label twice.
+    const REUSES_LABELS: bool = true;
 
     fn is_whitespace(&self, cx: &Runtime, c: char) -> bool;
 
@@ -170,8 +172,10 @@ impl<S: Syntax> Reader<S> {
                 Token::Close => self.close(cx),
                 Token::Dot => self.dot(),
                 Token::Prefix(form) => self.push(cx, Frame::Prefix(form)),
-                Token::Label(number) => labels::declare(cx, self.labels(cx), number)
-                    .and_then(|()| self.push(cx, Frame::Label(number))),
+                Token::Label(number) => {
+                    labels::declare(cx, self.labels(cx), number, S::REUSES_LABELS)
+                        .and_then(|()| self.push(cx, Frame::Label(number)))
+                }
                 Token::Reference(number) => {
                     labels::find(cx, self.labels(cx), number).map(Token::Datum)
                 }

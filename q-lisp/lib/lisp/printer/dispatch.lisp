@@ -38,6 +38,7 @@
            (write-string (if (eq head 'quote) "'" "#'") stream)
            (let ((%*labelled* nil))
              (%write-object (car rest) stream)))
+          ((and (eq head 'loop) (symbolp (car rest))) (%lay-out-loop stream list))
           (t (format stream (%layout head) list)))))
 
 (defun %layout (operator)
@@ -64,6 +65,24 @@
     (cond "~:<~W~^ ~:I~@_~@{~:/pprint-linear/~^ ~_~}~:>")
     ((setq psetq setf psetf) "~:<~W~^ ~:I~@_~@{~W~^ ~:_~W~^ ~_~}~:>")
     (t (if (fboundp operator) "~:<~W~^ ~:I~@_~@{~W~^ ~:_~}~:>" "~:<~@{~W~^ ~:_~}~:>"))))
+
+(defun %lay-out-loop (stream form)
+  (pprint-logical-block (stream form :prefix "(" :suffix ")")
+    (format stream "~W ~:I" (pprint-pop))
+    (write (pprint-pop) :stream stream)
+    (do () (nil)
+      (pprint-exit-if-list-exhausted)
+      (write-char #\Space stream)
+      (let ((item (pprint-pop)))
+        (pprint-newline (if (%starts-loop-clause item) :linear :fill) stream)
+        (write item :stream stream)))))
+
+(defun %starts-loop-clause (item)
+  (and (symbolp item)
+       (member item '(:for :as :with :and :do :collect :append :nconc :count :sum :maximize :minimize
+                      :when :unless :if :else :while :until :repeat :always :never :thereis
+                      :initially :finally :return)
+               :test #'string=)))
 
 (defun %lay-out-bindings (stream bindings &rest ignored)
   (declare (ignore ignored))

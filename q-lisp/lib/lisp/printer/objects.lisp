@@ -1,4 +1,4 @@
-;;; Writing objects: the general path for *PRINT-PRETTY* and *PRINT-CIRCLE*, and what has no syntax.
+;;; Writing objects: the general path for *PRINT-PRETTY* and *PRINT-CIRCLE*.
 
 (defgeneric print-object (object stream)
   (:documentation "Writes an object to a stream. The printer calls it for instances of classes.")
@@ -28,11 +28,14 @@
         ((%write-atom object stream))
         (t (let ((parts (%printed-parts object)))
              (cond ((null parts) (%write-opaque object stream))
-                   ((arrayp object) (%write-rows stream (car parts) (cdr parts) (array-rank object)))
-                   (t (%print-structure object stream)))))))
+                   ((not (arrayp object)) (%print-structure object stream))
+                   ((array-dimensions object)
+                    (%write-rows stream (car parts) (cdr parts) (array-rank object)))
+                   (t (write-string (car parts) stream)
+                      (write (cadr parts) :stream stream)))))))
 
 (defun %write-rows (stream prefix rows rank)
-  (pprint-logical-block (stream rows :prefix prefix :suffix (if (zerop rank) "" ")"))
+  (pprint-logical-block (stream rows :prefix prefix :suffix ")")
     (pprint-exit-if-list-exhausted)
     (do () (nil)
       (if (> rank 1)
@@ -43,90 +46,7 @@
       (pprint-newline (if (> rank 1) :linear :fill) stream))))
 
 (defun %print-structure (object stream)
-  (format stream "~<#S(~;~W~^ ~:I~@_~@{~W ~W~^ ~_~}~;)~:>" (cdr (%printed-parts object))))
-
-(defun %write-opaque (object stream)
-  (cond ((and (typep object '(or condition restart)) (not *print-escape*) (not *print-readably*))
-         (%report object stream))
-        ((typep object 'pathname) (%write-pathname object stream))
-        ((and *print-readably* *read-eval* (%write-constructor object stream)))
-        ((%write-described object stream))
-        (*print-readably* (%refuse-to-print object stream))
-        (t (write-string (%description object) stream))))
-
-(defun %write-pathname (pathname stream)
-  (let ((name (%ignoring-errors (lambda () (namestring pathname)))))
-    (cond ((null name)
-           (print-unreadable-object (pathname stream :type t)
-             (format stream "~s ~s ~s" (pathname-directory pathname) (pathname-name pathname)
-                     (pathname-type pathname))))
-          ((not (or *print-escape* *print-readably*)) (write-string name stream))
-          ((or (not *print-readably*) (equal (parse-namestring name) pathname))
-           (write-string "#P" stream)
-           (%write-atom name stream))
-          (t (%refuse-to-print pathname stream)))))
-
-(defun %ignoring-errors (function)
-  (block nil
-    (handler-bind ((error (lambda (condition) (declare (ignore condition)) (return nil))))
-      (funcall function))))
-
-(defun %write-constructor (object stream)
-  "Writes #. and a form that makes a similar object, if there is one, and says whether it did."
-  (let ((form (cond ((random-state-p object) `(make-random-state ,(%random-state-seed object)))
-                    ((and (arrayp object) (array-element-type object)) (%array-constructor object)))))
-    (when form
-      (write-string "#." stream)
-      (write form :stream stream))))
-
-(defun %array-constructor (array)
-  (let ((dimensions (if (vectorp array) (list (length array)) (array-dimensions array)))
-        (index -1))
-    (labels ((rows (dimensions)
-               (if dimensions
-                   (map-into (make-list (car dimensions)) (lambda () (rows (cdr dimensions))))
-                   (row-major-aref array (incf index)))))
-      `(make-array ',dimensions :element-type ',(array-element-type array)
-                                :initial-contents ',(rows dimensions)))))
-
-(defun %write-described (object stream)
-  "Writes an object between #< and > if the library knows more of it than the engine does."
-  (let* ((name (and (functionp object) (%generic-name object)))
-         (items (if name (list (type-of object) name) (%describe-object object))))
-    (cond (items
-           (print-unreadable-object (object stream)
-             (let ((*print-pretty* nil) (*print-level* nil) (*print-length* nil))
-               (format stream "~{~s~^ ~}" items)))
-           t)
-          ((or (arrayp object) (streamp object) (readtablep object)
-               (typep object '(or standard-object condition random-state)))
-           (print-unreadable-object (object stream :type t :identity t))
-           t))))
-
-(defun %refuse-to-print (object stream)
-  (restart-case (error 'print-not-readable :object object)
-    (continue ()
-      :report "Write the object, though it cannot be read back."
-      (write object :stream stream :readably nil))))
-
-(defmacro print-unreadable-object ((object stream &key type identity) &body body)
-  "Writes #<, the object's type if asked, what the body writes, its identity if asked, and >."
-  `(%print-unreadable ,object ,stream ,type ,identity ,(and body `(lambda () ,@body))))
-
-(defun %print-unreadable (object stream has-type has-identity body)
-  (when *print-readably*
-    (%refuse-to-print object stream)
-    (return-from %print-unreadable nil))
-  (write-string "#<" stream)
-  (when has-type
-    (write (type-of object) :stream stream :circle nil :level nil :length nil :pretty nil)
-    (write-char #\Space stream))
-  (when body
-    (funcall body))
-  (when has-identity
-    (write-string (format nil "~:[~; ~]{~x}" (or body (not has-type)) (%identity-number object)) stream))
-  (write-char #\> stream)
-  nil)
+  (format stream "~<#S(~;~W~@{ ~_~W ~W~}~;)~:>" (cdr (%printed-parts object))))
 
 (defun pprint (object &optional stream)
   "Writes a line end, and an object as PRIN1 does with the pretty printer."

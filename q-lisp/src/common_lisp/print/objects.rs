@@ -9,6 +9,7 @@ use super::style::LispStyle;
 use super::variables::Variable;
 use crate::package::{self, Known, LispSymbol, Package, flip_case};
 use crate::primitives::arrays::Array;
+use crate::primitives::instances::Likeness;
 use crate::primitives::tables::HashTable;
 use crate::printer::{BRIEF, Custom, write_unreadable};
 
@@ -18,8 +19,9 @@ impl LispStyle {
         if self.may_call && has_methods(cx, value)? {
             return call("print-object");
         }
-        // The library writes a row that has no elements as `()`, where a list would be `NIL`.
-        if self.may_call && Array::of(value).is_some_and(|it| it.rank() > 1 && it.size() == 0) {
+        // These differ from nested lists: one has no level, and the others have `()` for `NIL`.
+        let is_odd = |array: Array| array.rank() == 0 || array.rank() > 1 && array.size() == 0;
+        if self.may_call && Array::of(value).is_some_and(is_odd) {
             return call("%write-plainly");
         }
         if let Some((open, items)) = self.parts(cx, value)? {
@@ -98,25 +100,29 @@ pub fn has_methods(cx: &Runtime, value: Value) -> Result<bool> {
 /// Gives what can be said of an object that has no syntax, with no script run.
 #[builtin(name = "%description")]
 pub fn description(cx: &Runtime, value: Value) -> Result<String> {
-    let inside = if let Some(class) = LispClass::of_instance(value) {
-        cx.show(class.name())
-    } else if let Some(procedure) = value.as_procedure() {
-        format!("FUNCTION {}", flip_case(procedure.name(cx).unwrap_or("(lambda)")))
-    } else if let Some(table) = HashTable::of(value) {
-        let test = cx.show(test_name(cx, table)?);
-        format!("HASH-TABLE :TEST {test} :COUNT {}", table.entries.len())
-    } else if let Some(package) = Package::of(value) {
-        match package.is_deleted() {
-            true => "PACKAGE (deleted)".to_owned(),
-            false => format!("PACKAGE {:?}", package.name(cx)),
-        }
-    } else if value == Value::FALSE {
-        return Ok("#f".to_owned());
-    } else {
-        let mut text = String::new();
-        write_unreadable(cx, value, &mut text);
-        return Ok(text);
-    };
+    let inside =
+        if let Some((class, instance)) = LispClass::of_instance(value).zip(value.as_instance()) {
+            let is_pathname = Likeness::of(instance) == Likeness::Pathname;
+            let fields = (0..instance.field_count()).map(|index| instance.get(index));
+            let shown = fields.filter(|field| is_pathname && !field.is_nil());
+            shown.fold(cx.show(class.name()), |text, field| text + " " + &cx.show(field))
+        } else if let Some(procedure) = value.as_procedure() {
+            format!("FUNCTION {}", flip_case(procedure.name(cx).unwrap_or("(lambda)")))
+        } else if let Some(table) = HashTable::of(value) {
+            let test = cx.show(test_name(cx, table)?);
+            format!("HASH-TABLE :TEST {test} :COUNT {}", table.entries.len())
+        } else if let Some(package) = Package::of(value) {
+            match package.is_deleted() {
+                true => "PACKAGE (deleted)".to_owned(),
+                false => format!("PACKAGE {:?}", package.name(cx)),
+            }
+        } else if value == Value::FALSE {
+            return Ok("#f".to_owned());
+        } else {
+            let mut text = String::new();
+            write_unreadable(cx, value, &mut text);
+            return Ok(text);
+        };
     Ok(format!("#<{inside}>"))
 }
 

@@ -20,9 +20,9 @@ pub(super) use token::needs_escapes;
 
 use super::options::keywords;
 use super::print::string_part;
-use super::streams::input_port;
+use super::streams::{at_end, designated};
 use crate::package::{self, LispSymbol};
-use crate::port::Port;
+use crate::port::{Port, Standard};
 use crate::primitives::arrays::Text;
 use crate::reader::{Reader, Spans, Step, Syntax, Token};
 
@@ -144,10 +144,14 @@ async fn drive(
     }
 }
 
+fn stream_of(cx: &Runtime, reader: &Reader<LispSyntax>) -> Port {
+    reader.syntax.stream(cx, reader.port(cx))
+}
+
 /// Has an error of reading name its stream.
 fn blamed(cx: &Runtime, reader: &Reader<LispSyntax>, error: Diagnostic) -> Diagnostic {
     match error.cause {
-        Cause::Read | Cause::EndOfInput => cx.blame(error, reader.port(cx).into()),
+        Cause::Read | Cause::EndOfInput => cx.blame(error, stream_of(cx, reader).into()),
         _ => error,
     }
 }
@@ -180,16 +184,10 @@ fn stream_reader(
     is_nested: bool,
 ) -> Result<Reader<LispSyntax>> {
     let stream = stream.map(|stream| cx.get(stream));
-    let port = input_port(cx, stream)?;
-    new_reader(cx, port, is_nested)
-}
-
-/// What the end of a stream gives, or the error that it is.
-pub(super) fn at_end(cx: &Runtime, signals: Option<Value>, value: Option<Value>) -> Result<Value> {
-    if signals.is_none_or(|signals| cx.is_true(signals)) {
-        return Err(Diagnostic::new(Cause::EndOfInput, "the stream has ended"));
-    }
-    Ok(value.unwrap_or(Value::NIL))
+    let named = designated(cx, stream, Standard::Input)?;
+    let mut reader = new_reader(cx, named.for_input(cx)?, is_nested)?;
+    reader.syntax.named_stream = Some(cx.keep(named));
+    Ok(reader)
 }
 
 async fn read_datum(
@@ -201,7 +199,7 @@ async fn read_datum(
     let step = reader.run(cx);
     let Some(datum) = drive(cx, reader, step).await? else {
         let [signals, end] = [signals, end].map(|given| given.map(|given| cx.get(given)));
-        return at_end(cx, signals, end).map_err(|error| blamed(cx, reader, error));
+        return at_end(cx, stream_of(cx, reader), signals, end);
     };
     let port = reader.port(cx);
     let next = port.peek_at_hand(cx)?.filter(|c| reader.syntax.is_whitespace(cx, *c));

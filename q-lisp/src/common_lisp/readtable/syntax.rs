@@ -105,6 +105,8 @@ pub enum Shape {
 
 pub struct LispSyntax {
     pub settings: Settings,
+    /// The stream that a script asked to read, which may stand for the port that is read.
+    pub named_stream: Option<Kept>,
     /// What closes the outermost list.
     pub delimiter: char,
     /// How many backquotes are open, less their commas.
@@ -117,7 +119,19 @@ pub struct LispSyntax {
 
 impl LispSyntax {
     pub fn new(settings: Settings) -> LispSyntax {
-        LispSyntax { settings, delimiter: ')', backquotes: 0, skipped: 0, features: 0 }
+        LispSyntax {
+            settings,
+            named_stream: None,
+            delimiter: ')',
+            backquotes: 0,
+            skipped: 0,
+            features: 0,
+        }
+    }
+
+    /// What script code is told that the reader is reading.
+    pub fn stream(&self, cx: &Runtime, port: Port) -> Port {
+        self.named_stream.map_or(port, |named| Port::kept(cx, named))
     }
 
     /// Whether text is only being passed over.
@@ -190,7 +204,7 @@ impl LispSyntax {
         }
         if !meaning.is_nil() {
             let number = number.map_or(Value::NIL, Value::index);
-            let arguments = [port.into(), Value::char(second), number];
+            let arguments = [self.stream(cx, port).into(), Value::char(second), number];
             return Request::new(cx, meaning, &arguments).map(Token::Stop);
         }
         if self.is_suppressed() && !matches!(second, '<' | ')') && !self.is_whitespace(cx, second) {
@@ -208,6 +222,7 @@ impl Syntax for LispSyntax {
     type Request = Request;
 
     const PROMPT: &'static str = "* ";
+    const REUSES_LABELS: bool = false;
 
     fn is_whitespace(&self, cx: &Runtime, c: char) -> bool {
         self.settings.table(cx).type_of(cx, c) == CharType::Whitespace
@@ -235,7 +250,8 @@ impl Syntax for LispSyntax {
             }
             Some(which) => self.standard_macro(cx, port, which, c),
             None if meaning.as_table().is_some() => self.dispatch(cx, port, c),
-            None => Request::new(cx, meaning, &[port.into(), Value::char(c)]).map(Token::Stop),
+            None => Request::new(cx, meaning, &[self.stream(cx, port).into(), Value::char(c)])
+                .map(Token::Stop),
         }
     }
 
