@@ -9,6 +9,8 @@ use crate::primitives::pairs::List;
 pub struct Arguments {
     all: Kept,
     rest: Kept,
+    /// The rest as it was one argument earlier, or `NIL`. Going further back starts from the first.
+    previous: Kept,
     /// How many come before the rest.
     pub next: usize,
     /// Under `~:{`, whether this is the last of the lists.
@@ -22,8 +24,8 @@ impl Arguments {
         if !list.is(Kinds::LIST) {
             return Err(cx.type_error("a list", list));
         }
-        let (all, rest) = (cx.keep(list), cx.keep(list));
-        Ok(Arguments { all, rest, next: 0, is_last: false, is_block: false })
+        let [all, rest, previous] = [list, list, Value::NIL].map(|value| cx.keep(value));
+        Ok(Arguments { all, rest, previous, next: 0, is_last: false, is_block: false })
     }
 
     pub fn rest(&self, cx: &Runtime) -> Value {
@@ -44,6 +46,7 @@ impl Arguments {
             Value::NIL => mistake("a directive has no argument left"),
             tail => cx.type_error("a list", tail),
         })?;
+        cx.set(self.previous, pair);
         cx.set(self.rest, pair.cdr());
         self.next += 1;
         Ok(pair.car())
@@ -53,6 +56,7 @@ impl Arguments {
         let rest = self.rest(cx);
         self.next += rest.list_len().unwrap_or(0);
         cx.set(self.rest, Value::NIL);
+        cx.set(self.previous, Value::NIL);
         rest
     }
 
@@ -61,8 +65,10 @@ impl Arguments {
         let outside = || mistake("a directive moves outside the arguments");
         let index = index.ok_or_else(outside)?;
         if index < self.next {
-            cx.set(self.rest, cx.get(self.all));
-            self.next = 0;
+            let is_near = index + 1 == self.next && !cx.get(self.previous).is_nil();
+            cx.set(self.rest, cx.get(if is_near { self.previous } else { self.all }));
+            cx.set(self.previous, Value::NIL);
+            self.next = if is_near { index } else { 0 };
         }
         while self.next < index {
             cx.charge(usize::from(self.next % 16 == 15))?;

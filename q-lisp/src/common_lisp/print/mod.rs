@@ -15,7 +15,7 @@ pub(super) use variables::{Variable, bind, default_width, escapes, unbind};
 use variables::{WRITE_OPTIONS, cell_at};
 
 use super::library;
-use super::options::{bounds, keywords};
+use super::options::keywords;
 use super::streams::output_port;
 use crate::package::LispSymbol;
 use crate::port::Port;
@@ -47,18 +47,6 @@ pub fn install(cx: &mut Runtime) -> Result<()> {
     let table = dispatch::make_table(cx, Value::NIL);
     Variable::Dispatch.cell(cx).provide(cx, table);
     Ok(())
-}
-
-/// The characters of a string between the keyword arguments `:start` and `:end`.
-pub(super) fn string_part(
-    cx: &Runtime,
-    string: Str,
-    start: Option<Value>,
-    end: Option<Value>,
-) -> Result<String> {
-    let range = bounds(cx, string.len(), start, end)?;
-    let part = if range.len() == string.len() { string } else { string.slice(cx, range) };
-    Ok(part.text(cx).into_owned())
 }
 
 /// A value, briefly, for a message.

@@ -18,8 +18,7 @@ pub use table::is_readtable;
 pub(super) use table::{Case, Readtable};
 pub(super) use token::needs_escapes;
 
-use super::options::keywords;
-use super::print::string_part;
+use super::options::{bounds, keywords};
 use super::streams::{at_end, designated};
 use crate::package::{self, LispSymbol};
 use crate::port::{Port, Standard};
@@ -264,9 +263,10 @@ async fn read_from_string(
         let options: Vec<_> = options.iter().map(|option| cx.get(*option)).collect();
         let [start, end, keeps] =
             keywords(cx, &options, [":start", ":end", ":preserve-whitespace"])?;
-        let text = string_part(cx, argument::<Text>(cx, &cx.get(string))?.0, start, end)?;
+        let Text(string) = argument(cx, &cx.get(string))?;
+        let part = bounds(cx, string.len(), start, end)?;
+        let (start, text) = (part.start, Text(string.slice(cx, part)).owned(cx));
         let reader = new_reader(cx, Port::reading(cx, text)?, false)?;
-        let start = start.and_then(Value::as_index).unwrap_or(0);
         (reader, start, keeps.is_some_and(|keeps| cx.is_true(keeps)))
     };
     let datum = read_datum(cx, &mut reader, [signals, end], keeps_whitespace).await?;

@@ -161,9 +161,11 @@ fn filled(cx: &Runtime, mut items: Vec<Value>, len: Option<usize>) -> Result<Vec
 }
 
 fn dimensions(cx: &Runtime, rank: usize, mut contents: Value) -> Result<Value> {
+    if Some(rank) >= package::setting(cx, "array-rank-limit")?.as_index() {
+        return Err(read_error(format!("no array can have the rank {rank}")));
+    }
     let mut dimensions = ListBuilder::default();
     for _ in 0..rank {
-        cx.charge(1)?;
         let too_shallow = || read_error(format!("the contents of #{rank}A are not nested enough"));
         let (len, first) = match Array::vector(contents) {
             Some(row) => (row.len(), row.items(cx).next()),

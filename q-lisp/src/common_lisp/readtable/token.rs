@@ -205,7 +205,7 @@ pub fn needs_escapes(cx: &Runtime, table: Readtable, name: &str, base: Radix) ->
 
 /// Whether the standard keeps a token for numbers, though it may not be one.
 fn is_potential_number(token: &[u8], base: Radix) -> bool {
-    let base = if token.contains(&b'.') { 10 } else { u32::from(base.base()).max(10) };
+    let base = if token.contains(&b'.') { 10 } else { base.base().max(10) };
     let is_digit = |byte: &u8| char::from(*byte).is_digit(base);
     let is_letter = |at: usize| token.get(at).is_some_and(u8::is_ascii_alphabetic);
     let is_marker =
