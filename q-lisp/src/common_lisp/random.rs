@@ -8,8 +8,13 @@ use q_core::raw::*;
 use crate::package::setting;
 use crate::primitives::random::{IS_RANDOM_SOURCE, Source};
 
-pub static BUILTINS: &[Builtin] =
-    &[RANDOM, MAKE_RANDOM_STATE, SEED_RANDOM_STATE, IS_RANDOM_SOURCE.named("random-state-p"), RANDOM_STATE_SEED];
+pub static BUILTINS: &[Builtin] = &[
+    RANDOM,
+    MAKE_RANDOM_STATE,
+    SEED_RANDOM_STATE,
+    IS_RANDOM_SOURCE.named("random-state-p"),
+    RANDOM_STATE_SEED,
+];
 
 /// The state that is given, or else the current one.
 fn state(cx: &mut Runtime, given: Option<Value>) -> Result<Source> {
@@ -60,7 +65,8 @@ fn make_random_state(cx: &mut Runtime, origin: Option<Value>) -> Result<Source> 
 #[builtin(name = "seed-random-state")]
 fn seed_random_state(cx: &Runtime, seed: Value) -> Result<Source> {
     let bits = seed.as_integer().and_then(|seed| seed.to_u64());
-    let bits = bits.ok_or_else(|| cx.type_error("a non-negative integer of up to 64 bits", seed))?;
+    let bits =
+        bits.ok_or_else(|| cx.type_error("a non-negative integer of up to 64 bits", seed))?;
     Ok(Source::new(cx, Generator(bits)))
 }
 

@@ -163,7 +163,11 @@ fn string_downcase(cx: &Runtime, string: Value, options: &[Value]) -> Result<Str
 fn string_capitalize(cx: &Runtime, string: Value, options: &[Value]) -> Result<String> {
     let mut in_word = false;
     recase(cx, string, options, |c| {
-        if std::mem::replace(&mut in_word, c.is_alphanumeric()) { char_downcase(c) } else { char_upcase(c) }
+        if std::mem::replace(&mut in_word, c.is_alphanumeric()) {
+            char_downcase(c)
+        } else {
+            char_upcase(c)
+        }
     })
 }
 

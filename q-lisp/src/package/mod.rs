@@ -117,8 +117,8 @@ pub fn symbol(cx: &Runtime, spelling: &str) -> Result<Value> {
     let (which, spelling) = match spelling.strip_prefix(':') {
         Some(rest) => (Known::Keyword, rest),
         None => match Package::known(cx, Known::CommonLisp).present(cx, spelling)? {
-            Some((standard, _)) => return Ok(standard.into()),
-            None => (Known::Internal, spelling),
+            Some((standard, Status::External)) => return Ok(standard.into()),
+            _ => (Known::Internal, spelling),
         },
     };
     Ok(Package::known(cx, which).intern_spelling(cx, spelling)?.0.into())

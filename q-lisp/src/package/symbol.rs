@@ -94,7 +94,10 @@ impl LispSymbol {
 
     /// Its spelling, if [`symbol`](super::symbol) gives it for that spelling and it is no keyword.
     pub fn system_spelling(self, cx: &Runtime) -> Option<Cow<'_, str>> {
-        self.home(cx).ok()??.is_system().then(|| self.spelling(cx))
+        let home = self.home(cx).ok()?.filter(|home| home.is_system())?;
+        let spelling = self.spelling(cx);
+        let is_stray = home == Package::known(cx, Known::CommonLisp) && !is_standard(&spelling);
+        (!is_stray).then_some(spelling)
     }
 
     /// The cell of its global or dynamic value. Standard variables and constants start filled.
@@ -105,7 +108,9 @@ impl LispSymbol {
         let home = self.home(cx)?;
         let cell = if self.is_keyword() || self.0.as_symbol().is_none() {
             variables::constant(cx, self.0, self.0)
-        } else if home == Some(Package::known(cx, Known::CommonLisp)) {
+        } else if home == Some(Package::known(cx, Known::CommonLisp))
+            && is_standard(&self.spelling(cx))
+        {
             variables::standard(cx, self)?
         } else {
             cx.global(self, Role::Variable)

@@ -158,7 +158,9 @@ impl Package {
         if let Some((symbol, status)) = self.find_spelling(cx, spelling)? {
             return Ok((symbol, Some(status)));
         }
-        if matches!(self.index(cx).borrow().sort, Sort::CommonLisp) {
+        // Some libraries read their first forms in `COMMON-LISP`.
+        let is_locked = matches!(self.index(cx).borrow().sort, Sort::CommonLisp);
+        if is_locked && self != Package::current(cx) {
             let name = flip_case(spelling);
             return Err(package_error(cx, self, format!("{name} cannot be added to COMMON-LISP")));
         }

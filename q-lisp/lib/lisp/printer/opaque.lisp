@@ -23,7 +23,7 @@
 
 (defun %write-constructor (object stream)
   "Writes #. and a form that makes a similar object, if there is one, and says whether it did."
-  (let ((form (cond ((random-state-p object) `(make-random-state ,(%random-state-seed object)))
+  (let ((form (cond ((random-state-p object) `(seed-random-state ,(%random-state-seed object)))
                     ((and (arrayp object) (array-element-type object)) (%array-constructor object)))))
     (when form
       (write-string "#." stream)
