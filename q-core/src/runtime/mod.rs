@@ -15,7 +15,7 @@ mod roots;
 mod sequence;
 mod source;
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 
 pub use argument::{FromArgument, IntoResult, Need, argument};
@@ -61,7 +61,7 @@ pub struct Runtime {
     /// The globals that hold a copy of another's value.
     borrowers: Vec<Global>,
     handlers: Global,
-    states: Vec<Box<dyn Any + Send>>,
+    states: Vec<(TypeId, Box<dyn Any + Send>)>,
     system: System,
     pub(crate) editor: Option<Box<dyn Editor>>,
 }
@@ -104,18 +104,19 @@ impl Runtime {
 
     #[inline]
     pub fn try_state<T: Any>(&self) -> Option<&T> {
-        self.states.iter().find_map(|state| state.downcast_ref())
+        self.states.iter().find(|(id, _)| *id == TypeId::of::<T>())?.1.downcast_ref()
     }
 
     /// Panics unless [`Runtime::set_state`] was given a `T`.
     #[inline]
     pub fn state_mut<T: Any>(&mut self) -> &mut T {
-        self.states.iter_mut().find_map(|state| state.downcast_mut()).expect("the state was set up")
+        let state = self.states.iter_mut().find(|(id, _)| *id == TypeId::of::<T>());
+        state.and_then(|(_, state)| state.downcast_mut()).expect("the state was set up")
     }
 
     pub fn set_state<T: Any + Send>(&mut self, state: T) {
-        self.states.retain(|other| !other.is::<T>());
-        self.states.push(Box::new(state));
+        self.states.retain(|(id, _)| *id != TypeId::of::<T>());
+        self.states.push((TypeId::of::<T>(), Box::new(state)));
     }
 
     /// The door to the operating system.

@@ -225,6 +225,18 @@ impl Input {
         self.0.data::<Cursor>(heap).position
     }
 
+    /// The text that has not been read.
+    #[inline]
+    pub fn rest(self, heap: &Heap) -> &str {
+        let (text, cursor) = (self.source().text(heap), self.0.data::<Cursor>(heap));
+        &text[cursor.position..cursor.end.unwrap_or(text.len())]
+    }
+
+    #[inline]
+    pub fn advance(self, heap: &mut Heap, bytes: usize) {
+        self.0.data_mut::<Cursor>(heap).position += bytes;
+    }
+
     pub fn set_position(self, heap: &mut Heap, position: usize) {
         self.0.data_mut::<Cursor>(heap).position = position;
     }

@@ -2,7 +2,12 @@
 
 (defvar *load-truename* (%script-truename))
 
-(defvar *load-pathname* (let ((path (%script-path))) (and path (%native-pathname path))))
+(defvar *load-pathname* (let ((path (%script-path))) (and path (%from-root (%native-pathname path)))))
+
+(defun %from-root (pathname)
+  "Completes a relative pathname, which would go wrong if it were made the default and merged twice."
+  (let ((here (and pathname (%may-read) (not (%logical-pathname-p pathname)) (%true-path "./" nil))))
+    (if here (merge-pathnames pathname (%native-pathname here) nil) pathname)))
 
 (defun %script-truename ()
   (let ((path (and (%script-path) (%may-read) (%true-path (%script-path) nil))))
@@ -19,7 +24,7 @@
       (when verbose
         (format t "~&; loading ~a~%" (or pathname filespec)))
       (let ((source (or hosted (and (not is-open) (%file-source (or path (%path pathname)) pathname external-format))))
-            (*load-pathname* pathname)
+            (*load-pathname* (if hosted pathname (%from-root pathname)))
             (*load-truename* (let ((true (and path (%true-path path pathname))))
                                (and true (%native-pathname true)))))
         (cond (is-open (%load-stream filespec print nil))

@@ -54,7 +54,7 @@ impl Port {
     pub fn rest(self, heap: &Heap) -> &str {
         let holder = self.holder();
         match holder.input() {
-            Some(input) => &input.text(heap)[input.position(heap)..],
+            Some(input) => input.rest(heap),
             None => {
                 let state = holder.state(heap);
                 &state.text[state.position..]
@@ -83,7 +83,10 @@ impl Port {
 
     #[inline]
     fn move_by(self, heap: &mut Heap, bytes: usize) {
-        self.seek(heap, self.own_position(heap) + bytes);
+        match self.input() {
+            Some(input) => input.advance(heap, bytes),
+            None => self.state_mut(heap).position += bytes,
+        }
     }
 
     #[inline]
@@ -96,8 +99,9 @@ impl Port {
 
     /// Goes back by one character, and gives it.
     pub fn unread_char(self, heap: &mut Heap) -> Option<char> {
-        let last = self.received(heap)[..self.position(heap)].chars().next_back()?;
-        self.holder().seek(heap, self.position(heap) - last.len_utf8());
+        let position = self.position(heap);
+        let last = self.received(heap)[..position].chars().next_back()?;
+        self.holder().seek(heap, position - last.len_utf8());
         for port in self.chain().take_while(|port| port.source().is_some()) {
             if port.composite(heap) == Some(Composite::Echo) {
                 port.state_mut(heap).position += last.len_utf8();

@@ -123,7 +123,11 @@ impl<S: Syntax> Reader<S> {
             labels: cx.keep(Value::NIL),
             supplied: None,
             span: Span::default(),
-            spans: port.input().map(|_| Spans::default()),
+            // No error is ever placed in a library.
+            spans: port
+                .input()
+                .filter(|input| input.mode(cx) != Mode::Library)
+                .map(|_| Spans::default()),
             mistake: None,
         }
     }

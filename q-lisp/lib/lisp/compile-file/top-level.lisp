@@ -16,7 +16,7 @@
          (path (or (%loadable-source merged) (%path merged)))
          (input (%source-stream (%file-source path merged external-format)))
          (target (compile-file-pathname input-file :output-file output-file))
-         (*compile-file-pathname* merged)
+         (*compile-file-pathname* (%from-root merged))
          (*compile-file-truename* (%native-pathname (%true-path path merged)))
          (*package* *package*)
          (*readtable* *readtable*)

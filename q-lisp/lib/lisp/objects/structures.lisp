@@ -178,5 +178,5 @@
          (tail fields (cddr tail)))
         ((endp tail)
          (apply (or (and (symbolp name) (find-class name nil) (get name '%constructor))
-                    (error "~s is not a structure with a keyword constructor" name))
+                    (%simple-error 'reader-error nil "~s is not a structure with a keyword constructor" name))
                 (nreverse arguments))))))

@@ -182,7 +182,16 @@ impl LispSyntax {
         let (table, mut text) = (self.settings.table(cx), String::new());
         let next = |cx: &mut Runtime| port.read_char(cx)?.ok_or_else(|| ends_inside("a string"));
         loop {
-            cx.charge(1)?;
+            let plain = {
+                let (type_of, rest) = (table.types(cx), port.rest(cx));
+                let is_special = |c| c == quote || type_of(c) == CharType::SingleEscape;
+                &rest[..rest.find(is_special).unwrap_or(rest.len())]
+            };
+            cx.charge(1 + plain.len() / 8)?;
+            cx.reserve(text.len() + plain.len())?;
+            text.push_str(plain);
+            let length = plain.len();
+            port.advance(cx, length);
             match next(cx)? {
                 c if c == quote => return Ok(cx.string(&text)?.into()),
                 c if table.type_of(cx, c) == CharType::SingleEscape => text.push(next(cx)?),
