@@ -39,9 +39,7 @@
     (let ((data (cond (displaced-to (%checked-storage displaced-to storage))
                       (has-element (%make-vector storage size initial-element))
                       (has-contents (apply #'%join storage (%rows initial-contents dimensions)))
-                      ((and (eq storage :general) (member element-type '(single-float double-float)))
-                       (%make-vector storage size (coerce 0 element-type)))
-                      (t (%make-vector storage size))))
+                      (t (%blank-vector storage size element-type))))
           (is-vector (and dimensions (null (cdr dimensions)))))
       (when (and fill-pointer (not is-vector))
         (error "only a vector can have a fill pointer"))
@@ -49,6 +47,13 @@
           (%make-header data (and displaced-to (or displaced-index-offset 0)) dimensions
                         (if (eq fill-pointer t) size fill-pointer) adjustable)
           data))))
+
+(defun %blank-vector (storage size type)
+  "Makes a simple vector of zeros, which are of the type if that is one of floats or complex floats."
+  (if (member (if (and (consp type) (eq (car type) 'complex)) (cadr type) type)
+              '(float short-float single-float double-float long-float))
+      (%make-vector storage size (coerce 0 type))
+      (%make-vector storage size)))
 
 (defun %checked-storage (array storage)
   (if (eq (%storage array) storage) array (%type-error array `(array ,(%element-type storage)))))

@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::definitions::{Meaning, look_up};
 use super::lower;
-use crate::package::LispSymbol;
+use crate::package::{self, Known, LispSymbol, Package};
 
 /// Gives a better error than the engine's, if there is one for this empty cell.
 pub fn explain(cx: &mut Runtime, cell: Global) -> Result<()> {
@@ -25,9 +25,25 @@ fn help_for_function(cx: &mut Runtime, symbol: LispSymbol) -> Result<Option<Stri
         use_funcall(cx, symbol.into())
     } else if symbol.spelling(cx) == "exit" {
         "did you mean QUIT?".into()
+    } else if let Some(help) = help_for_namesake(cx, symbol)? {
+        help
     } else {
         return Ok(None);
     }))
+}
+
+/// For a symbol that has the name of one in `COMMON-LISP-USER` which does name a function.
+fn help_for_namesake(cx: &mut Runtime, symbol: LispSymbol) -> Result<Option<String>> {
+    let (spelling, name) = (symbol.spelling(cx).into_owned(), symbol.name(cx));
+    if package::is_standard(&spelling) && symbol.system_spelling(cx).is_none() {
+        return Ok(Some(format!(
+            "this is not CL:{name}; a package needs (:use :cl) to inherit that"
+        )));
+    }
+    let found = Package::known(cx, Known::User).find_spelling(cx, &spelling)?;
+    let Some((other, _)) = found.filter(|(other, _)| *other != symbol) else { return Ok(None) };
+    let cell = other.function_cell(cx)?;
+    Ok(look_up(cx, cell)?.map(|_| format!("did you mean CL-USER::{name}?")))
 }
 
 fn help_for_variable(cx: &mut Runtime, symbol: LispSymbol) -> Result<Option<String>> {

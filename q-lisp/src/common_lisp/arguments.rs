@@ -22,7 +22,12 @@ fn check_shape(
         return Ok(list);
     }
     let show = |list: Value| if list.is_nil() { "()".to_owned() } else { cx.show(list) };
-    let message = format!("{}: {} does not match {}", cx.show(owner), show(list), show(pattern));
+    let message = format!(
+        "{}: {} does not match {}",
+        cx.show(owner),
+        show(list),
+        show(pattern).replace("Q-INT::", "")
+    );
     Err(Diagnostic::new(Cause::Arity, message))
 }
 

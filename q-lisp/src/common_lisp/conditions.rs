@@ -102,7 +102,12 @@ fn error_parts(cx: &mut Runtime, raised: Value) -> Result<Value> {
             let message =
                 irritants.fold(diagnostic.message.clone(), |text, it| text + " " + &cx.show(it));
             let expected = diagnostic.expected.map_or("t", expected_type);
-            (condition_type(diagnostic), message, error.culprit().unwrap_or(Value::NIL), expected)
+            (
+                condition_type(diagnostic, error.culprit()),
+                message,
+                error.culprit().unwrap_or(Value::NIL),
+                expected,
+            )
         }
         None => ("simple-error", format!("{} was raised", cx.show(raised)), raised, "t"),
     };
@@ -112,8 +117,9 @@ fn error_parts(cx: &mut Runtime, raised: Value) -> Result<Value> {
 
 const SHOWN_IRRITANTS: usize = 20;
 
-fn condition_type(diagnostic: &Diagnostic) -> &'static str {
+fn condition_type(diagnostic: &Diagnostic, culprit: Option<Value>) -> &'static str {
     match diagnostic.cause {
+        Cause::Read if culprit.is_some_and(|it| it.is(Kinds::STRING)) => "parse-error",
         Cause::Read => "reader-error",
         Cause::EndOfInput => "end-of-file",
         Cause::Syntax | Cause::Arity => "program-error",

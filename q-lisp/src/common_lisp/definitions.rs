@@ -382,7 +382,9 @@ fn defconstant(cx: &mut Runtime, symbol: LispSymbol, value: Value) -> Result<Lis
     let cell = symbol.value_cell(cx)?;
     if !cell.is_constant() || cell.value().is_none_or(|old| !old.eqv(value)) {
         check_unlocked(cx, symbol)?;
-        cell.set(cx, value)?;
+        cell.set(cx, value).map_err(|error| {
+            error.with_help("it may be defined again only with a value that is EQL to the old one")
+        })?;
         cell.set_constant(true);
     }
     Ok(symbol)

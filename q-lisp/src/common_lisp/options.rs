@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use q_core::raw::*;
 
-use crate::package::flip_case;
+use crate::package::{LispSymbol, flip_case};
 use crate::primitives::part;
 
 /// The value of each keyword, which is spelt as in `":start"`.
@@ -43,6 +43,12 @@ pub fn check(
         return Err(Diagnostic::new(Cause::Arity, message));
     }
     let mut keys = arguments.iter().copied().step_by(2);
+    if let Some(key) = keys.clone().find(|key| LispSymbol::of(*key).is_none()) {
+        return Err(Diagnostic::new(
+            Cause::Arity,
+            format!("expected a keyword, but got {}", cx.show(key)),
+        ));
+    }
     match keys.find(|key| !is_known(*key) && !is_keyword(cx, *key, ALLOW)) {
         Some(key) if value_of(cx, arguments, ALLOW).is_none_or(Value::is_nil_or_false) => {
             let message = format!("unknown keyword argument {}", cx.show(key));

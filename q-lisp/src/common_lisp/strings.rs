@@ -201,7 +201,8 @@ fn parse_integer(cx: &mut Runtime, string: Text, options: &[Value]) -> Result<Va
         stop = skip(stop, &char::is_whitespace);
         if integer.is_none() || stop < part.end {
             let text = cx.show(string.slice(cx, part).into());
-            return Err(Diagnostic::new(Cause::Read, format!("{text} is not an integer")));
+            let error = Diagnostic::new(Cause::Read, format!("{text} is not an integer"));
+            return Err(cx.blame(error, string.into()));
         }
     }
     cx.values(&[integer.map_or(Value::NIL, |integer| cx.number(integer)), Value::index(stop)])

@@ -74,7 +74,8 @@
                  (list form nil)
                  (eval (%in-scopes scopes `(%expansion-here ,form))))
            (cond (is-expanded (%process-form expansion is-evaluated scopes))
-                 (t (eval (%in-scopes scopes (if is-evaluated form (%compile-time-part form))))
+                 (t (setq form (%expand-own-macros form scopes))
+                    (eval (%in-scopes scopes (if is-evaluated form (%compile-time-part form))))
                     (list form))))))))
 
 (defun %process-scope (head body is-evaluated scopes)
@@ -91,7 +92,7 @@
                     (mapcan #'%for-expanding forms))))))
 
 (defun %for-expanding (form)
-  "What must be kept of a form that is only for compile time, since loading expands inner macros."
+  "What must be kept of a form that is only for compile time, since a few macro forms may be left for loading to expand."
   (case (and (consp form) (car form))
     ((defmacro defun) (list `(unless (fboundp ',(cadr form)) ,form)))
     ((define-modify-macro define-setf-expander define-symbol-macro defsetf deftype) (list form))))

@@ -77,7 +77,7 @@
 
 (defun %slot-definition (slot)
   (let (names initargs initfunction cell)
-    (unless (and (symbolp (car slot)) (evenp (length (cdr slot))))
+    (unless (and (symbolp (car slot)) (not (member (car slot) '(:initarg :initform :accessor :reader))) (evenp (length (cdr slot))))
       (%syntax-error "expected (name option value ...), but found ~s" slot))
     (do ((tail (cdr slot) (cddr tail))) ((null tail))
       (push (car tail) names)

@@ -23,7 +23,7 @@
           (:after (push (%chain (list method) nil) after))
           (t (invalid-method-error method "the standard method combination has no such qualifiers")))))
     (unless primary
-      (error "no primary method of ~s applies" (%generic-title generic)))
+      (error "no primary method of ~s applies, but only ~{~s~^ and ~}" (%generic-title generic) methods))
     (let ((main (%chain primary nil)))
       (%chain around (if (or before after) (%flanked before main (nreverse after)) main)))))
 

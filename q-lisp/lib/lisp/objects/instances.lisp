@@ -38,13 +38,17 @@
 
 (defun %instantiable (class)
   (cond ((%class-get class :is-waiting)
-         (error "~s cannot have instances until all its superclasses are defined" (%class-name class)))
+         (error "~s can have no instances until its superclass ~s is defined" (%class-name class) (%missing-superclass class)))
         ((and (eq (%metaclass class) 'standard-class)
               (dolist (ancestor (%class-precedence class) t)
                 (when (member (%class-name ancestor) '(class method method-combination function))
                   (return nil))))
          class)
         (t (error "instances of ~s cannot be made in this way" (%class-name class)))))
+
+(defun %missing-superclass (class)
+  (some (lambda (superclass) (if (symbolp superclass) superclass (%missing-superclass superclass)))
+        (%class-get class :superclasses)))
 
 (defun %complete-initargs (class initargs)
   "Adds the defaults to some initargs, and checks them all."

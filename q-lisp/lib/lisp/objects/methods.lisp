@@ -99,8 +99,12 @@
                      (not (%signature-has-keys own))
                      (dolist (keyword (%signature-keywords signature) t)
                        (unless (member keyword (%signature-keywords own)) (return nil)))))
-      (%syntax-error "the lambda list of a method does not agree with that of the generic function ~s"
-                     (%generic-title generic)))))
+      (%syntax-error "a method that takes ~:a does not agree with the generic function ~s, which takes ~:a"
+                     (%outline own) (%generic-title generic) (%outline signature)))))
+
+(defun %outline (signature)
+  (append (remove '&optional (%implied-lambda-list signature) :count (if (zerop (%signature-optional signature)) 1 0))
+          (%signature-keywords signature)))
 
 (defun %method-like (generic qualifiers specializers)
   (dolist (method (%generic-methods generic))

@@ -6,7 +6,10 @@
 (defgeneric slot-unbound (class instance name)
   (:documentation "Is called when an unbound slot is read, and may give a value for it.")
   (:method (class instance name)
-    (error 'unbound-slot :name name :instance instance)))
+    (restart-case (error 'unbound-slot :name name :instance instance)
+      (use-value (value) :report "Use another value." :interactive %ask-for-value value)
+      (store-value (value) :report "Give the slot a value." :interactive %ask-for-value
+        (setf (slot-value instance name) value)))))
 
 (defun %slot-missing (operation instance name &rest new)
   (let ((result (apply #'slot-missing (class-of instance) instance name (if new 'setf operation) new)))

@@ -46,6 +46,8 @@
   (case operator
     ((defun defmacro define-compiler-macro define-setf-expander deftype defgeneric)
      "~:<~W~^ ~3I~@_~W~^ ~:_~:/pprint-fill/~1I~@{ ~_~W~}~:>")
+    ((defmethod defclass define-condition with-slots with-accessors)
+     "~:<~W~^ ~3I~@_~:/pprint-fill/~^ ~:_~:/pprint-fill/~1I~@{ ~_~W~}~:>")
     ((lambda multiple-value-bind destructuring-bind eval-when)
      "~:<~W~^ ~3I~@_~:/pprint-fill/~1I~@{ ~_~W~}~:>")
     ((let let* symbol-macrolet handler-bind restart-bind prog prog*)

@@ -17,7 +17,7 @@
                ((subtypep type 'string) :characters)
                ((find-if (lambda (storage) (subtypep type `(vector ,(%element-type storage)))) '(:general :bytes :bits)))
                (must-be (%simple-error 'type-error (list :datum type :expected-type '(member list vector))
-                                       "~s is not a type of lists, or of vectors of one element type" type)))))))
+                                       "expected the type of the result, such as LIST, VECTOR or STRING, but got ~s" type)))))))
 
 (defun %checked-sequence (sequence type)
   (if (typep sequence type) sequence (%type-error sequence type)))
@@ -30,7 +30,7 @@
   (let ((sort (%sequence-sort type)))
     (%checked-sequence (cond ((eq sort :list) (make-list size :initial-element initial-element))
                              (given (%make-vector sort size initial-element))
-                             (t (%make-vector sort size)))
+                             (t (%blank-vector sort size (and (consp type) (cadr type)))))
                        type)))
 
 (defun %as-list (sequence)

@@ -224,6 +224,9 @@ impl<'a> Lowering<'a> {
 
     async fn load_time_value(&mut self, form: Kept) -> Result<Expr> {
         let value = self.operands(form, 1, Some(2))?[0];
+        if !self.is_in_library() && !crate::package::setting(self.cx, "%*is-trial*")?.is_nil() {
+            return self.lower(value).await;
+        }
         let empty = self.cx.keep(Value::NIL);
         let value = self.evaluate(value, empty).await?;
         self.constant(value)

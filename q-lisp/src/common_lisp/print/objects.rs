@@ -3,11 +3,13 @@
 use q_core::raw::*;
 
 use super::super::objects::LispClass;
+use super::super::streams;
 use super::super::syntax::named;
 use super::super::tables::test_name;
 use super::style::LispStyle;
 use super::variables::Variable;
 use crate::package::{self, Known, LispSymbol, Package, flip_case};
+use crate::port::Port;
 use crate::primitives::arrays::Array;
 use crate::primitives::instances::Likeness;
 use crate::primitives::tables::HashTable;
@@ -116,6 +118,13 @@ pub fn description(cx: &Runtime, value: Value) -> Result<String> {
                 true => "PACKAGE (deleted)".to_owned(),
                 false => format!("PACKAGE {:?}", package.name(cx)),
             }
+        } else if let Some(port) = Port::of(value) {
+            let file = port.file_name(cx).map(|name| format!(" {name:?}"));
+            streams::class_name(cx, port).to_uppercase() + &file.unwrap_or_default()
+        } else if let Some(class) = LispClass::of(value) {
+            format!("CLASS {}", cx.show(class.name()))
+        } else if let Some(class) = LispClass::of_instance(value) {
+            cx.show(class.name())
         } else if value == Value::FALSE {
             return Ok("#f".to_owned());
         } else {
