@@ -124,6 +124,20 @@ impl System {
 }
 
 impl OpenFile {
+    /// Makes closing act on the file's new name, or on none if it has been deleted.
+    pub fn follow(&mut self, path: Option<&str>, system: &System) -> Result<()> {
+        match (&mut self.pending, path) {
+            (Some(Pending::Draft(old) | Pending::Made(old)), Some(path)) => {
+                let directory = system
+                    .absolute_directory()
+                    .map_err(|error| failed(format_args!("write {path}"), &error))?;
+                *old = directory.join(path).to_str().unwrap_or(path).to_owned();
+            }
+            _ => self.pending = None,
+        }
+        Ok(())
+    }
+
     /// Sends what waits to be written, and puts a draft in the place of the file it supersedes.
     pub fn close(self, system: &System, meter: &dyn Meter) -> Result<()> {
         system.flush_file()?;

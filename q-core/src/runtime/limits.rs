@@ -91,6 +91,8 @@ pub(crate) struct Budget {
     pub interrupt: Arc<AtomicBool>,
     /// Whether the limits are lifted, as they are while a dialect loads its own library.
     pub exempt: bool,
+    /// The step count by which the definition that is being loaded must be done.
+    pub load_end: Option<u64>,
     /// Whether a builtin that holds raw values is waiting for a hook.
     pub holds_collector: bool,
     /// The step count at which the run pauses, if it is a task.
@@ -154,6 +156,12 @@ impl Budget {
     /// Checks all but memory and depth. Unless `now`, it reads the clock only now and then.
     pub fn check(&self, heap: &Heap, now: bool) -> Result<()> {
         let steps = heap.fuel.steps();
+        if self.load_end.is_some_and(|end| steps > end) {
+            return Err(Diagnostic::new(
+                Cause::Steps,
+                "a script has damaged data that the library needs",
+            ));
+        }
         if self.exempt {
             return Ok(());
         }

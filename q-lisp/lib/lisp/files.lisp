@@ -40,7 +40,10 @@
 
 (defun delete-file (pathname)
   "Deletes a file, and gives T."
-  (%with-path #'%delete-file pathname))
+  (%with-path #'%delete-file pathname)
+  (when (streamp pathname)
+    (%name-stream pathname (pathname pathname)))
+  t)
 
 (defun rename-file (file new-name)
   "Renames a file. Gives the new name merged with the old, and the old and new true names."
@@ -49,7 +52,7 @@
          (old-truename (truename old)))
     (%rename-file (%path old) (%path new) old)
     (when (streamp file)
-      (%name-stream file new))
+      (%name-stream file new (%path new)))
     (values new old-truename (truename new))))
 
 (defun ensure-directories-exist (pathname &key verbose)

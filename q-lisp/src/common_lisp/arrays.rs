@@ -45,7 +45,6 @@ pub static BUILTINS: &[Builtin] = &[
     MAKE_HEADER,
     RESHAPE,
     STORAGE_OF,
-    LIST_TO_BITS,
 ];
 
 /// The keywords by which the library knows what an array can hold.
@@ -332,10 +331,4 @@ fn reshape(cx: &Runtime, array: Array, model: Array) -> Result<Array> {
 #[builtin(name = "%storage")]
 fn storage_of(cx: &Runtime, array: Array) -> Result<Value> {
     crate::package::symbol(cx, STORAGES[array.storage() as usize].0)
-}
-
-/// Makes a bit vector from a list of zeros and ones.
-#[builtin(name = "%list-to-bits")]
-fn list_to_bits(cx: &mut Runtime, list: List) -> Result<Array> {
-    Array::from_items(cx, Storage::Bits, &list.iter().collect::<Vec<_>>())
 }

@@ -18,6 +18,13 @@ pub static BUILTINS: &[Builtin] =
 /// arguments. If no handler takes over, the script ends.
 #[builtin(name = "error")]
 async fn error(cx: &mut Caller, datum: Kept, arguments: Vec<Kept>) -> Result<Value> {
+    // Signalling runs a script's hooks and methods, which must not run outside the limits.
+    if library::is_loading(cx) {
+        return Err(Diagnostic::other(format!(
+            "the library cannot be loaded: {}",
+            cx.show(cx.get(datum))
+        )));
+    }
     let designate = library::function(cx, "%announced-condition")?;
     let arguments = cx.list(arguments.into_iter().map(|argument| cx.get(argument)))?;
     let arguments = [cx.get(datum), arguments, package::symbol(cx, "simple-error")?];
@@ -45,7 +52,7 @@ fn cause_of(cx: &Runtime, condition: Value) -> Cause {
 /// Shows `*debugger-hook*` an error that nothing has handled.
 #[builtin(name = "%unhandled")]
 pub fn unhandled(cx: &mut Runtime, raised: Value) -> Result<Value> {
-    if package::setting(cx, "*debugger-hook*")?.is_nil() {
+    if library::is_loading(cx) || package::setting(cx, "*debugger-hook*")?.is_nil() {
         return Ok(Value::NIL);
     }
     library::defer(cx, "%call-debugger-hook", &[raised], &[])

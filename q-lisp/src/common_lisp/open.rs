@@ -4,7 +4,7 @@ use q_core::host::{Contents, IfAbsent, IfPresent, Storing, Terms};
 use q_core::raw::*;
 
 use super::files::blaming;
-use super::options::is_keyword;
+use super::options::{Choice, is_keyword};
 use super::streams::Stream;
 use crate::port::{Encoding, Port, Unit};
 use crate::primitives::arrays::Text;
@@ -17,13 +17,6 @@ enum Direction {
     Output,
     Both,
     Probe,
-}
-
-/// An option whose values are keywords.
-struct Choice<T: 'static> {
-    expected: &'static str,
-    meanings: &'static [(&'static str, T)],
-    for_nil: Option<T>,
 }
 
 const DIRECTION: Choice<Direction> = Choice {
@@ -75,14 +68,6 @@ const EXTERNAL_FORMAT: Choice<Encoding> = Choice {
     for_nil: None,
 };
 
-impl<T: Copy> Choice<T> {
-    fn meaning(&self, cx: &Runtime, given: Value) -> Result<T> {
-        let found = self.meanings.iter().find(|(keyword, _)| is_keyword(cx, given, keyword));
-        let meaning = if given.is_nil() { self.for_nil } else { found.map(|(_, it)| *it) };
-        meaning.ok_or_else(|| cx.type_error(self.expected, given))
-    }
-}
-
 pub fn encoding(cx: &Runtime, external_format: Value) -> Result<Encoding> {
     EXTERNAL_FORMAT.meaning(cx, external_format)
 }
@@ -129,12 +114,23 @@ fn open(cx: &mut Runtime, path: Text, pathname: Value, options: &[Value]) -> Res
 /// A backup is a copy, so that the old file too stays until the new one is closed.
 fn for_output(cx: &Runtime, path: &str, terms: Terms, keeps_backup: bool) -> Result<Option<Port>> {
     if keeps_backup && cx.system().look_for(path)?.is_some_and(|old| old.is_file()) {
-        let old = Contents::Named(path);
-        cx.system().store(&format!("{path}.bak"), Storing::Replace, old, cx)?;
+        cx.system().store(&backup_name(cx, path)?, Storing::Replace, Contents::Named(path), cx)?;
     }
     let file = cx.system().open_output(path, terms, cx)?;
     let open = if terms.reads { Port::updating_file } else { Port::writing_file };
     file.map(|file| open(cx, path, file)).transpose()
+}
+
+/// `NAME.bak`, or the first of `NAME.bak.1` and so on that is free.
+fn backup_name(cx: &Runtime, path: &str) -> Result<String> {
+    const STEPS_PER_LOOK: usize = 200;
+    let (mut name, mut count) = (format!("{path}.bak"), 0);
+    while cx.system().has_name(&name)? {
+        cx.charge(STEPS_PER_LOOK)?;
+        count += 1;
+        name = format!("{path}.bak.{count}");
+    }
+    Ok(name)
 }
 
 /// Makes a missing file if that is asked for, and says whether opening it for input should go on.
@@ -161,8 +157,10 @@ fn stream_file(cx: &Runtime, value: Value) -> Result<Value> {
     }
 }
 
-/// Tells a file stream the new pathname of its file.
+/// Tells a file stream the new pathname and path of its file, or with no path that it is deleted.
 #[builtin(name = "%name-stream")]
-fn name_stream(cx: &Runtime, stream: Stream, pathname: Value) -> Result<()> {
-    stream.0.meant(cx).map(|port| port.set_pathname(cx, pathname))
+fn name_stream(cx: &Runtime, stream: Stream, pathname: Value, path: Option<Text>) -> Result<()> {
+    let port = stream.0.meant(cx)?;
+    port.set_pathname(cx, pathname);
+    port.follow_file(cx, path.map(|path| path.owned(cx)).as_deref())
 }

@@ -26,6 +26,33 @@ pub fn is_keyword(cx: &Runtime, value: Value, spelling: &str) -> bool {
     value.as_symbol().is_some_and(|symbol| symbol.is_keyword() && symbol.name(cx) == spelling)
 }
 
+/// An option whose values are keywords.
+pub struct Choice<T: 'static> {
+    pub expected: &'static str,
+    pub meanings: &'static [(&'static str, T)],
+    pub for_nil: Option<T>,
+}
+
+impl<T: Copy> Choice<T> {
+    pub fn meaning(&self, cx: &Runtime, given: Value) -> Result<T> {
+        match self.for_nil {
+            Some(meaning) if given.is_nil() => Ok(meaning),
+            _ => choice(cx, given, self.expected, self.meanings),
+        }
+    }
+}
+
+/// What one of several keywords stands for.
+pub fn choice<T: Copy>(
+    cx: &Runtime,
+    given: Value,
+    expected: &'static str,
+    choices: &[(&str, T)],
+) -> Result<T> {
+    let found = choices.iter().find(|(keyword, _)| is_keyword(cx, given, keyword));
+    found.map(|(_, meaning)| *meaning).ok_or_else(|| cx.type_error(expected, given))
+}
+
 fn value_of(cx: &Runtime, arguments: &[Value], keyword: &str) -> Option<Value> {
     arguments.chunks_exact(2).find(|pair| is_keyword(cx, pair[0], keyword)).map(|pair| pair[1])
 }

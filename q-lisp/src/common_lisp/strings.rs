@@ -65,7 +65,7 @@ fn string(cx: &Runtime, designator: Value) -> Result<Str> {
 }
 
 pub fn designated_text(cx: &Runtime, designator: Value) -> Result<String> {
-    Ok(string(cx, designator)?.text(cx).into_owned())
+    Ok(Text(string(cx, designator)?).owned(cx))
 }
 
 /// The order of two strings, and the index in the first at which they stop matching.

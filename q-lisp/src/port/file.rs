@@ -188,6 +188,14 @@ impl Port {
         Ok(())
     }
 
+    /// See [`OpenFile::follow`].
+    pub fn follow_file(self, cx: &Runtime, path: Option<&str>) -> Result<()> {
+        if !self.is_open(cx) {
+            return Ok(());
+        }
+        self.with_file(cx, |file| file.follow(path, cx.system()))
+    }
+
     pub fn close(self, cx: &mut Runtime) -> Result<()> {
         self.end(cx, OpenFile::close)
     }

@@ -428,7 +428,9 @@ impl FromArgument<'_> for Text {
 }
 
 impl Text {
+    /// A copy. It is paid for even if a limit is met, which the VM's next check then reports.
     pub fn owned(self, cx: &Runtime) -> String {
+        charge_elements(cx, self.0.len()).ok();
         self.0.text(cx).into_owned()
     }
 }

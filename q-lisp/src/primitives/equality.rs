@@ -8,7 +8,7 @@ use foldhash::HashSet;
 use foldhash::fast::FixedState;
 use q_core::raw::*;
 
-use super::arrays::{Array, characters};
+use super::arrays::{Array, Storage, characters};
 use super::characters::foldcase;
 use super::charge_elements;
 use super::instances::Likeness;
@@ -88,7 +88,13 @@ impl Comparison<'_> {
             let are_alike = x.len() == y.len()
                 && (is_loose || x.storage() == y.storage())
                 && (x.rank() == 1 && y.rank() == 1 || x.dimensions().eq(y.dimensions()));
-            return Ok(are_alike && self.open(a, b, x.items(cx).zip(y.items(cx)))?);
+            let mut pairs = x.items(cx).zip(y.items(cx));
+            if [x, y].iter().all(|array| matches!(array.storage(), Storage::Bits | Storage::Bytes))
+            {
+                charge_elements(cx, x.len().min(y.len()) * 4)?;
+                return Ok(are_alike && pairs.all(|(x, y)| x == y));
+            }
+            return Ok(are_alike && self.open(a, b, pairs)?);
         }
         if let Some((x, y)) = opened_instance(a, self.sameness).zip(b.as_instance()) {
             let fields = (0..x.field_count()).map(|at| (x.get(at), y.get(at)));

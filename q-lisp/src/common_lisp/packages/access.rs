@@ -62,14 +62,14 @@ fn with_status(cx: &mut Runtime, symbol: LispSymbol, status: Option<Status>) -> 
 /// Gives the symbol with a name in a package, making it if need be, and its status or `NIL`.
 #[builtin(name = "intern")]
 pub fn intern(cx: &mut Runtime, name: Text, package: Option<Value>) -> Result<Value> {
-    let (symbol, status) = designated(cx, package)?.intern(cx, &name.0.text(cx))?;
+    let (symbol, status) = designated(cx, package)?.intern(cx, &name.owned(cx))?;
     with_status(cx, symbol, status)
 }
 
 /// Gives the symbol with a name in a package and its status, or `NIL` twice.
 #[builtin(name = "find-symbol")]
 pub fn find_symbol(cx: &mut Runtime, name: Text, package: Option<Value>) -> Result<Value> {
-    let (symbol, status) = designated(cx, package)?.find(cx, &name.0.text(cx))?.unzip();
+    let (symbol, status) = designated(cx, package)?.find(cx, &name.owned(cx))?.unzip();
     with_status(cx, symbol.unwrap_or(LispSymbol::NIL), status)
 }
 

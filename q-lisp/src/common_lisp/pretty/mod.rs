@@ -7,7 +7,7 @@ use layout::{Item, Layout, Page};
 pub use layout::{Mark, Newline, Tab};
 use q_core::raw::*;
 
-use super::options::is_keyword;
+use super::options::choice;
 use super::print::Variable;
 use super::streams::output_port;
 use crate::port::Port;
@@ -118,16 +118,6 @@ pub fn transfer(
         start = end;
     }
     to.write(cx, &change(text.get(start..).unwrap_or_default()))
-}
-
-fn choice<T: Copy>(
-    cx: &Runtime,
-    given: Value,
-    expected: &'static str,
-    choices: &[(&str, T)],
-) -> Result<T> {
-    let found = choices.iter().find(|(keyword, _)| is_keyword(cx, given, keyword));
-    found.map(|(_, meaning)| *meaning).ok_or_else(|| cx.type_error(expected, given))
 }
 
 fn mark_stream(cx: &mut Runtime, stream: Option<Value>, new: Mark) -> Result<()> {
