@@ -129,9 +129,22 @@ impl<'a> Lowering<'a> {
             _ => match self.expand_once(form).await? {
                 Some(expansion) => self.lower(expansion).await,
                 None if self.cx.get(form).as_pair().is_some() => self.call(form).await,
-                None if self.cx.get(form).kind() == Kind::Symbol => self.variable(form),
-                None => self.constant(form),
+                None => self.atom(form),
             },
+        }
+    }
+
+    /// Whether a form needs no expansion, and so no future, which is most of the cost of an atom.
+    fn is_plain_atom(&self, form: Kept) -> bool {
+        self.cx.get(form).as_pair().is_none() && self.symbol_macro(self.cx.get(form)).is_none()
+    }
+
+    fn atom(&mut self, form: Kept) -> Result<Expr> {
+        self.cx.charge(1)?;
+        if self.cx.get(form).kind() == Kind::Symbol {
+            self.variable(form)
+        } else {
+            self.constant(form)
         }
     }
 
@@ -159,6 +172,11 @@ impl<'a> Lowering<'a> {
 
     async fn run_expander(&mut self, function: Kept, form: Kept) -> Result<Kept> {
         self.count_expansion()?;
+        if self.is_in_library() {
+            let expansion =
+                self.cx.call(function, [self.cx.get(form), self.cx.get(self.environment)]).await?;
+            return Ok(self.cx.keep(expansion));
+        }
         let function = self.deferring(function)?;
         let call = self.placed_call(function, form)?;
         let expansion = self.cx.call(call, []).await?.list_items().next();
@@ -168,7 +186,7 @@ impl<'a> Lowering<'a> {
     /// In a form that runs at once, an expander's error waits for the handlers around its call,
     /// which would get it if the form were interpreted.
     fn deferring(&mut self, expander: Kept) -> Result<Kept> {
-        if self.scope.timing != Timing::Handled || self.is_in_library() {
+        if self.scope.timing != Timing::Handled {
             return Ok(expander);
         }
         let captured = [library::function(self.cx, "%expand-or-defer")?, self.cx.get(expander)];
@@ -235,7 +253,10 @@ impl<'a> Lowering<'a> {
     async fn lower_all(&mut self, forms: &[Kept]) -> Result<Vec<Expr>> {
         let mut exprs = Vec::with_capacity(forms.len());
         for form in forms {
-            exprs.push(self.lower(*form).await?);
+            exprs.push(match self.is_plain_atom(*form) {
+                true => self.atom(*form)?,
+                false => self.lower(*form).await?,
+            });
         }
         Ok(exprs)
     }
