@@ -12,6 +12,13 @@ impl Runtime {
     /// Runs instructions until the run stops.
     #[inline(never)]
     pub(super) fn interpret(&mut self, mut pc: Pc, mut fp: Frame) {
+        // Every instruction passes through the head of the loop, and programs take a third longer when
+        // the linker happens to lay it across two cache lines.
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the directive only pads with instructions that do nothing.
+        unsafe {
+            std::arch::asm!(".p2align 6", options(nomem, nostack, preserves_flags));
+        }
         loop {
             let i = pc.instruction();
 
