@@ -8,12 +8,17 @@
 
 (defun %expand-own-macros (form scopes)
   "Gives a form with its macros expanded. One that cannot be compiled stays as it is, with a warning."
-  (let ((expansions (make-hash-table :test #'eq)) (outer-hook *macroexpand-hook*))
+  (let ((expansions (make-hash-table :test #'eq))
+        (origins (make-hash-table :test #'eq))
+        (outer-hook *macroexpand-hook*))
+    (%note-origin form :script origins)
     (flet ((note (expander form environment)
              (let* ((*macroexpand-hook* outer-hook)
                     (%*is-trial* nil)
-                    (expansion (funcall outer-hook expander form environment)))
-               (when (%is-own-macro-form expander form environment)
+                    (expansion (funcall outer-hook expander form environment))
+                    (is-own (%is-own-macro-form expander form environment)))
+               (%note-origin expansion (if is-own :script :library) origins)
+               (when is-own
                  ;; A form that is expanded twice may have two meanings.
                  (setf (gethash form expansions) (if (nth-value 1 (gethash form expansions)) nil (list expansion))))
                expansion)))
@@ -23,7 +28,16 @@
           (let ((*print-length* 2) (*print-level* 2))
             (warn "~a, in ~s of ~a" condition form (file-namestring *compile-file-pathname*)))
           (clrhash expansions))))
-    (%with-expansions form expansions)))
+    (%with-expansions form expansions origins)))
+
+(defun %note-origin (tree origin origins)
+  "Notes who made the conses and uninterned symbols of a tree that have not been seen before."
+  (do ((tail tree (cdr tail)))
+      ((or (gethash tail origins) (atom tail))
+       (when (and (symbolp tail) (null (symbol-package tail)) (not (gethash tail origins)))
+         (setf (gethash tail origins) origin)))
+    (setf (gethash tail origins) origin)
+    (%note-origin (car tail) origin origins)))
 
 (defun %is-own-macro-form (expander form environment)
   (and (consp form)
@@ -32,17 +46,20 @@
        (eq expander (macro-function (car form) environment))
        (not (%meaning (car form) :place))))
 
-(defun %with-expansions (form expansions)
+(defun %with-expansions (form expansions origins)
   (let ((expansion (gethash form expansions)))
-    (cond ((and expansion (not (%names-internals (car expansion) (make-hash-table :test #'eq))))
-           (%with-expansions (car expansion) expansions))
+    (cond ((and expansion (not (%names-internals (car expansion) origins (make-hash-table :test #'eq))))
+           (%with-expansions (car expansion) expansions origins))
           ((or expansion (atom form) (eq (car form) 'quote)) form)
-          (t (do ((tail form (cdr tail)) (items nil (cons (%with-expansions (car tail) expansions) items)))
+          (t (do ((tail form (cdr tail))
+                  (items nil (cons (%with-expansions (car tail) expansions origins) items)))
                  ((atom tail) (nreconc items tail)))))))
 
-(defun %names-internals (tree seen)
-  "Whether a tree holds a symbol of the library's own, as it does if a macro has expanded a standard one."
+(defun %names-internals (tree origins seen)
+  "Whether a tree holds a symbol of the library's, or a temporary that a standard macro will make anew."
   (do ((tail tree (cdr tail)))
-      ((atom tail) (and (symbolp tail) (eq (symbol-package tail) (symbol-package '%expansion))))
+      ((atom tail)
+       (and (symbolp tail)
+            (or (eq (symbol-package tail) (symbol-package '%expansion)) (eq (gethash tail origins) :library))))
     (when (shiftf (gethash tail seen) t) (return nil))
-    (when (%names-internals (car tail) seen) (return t))))
+    (when (%names-internals (car tail) origins seen) (return t))))
