@@ -34,6 +34,21 @@ pub fn force_native<E>(builder: Builder<E>, is_forced: bool) -> Builder<E> {
     Builder { native: Settings { is_forced, ..builder.native }, ..builder }
 }
 
+/// Numbers the engine's requests for memory from now on, and has the system seem to refuse some.
+/// It gives how many there were since it was last called.
+pub fn refuse_memory(cx: &mut Context, requests: std::ops::Range<u64>) -> u64 {
+    cx.runtime_mut().heap.refuse(requests)
+}
+
+/// The names that a dialect's prompt completes.
+pub fn vocabulary(cx: &mut Context, dialect: Dialect) -> Result<Vec<String>> {
+    cx.guarded(|runtime| {
+        let id = dialect_id(runtime, dialect)?;
+        runtime.install(id)?;
+        Ok(runtime.as_dialect(id, |runtime| dialect.0.vocabulary(runtime)))
+    })
+}
+
 /// The steps of all calls so far.
 pub fn total_steps(cx: &Context) -> u64 {
     cx.runtime().budget.earlier_steps.wrapping_add(cx.usage().steps)

@@ -244,7 +244,12 @@ impl Context {
     ) -> Result<T> {
         let runtime = self.runtime_mut();
         let work = || {
-            if runtime.is_broken || runtime.heap.wants_collection() || runtime.heap.is_stressed() {
+            let heap = &runtime.heap;
+            if runtime.is_broken
+                || heap.needs_review()
+                || heap.wants_collection()
+                || heap.is_stressed()
+            {
                 tidy(runtime)?;
             }
             action(runtime)
@@ -263,8 +268,14 @@ fn tidy(runtime: &mut Runtime) -> diagnostic::Result<()> {
             "the engine cannot be used after an internal error",
         ));
     }
+    if !runtime.budget.may_collect() {
+        return Ok(());
+    }
+    let is_review = runtime.heap.needs_review();
     // SAFETY: as in `Context::collect`.
-    if runtime.budget.may_collect() { unsafe { runtime.collect(Extent::AsNeeded) } } else { Ok(()) }
+    let verdict =
+        unsafe { runtime.collect(if is_review { Extent::Full } else { Extent::AsNeeded }) };
+    if is_review && runtime.heap.end_review() { Ok(()) } else { verdict }
 }
 
 #[cold]

@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use super::trace::{self, Tracer};
-use super::{Heap, NURSERY_BYTES, out_of_memory};
+use super::{Heap, NURSERY_BYTES};
 use crate::diagnostic::Result;
 
 /// No collection is a full one until the heap is this large.
@@ -30,10 +30,9 @@ impl Heap {
     /// No `Value` outside the heap and the roots may be used afterwards.
     pub(crate) unsafe fn collect(&mut self, extent: Extent, roots: &dyn Roots) -> Result<()> {
         let starved = self.space.get_mut().is_starved();
-        let tolerated = self.limit.saturating_add(self.limit / 8).saturating_sub(roots.bytes());
         if extent == Extent::AsNeeded && !starved {
             self.collect_once(false, roots);
-            if self.footprint() < self.full_threshold && self.old_bytes <= tolerated {
+            if self.footprint < self.full_threshold && self.is_tolerable(roots.bytes()) {
                 return Ok(());
             }
         }
@@ -42,21 +41,14 @@ impl Heap {
         if extent == Extent::Full {
             self.pool.clear();
         }
-        self.full_threshold = FIRST_FULL_BYTES.max(self.footprint().saturating_mul(2));
-        let spare = if starved { 0 } else { NURSERY_BYTES + self.full_threshold / 2 };
-        self.space.get_mut().shrink(spare);
+        self.full_threshold = FIRST_FULL_BYTES.max(self.footprint.saturating_mul(2));
+        let is_frugal = starved || extent == Extent::Full;
+        let spare = NURSERY_BYTES + if is_frugal { 0 } else { self.full_threshold / 2 };
+        self.space.get_mut().shrink(spare.min(self.quota.limit()));
         if self.space.get_mut().is_starved() {
             self.count(self.threshold);
-            return Err(out_of_memory());
         }
-        if self.old_bytes + roots.bytes() > self.limit {
-            return Err(self.over_limit());
-        }
-        Ok(())
-    }
-
-    fn footprint(&mut self) -> usize {
-        self.space.get_mut().footprint() + self.owners.get_mut().old_bytes
+        self.judge(roots.bytes())
     }
 
     fn collect_once(&mut self, full: bool, roots: &dyn Roots) {
@@ -77,11 +69,11 @@ impl Heap {
         self.symbols.get_mut().sweep(full);
         self.release_dead_owners(full);
         self.runs.iter().for_each(|run| run.set(0..0));
-        let open_eighths = if full || self.old_bytes > self.limit / 2 { 6 } else { 2 };
+        let open_eighths = if full || self.old_bytes > self.quota.limit() / 2 { 6 } else { 2 };
         self.space.get_mut().sweep(open_eighths, self.stress);
         self.old_bytes = self.space.get_mut().marked_bytes() + self.owners.get_mut().old_bytes;
+        self.footprint = self.space.get_mut().footprint() + self.owners.get_mut().old_bytes;
         self.young_bytes.set(0);
-        self.probed.set(0);
     }
 
     fn release_dead_owners(&mut self, full: bool) {

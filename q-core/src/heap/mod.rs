@@ -16,6 +16,7 @@ mod collect;
 pub(crate) mod frame;
 mod fuel;
 mod origins;
+mod quota;
 mod space;
 mod symbols;
 mod table;
@@ -27,6 +28,8 @@ use block::Block;
 pub(crate) use block::{BLOCK_BYTES, GRANULE, WATCHED};
 pub(crate) use collect::{Extent, Roots};
 pub(crate) use fuel::Fuel;
+use quota::Quota;
+pub(crate) use quota::out_of_memory;
 use space::{CLASS_COUNT, MAX_SMALL_WORDS, Run, Space, size_class};
 use symbols::SymbolTable;
 pub use table::Table;
@@ -38,8 +41,8 @@ use crate::value::{Header, Kind, OBJECT_TAG, Raw, Value};
 /// How much is allocated between minor collections, unless the limit is near.
 const NURSERY_BYTES: usize = 2 << 20;
 
-/// From this size up, `admit` also asks the system whether it has the memory.
-const PROBED_BYTES: usize = 16 << 20;
+/// Making a large object costs a step for so many bytes.
+const BYTES_PER_STEP: usize = 128;
 
 /// Under stress, this much old data buys one more step between collections.
 const STRESS_BYTES_PER_STEP: usize = 512;
@@ -52,15 +55,15 @@ pub struct Heap {
     runs: [Run; CLASS_COUNT],
     /// Bytes allocated since the last collection, with those that objects own outside the heap.
     young_bytes: Cell<usize>,
-    /// The most bytes that the system has been seen to give since the last collection.
-    probed: Cell<usize>,
     /// The value of `young_bytes` at which the next collection is due.
     threshold: usize,
     /// Bytes that have survived a collection, dead or alive by now.
     old_bytes: usize,
+    /// What the blocks in use and all else that had survived took, after the last collection.
+    footprint: usize,
     /// The footprint at which the next collection is a full one.
     full_threshold: usize,
-    limit: usize,
+    quota: Quota,
     stress: bool,
     space: RefCell<Space>,
     /// The old objects that were changed since the last collection.
@@ -89,11 +92,11 @@ impl Heap {
             fuel: Fuel::default(),
             runs: std::array::from_fn(|_| Run::default()),
             young_bytes: Cell::new(0),
-            probed: Cell::new(0),
             threshold: NURSERY_BYTES,
             old_bytes: 0,
+            footprint: 0,
             full_threshold: collect::FIRST_FULL_BYTES,
-            limit: usize::MAX,
+            quota: Quota::new(),
             stress,
             space: RefCell::default(),
             log: RefCell::default(),
@@ -122,60 +125,21 @@ impl Heap {
         if self.stress { most.min((self.old_bytes / STRESS_BYTES_PER_STEP) as u64) } else { most }
     }
 
-    /// Sets the most bytes of live data, and gives the limit that it replaces.
-    pub(crate) fn set_limit(&mut self, bytes: usize) -> usize {
-        self.threshold = NURSERY_BYTES.min((bytes / 8).max(BLOCK_BYTES));
-        std::mem::replace(&mut self.limit, bytes)
-    }
-
     #[inline]
     pub(crate) fn wants_collection(&self) -> bool {
         self.young_bytes.get() >= self.threshold
     }
 
-    /// Checks that `bytes` more may be allocated. Between two collections, and so within one
-    /// builtin, the whole limit is available: what is live is judged by the next collection.
+    /// Counts steps for work that cannot stop halfway. The next step finds a limit that they pass.
     #[inline]
-    pub(crate) fn admit(&self, bytes: usize) -> Result<()> {
-        if bytes.saturating_add(self.young_bytes.get()) < self.threshold {
-            return Ok(());
-        }
-        self.admit_much(bytes)
+    pub fn spend(&self, steps: usize) {
+        self.fuel.burn(u32::try_from(steps).unwrap_or(u32::MAX));
     }
 
-    /// Whether machine code may take so many bytes in all. It is never needed, so it gets no
-    /// more than a quarter of the limit, and nothing once the script has half.
-    pub(crate) fn has_room_for_code(&self, bytes: usize) -> bool {
-        bytes <= self.limit / 4 && self.old_bytes <= self.limit / 2
-    }
-
-    #[cold]
-    fn admit_much(&self, bytes: usize) -> Result<()> {
-        let since_due = self.young_bytes.get().saturating_sub(self.threshold);
-        if bytes.saturating_add(since_due) > self.limit {
-            return Err(self.over_limit());
-        }
-        let refused = self.space.borrow().is_starved() || !self.probe(bytes);
-        if refused { Err(out_of_memory()) } else { Ok(()) }
-    }
-
-    /// Whether the system would give so many bytes. It asks for a little more, so that a builtin
-    /// whose scratch space grows by small steps does not make a system call at each.
-    fn probe(&self, bytes: usize) -> bool {
-        if bytes < PROBED_BYTES || bytes <= self.probed.get() {
-            return true;
-        }
-        let ample = bytes.saturating_add(bytes / 16);
-        let is_given = Vec::<u8>::new().try_reserve_exact(ample).is_ok();
-        self.probed.set(if is_given { ample } else { 0 });
-        is_given
-    }
-
-    fn over_limit(&self) -> Diagnostic {
-        Diagnostic::new(
-            Cause::Memory,
-            format!("the memory limit of {} bytes was reached", self.limit),
-        )
+    /// Has the clock and the interrupt flag read before the next step. It is for work that may be
+    /// slow but should cost no steps, such as the making of a message.
+    pub fn hurry(&self) {
+        self.fuel.stop();
     }
 
     /// Counts new bytes toward the next collection.
@@ -202,6 +166,9 @@ impl Heap {
     fn refill(&self, class: usize, bytes: usize) -> *mut u64 {
         let mut space = self.space.borrow_mut();
         let cells = space.next_run(class);
+        if self.quota.is_refused_on_trial() {
+            space.starve();
+        }
         self.count(if space.is_starved() { self.threshold } else { cells.len() });
         self.runs[class].set(cells.start + bytes..cells.end);
         std::ptr::with_exposed_provenance_mut(cells.start)
@@ -246,6 +213,10 @@ impl Heap {
         }
         let cell = self.space.borrow_mut().allocate_large(bytes).ok_or_else(out_of_memory)?;
         self.count(bytes);
+        // When frames are sealed depends on the tier, and counts of steps must not.
+        if kind != Kind::Segment {
+            self.spend(bytes / BYTES_PER_STEP);
+        }
         // SAFETY: the cell is fresh.
         Ok(unsafe { with_header(cell, kind, len) })
     }
@@ -296,7 +267,7 @@ impl Heap {
             raw.owned_bytes().write(bytes);
             raw.owned::<T>().write(data);
         }
-        self.owners.borrow_mut().list.push((raw, release::<T>));
+        quota::push(&mut self.owners.borrow_mut().list, (raw, release::<T>));
         self.count(bytes);
         raw
     }
@@ -333,7 +304,7 @@ impl Heap {
     pub(crate) fn note_change(&self, object: Value) {
         if Block::is_watched(object) {
             Block::unwatch(object);
-            self.log.borrow_mut().push(object);
+            quota::push(&mut self.log.borrow_mut(), object);
         }
     }
 
@@ -344,7 +315,9 @@ impl Heap {
             return;
         }
         match object.as_raw(Kind::Vector).filter(|vector| vector.len() >= MAX_SMALL_WORDS) {
-            Some(vector) if Block::dirty_card(vector, index) => self.log.borrow_mut().push(object),
+            Some(vector) if Block::dirty_card(vector, index) => {
+                quota::push(&mut self.log.borrow_mut(), object)
+            }
             Some(_) => {}
             None => self.note_change(object),
         }
@@ -353,14 +326,13 @@ impl Heap {
     /// Doubles one of the VM's own stacks, whose bytes the next collection will judge.
     #[cold]
     pub(crate) fn grow<T>(&self, stack: &mut Vec<T>) {
-        let more = stack.len().max(16);
-        if stack.try_reserve(more).is_err() {
-            // A little more is likely to be had, and lasts until the VM reports the refusal.
+        let before = stack.capacity();
+        if !quota::make_room(stack) {
+            // The little that was had lasts until the VM reports the refusal.
             self.space.borrow_mut().starve();
             self.count(self.threshold);
-            stack.try_reserve_exact(16).expect("the system is out of memory");
         }
-        self.count(more * size_of::<T>());
+        self.count((stack.capacity() - before) * size_of::<T>());
     }
 
     /// Visits the objects that own Rust data, with the dead ones that have not been collected.
@@ -402,9 +374,4 @@ fn fill(raw: Raw, mut slots: impl Iterator<Item = Value>) -> Raw {
         unsafe { raw.slots().add(index).write(slots.next().unwrap_or(Value::NIL)) };
     }
     raw
-}
-
-#[cold]
-pub(crate) fn out_of_memory() -> Diagnostic {
-    Diagnostic::new(Cause::Memory, "the system has no more memory to give")
 }

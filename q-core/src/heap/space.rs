@@ -76,6 +76,12 @@ impl Region {
     }
 }
 
+/// Whether the system would give so many bytes now. None of them is touched.
+pub(super) fn system_gives(bytes: usize) -> bool {
+    // The compiler may take for granted an allocation that nothing looks at.
+    std::hint::black_box(Region::new(bytes)).is_some()
+}
+
 impl Drop for Region {
     fn drop(&mut self) {
         // SAFETY: `new` allocated it with this layout.

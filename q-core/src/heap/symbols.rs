@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 
 use super::block::Block;
-use super::out_of_memory;
+use super::{out_of_memory, quota};
 use crate::diagnostic::Result;
 use crate::value::Symbol;
 
@@ -35,7 +35,7 @@ impl SymbolTable {
         let rehash = |symbol: &Symbol| widen(symbol.hash());
         self.all.try_reserve(1, rehash).map_err(|_| out_of_memory())?;
         self.all.insert_unique(rehash(&symbol), symbol, rehash);
-        self.young.push(symbol);
+        quota::push(&mut self.young, symbol);
         Ok(())
     }
 
@@ -45,6 +45,9 @@ impl SymbolTable {
         if full {
             self.young.clear();
             self.all.retain(|symbol| is_live(symbol));
+            if self.all.len() < self.all.capacity() / 8 {
+                self.all.shrink_to(2 * self.all.len(), |symbol| widen(symbol.hash()));
+            }
         }
         for dead in self.young.drain(..).filter(|symbol| !is_live(symbol)) {
             if let Ok(entry) = self.all.find_entry(widen(dead.hash()), |symbol| *symbol == dead) {

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::block::Block;
 use super::space::MAX_SMALL_WORDS;
-use super::{Roots, frame, table};
+use super::{Roots, frame, quota, table};
 use crate::value::{Kind, Raw, Value};
 
 /// The Rust data of an object of [`Kind::Future`], which holds values outside its slots.
@@ -70,7 +70,7 @@ impl Tracer {
 fn mark(pending: &mut Vec<Value>, value: Value) {
     if value.is_pointer() && !Block::is_marked(value) {
         Block::mark(value);
-        pending.push(value);
+        quota::push(pending, value);
     }
 }
 

@@ -227,6 +227,7 @@ impl Runtime {
             }
         };
         let error = self.blame(error, global.name());
+        self.hurry();
         let known = self.dialects.get(global.owner()).map(|dialect| dialect.names(self, global));
         match nearest(&name, known.iter().flatten().map(String::as_str)) {
             Some(near) => error.with_help(format!("did you mean {near}?")),

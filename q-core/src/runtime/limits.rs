@@ -207,6 +207,11 @@ impl Budget {
         Ok(level)
     }
 
+    /// Goes back into a level that [`Budget::enter`] gave, and gives the level to go back to.
+    pub fn reenter(&self, level: u32) -> u32 {
+        self.guarded.replace(level + 1)
+    }
+
     pub fn leave(&self, level: u32) {
         self.guarded.set(level);
     }

@@ -3,6 +3,8 @@
 use super::{FromArgument, Need, Runtime};
 use crate::value::{Kind, Kinds, Str, Value, Vector};
 
+const PAIRS_PER_STEP: usize = 8;
+
 /// A finite sequence whose elements are stored: a vector, a string, or pairs that end in one of
 /// those or in `NIL`.
 #[derive(Clone, Copy)]
@@ -55,8 +57,13 @@ impl FromArgument<'_> for Seq {
     const EXPECTED: &'static str = "a sequence";
     const NEED: Need = Need::Elements;
 
-    fn from_argument(_: &Runtime, value: &Value) -> Option<Seq> {
-        Seq::new(*value)
+    fn from_argument(cx: &Runtime, value: &Value) -> Option<Seq> {
+        let seq = Seq::new(*value);
+        match seq {
+            Some(seq) => cx.spend(seq.pairs / PAIRS_PER_STEP),
+            None => cx.hurry(),
+        }
+        seq
     }
 }
 

@@ -132,6 +132,7 @@ impl Source {
 
     /// It takes time in proportion to the text: call it only for an error.
     pub fn locate(self, heap: &Heap, span: Span) -> Location {
+        heap.hurry();
         match &self.0.data::<Text>(heap).inclusions {
             Some(inclusions) => inclusions.locate(span),
             None => Location::find(self.name(heap), self.text(heap), span),

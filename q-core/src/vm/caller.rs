@@ -4,7 +4,6 @@
 //! under it and the native stack does not grow. An error in the callee never comes back as an
 //! `Err`: a handler jumps past the builtin, whose future is then dropped by the collector.
 
-use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::pin::Pin;
 use std::ptr::NonNull;
@@ -12,7 +11,7 @@ use std::task::{Context, Poll, RawWakerVTable, Waker};
 
 use super::{Bound, Request};
 use crate::diagnostic::{Diagnostic, Meter, Result};
-use crate::runtime::{Budget, Global, Held, Kept, Runtime};
+use crate::runtime::{Global, Held, Kept, Runtime};
 use crate::value::{Kind, Value};
 
 /// The future of an async builtin. It is `Send`, so it holds no `Value` while it waits.
@@ -35,15 +34,16 @@ static WAKER: RawWakerVTable = RawWakerVTable::new(
     |_| {},
 );
 
-/// Polls a task, lending it the runtime.
-pub(super) fn poll(runtime: &mut Runtime, task: &mut Task) -> Poll<Result<Value>> {
+/// Lends the runtime to the futures that `poll` polls.
+#[inline]
+pub(super) fn with_context<T>(runtime: &mut Runtime, poll: impl FnOnce(&mut Context) -> T) -> T {
     // SAFETY: the table's functions do nothing with the pointer, and the waker cannot be cloned,
     // so it does not outlive the borrow.
     let waker = unsafe { Waker::new(std::ptr::from_mut(runtime).cast(), &WAKER) };
-    task.as_mut().poll(&mut Context::from_waker(&waker))
+    poll(&mut Context::from_waker(&waker))
 }
 
-fn runtime_of(context: &Context) -> NonNull<Runtime> {
+pub(super) fn runtime_of(context: &Context) -> NonNull<Runtime> {
     assert!(std::ptr::eq(context.waker().vtable(), &WAKER), "only the VM may poll a builtin");
     NonNull::new(context.waker().data().cast_mut().cast()).expect("the waker holds the runtime")
 }
@@ -219,45 +219,5 @@ impl<T> Future for Awaiting<'_, T> {
         self.caller.runtime = runtime_of(context);
         let reply = std::mem::replace(&mut self.caller.control.reply, Value::NIL);
         Poll::Ready((self.finish)(reply))
-    }
-}
-
-/// Boxes and guards one level of an async recursion, as `Runtime::deeper` guards a plain one:
-/// `fn walk<'a>(cx: &'a mut Caller) -> Nested<'a, T> { nested(async move { .. }) }`.
-pub fn nested<'a, T>(future: impl Future<Output = Result<T>> + Send + 'a) -> Nested<'a, T> {
-    Nested { future: Some(Box::pin(future)), level: None, result: PhantomData }
-}
-
-/// See [`nested`].
-#[must_use = "futures do nothing unless they are awaited"]
-pub struct Nested<'a, T> {
-    future: Option<Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>>,
-    /// How deep it was, if it is waiting, and so may hold others.
-    level: Option<u32>,
-    result: PhantomData<fn() -> T>,
-}
-
-impl<T> Future for Nested<'_, T> {
-    type Output = Result<T>;
-
-    fn poll(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Result<T>> {
-        let runtime = runtime_of(context);
-        // SAFETY: the runtime is lent for this poll. The budget's counter is a `Cell`, and the
-        // reference ends before the inner future runs.
-        let level = unsafe { runtime.as_ref() }.budget.enter()?;
-        let future = self.future.as_mut().expect("only `drop` takes the future");
-        let result = Budget::with_room(level, || future.as_mut().poll(context));
-        // SAFETY: as above.
-        unsafe { runtime.as_ref() }.budget.leave(level);
-        self.level = result.is_pending().then_some(level);
-        result
-    }
-}
-
-impl<T> Drop for Nested<'_, T> {
-    fn drop(&mut self) {
-        if let Some(level) = self.level {
-            Budget::with_room(level, || self.future = None);
-        }
     }
 }

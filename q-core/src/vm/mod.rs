@@ -19,6 +19,7 @@ mod frames;
 mod host_function;
 mod interpret;
 pub mod native;
+mod nested;
 mod park;
 mod pile;
 mod raise;
@@ -27,9 +28,10 @@ mod stack;
 mod task;
 mod uncommon;
 
-pub use caller::{Awaiting, Caller, Nested, Task, nested};
+pub use caller::{Awaiting, Caller, Task};
 pub(crate) use code::{Assumption, Clause, Code, CodePlace};
 use frames::{Frame, Pc, System};
+pub use nested::{Nested, nested};
 use park::Then;
 pub(crate) use park::{Start, Stop, Wanted};
 use pile::Pile;
@@ -58,6 +60,8 @@ pub(crate) struct Control {
     request: Request,
     callee: Value,
     arguments: Vec<Value>,
+    /// The levels of the running builtin that have just begun to wait, innermost first.
+    suspended: Vec<nested::Link>,
     /// A value on its way to an awaiting builtin or to the landing of an exit.
     reply: Value,
     /// The target and the value of a jump that is passing through a host function.
@@ -140,6 +144,7 @@ impl Control {
             request: Request::Pause,
             callee: Value::NIL,
             arguments: Vec::new(),
+            suspended: Vec::new(),
             reply: Value::NIL,
             escape: None,
             fatal: None,

@@ -108,6 +108,7 @@ impl Runtime {
             (None, None, Thread::current());
         let outcome = body(self);
         self.control.machine.clear();
+        self.heap.end_run();
         self.control.arguments.shrink_to(USUAL_ARGUMENTS);
         outcome
     }
@@ -265,7 +266,7 @@ impl Runtime {
     /// Checks the limits, hands over output, collects if that is due, and refuels.
     #[cold]
     fn safepoint(&mut self, top: Frame, count: usize) -> Result<()> {
-        self.budget.check(&self.heap, false)?;
+        self.budget.check(&self.heap, true)?;
         self.deliver_output(|cx, deliver| cx.call_aside(deliver, Vec::new()))?;
         let steps = self.heap.fuel.steps();
         let is_stressed = self.heap.is_stressed();
@@ -287,7 +288,7 @@ impl Runtime {
             && !self.heap.wants_collection()
             && !self.is_slice_over()
             && !self.system_mut().has_queued()
-            && self.budget.check(&self.heap, false).is_ok();
+            && self.budget.check(&self.heap, true).is_ok();
         if is_quiet {
             self.budget.refuel(&self.heap, self.heap.fuel.steps());
         }
@@ -311,8 +312,7 @@ impl Runtime {
     #[inline]
     pub(super) fn charge_regained(&self, from: usize, to: usize) {
         const SLOTS_PER_STEP: usize = 16;
-        let steps = to.saturating_sub(from) / SLOTS_PER_STEP;
-        self.heap.fuel.burn(u32::try_from(steps).unwrap_or(u32::MAX));
+        self.spend(to.saturating_sub(from) / SLOTS_PER_STEP);
     }
 
     /// # Safety

@@ -2,8 +2,8 @@
 
 use std::task::Poll;
 
-use super::caller::poll;
 use super::frames::{Frame, System};
+use super::nested::Chain;
 use super::{Bound, Request, Step, Style, Then};
 use crate::heap::Holder;
 use crate::heap::frame::PROCEDURE;
@@ -12,6 +12,7 @@ use crate::raw::*;
 struct Waiting {
     /// `None` once it has ended.
     task: Option<Task>,
+    chain: Chain,
     /// How often it has been resumed. Its frame holds the same count, unless it is an old copy.
     turn: usize,
     bound: Bound,
@@ -33,14 +34,17 @@ impl Runtime {
             Ok(task) => task,
             Err(error) => return self.finish_builtin(frame, count, builtin, Err(error)),
         };
-        if let Poll::Ready(result) = poll(self, &mut task) {
+        let mut chain = Chain::default();
+        if let Poll::Ready(result) = chain.poll(self, &mut task) {
             self.leave_bindings(dynamic);
             return self.finish_builtin(frame, count, builtin, result);
         }
         let values = std::mem::take(self.kept.get_mut());
-        let bytes = size_of_val(&*task) + size_of_val(&values[..]);
-        let future =
-            Holder { values, rest: Waiting { task: Some(task), turn: 0, bound: Bound::First } };
+        let bytes = size_of_val(&*task) + chain.bytes() + size_of_val(&values[..]);
+        let future = Holder {
+            values,
+            rest: Waiting { task: Some(task), chain, turn: 0, bound: Bound::First },
+        };
         let future = self.owning(Kind::Future, 0, std::iter::empty(), future, bytes);
         self.wait(frame, future, dynamic)
     }
@@ -99,14 +103,13 @@ impl Runtime {
 
         (self.dialect, self.control.reply) = (frame.dialect(), reply);
         std::mem::swap(values, self.kept.get_mut());
-        let progress = poll(self, task);
+        let progress = waiting.chain.poll(self, task);
         std::mem::swap(values, self.kept.get_mut());
         let Poll::Ready(result) = progress else {
             self.note_change(future.value());
+            let bytes = size_of_val(&**task) + waiting.chain.bytes() + size_of_val(&values[..]);
             // SAFETY: the object was made by `owning`.
-            return match unsafe {
-                self.resize_owned(future, size_of_val(&**task) + size_of_val(&values[..]))
-            } {
+            return match unsafe { self.resize_owned(future, bytes) } {
                 Ok(()) => self.wait(frame, future, dynamic),
                 Err(error) => Step::Raise(frame, error),
             };
