@@ -36,7 +36,7 @@ pub fn force_native<E>(builder: Builder<E>, is_forced: bool) -> Builder<E> {
 
 /// Numbers the engine's requests for memory from now on, and has the system seem to refuse some.
 /// It gives how many there were since it was last called.
-pub fn refuse_memory(cx: &mut Context, requests: std::ops::Range<u64>) -> u64 {
+pub fn refuse_memory(cx: &mut Context, requests: Option<std::ops::Range<u64>>) -> u64 {
     cx.runtime_mut().heap.refuse(requests)
 }
 

@@ -68,10 +68,11 @@ impl Heap {
         std::mem::replace(&mut self.quota.limit, bytes)
     }
 
-    /// Numbers the requests for memory from now on, and refuses some. It gives the former count.
-    pub(crate) fn refuse(&mut self, refused: Range<u64>) -> u64 {
-        let former = self.quota.trial.replace(Trial { requests: Cell::new(0), refused });
-        self.quota.unasked = 0;
+    /// Starts or ends a trial, and gives the count of requests in the former one.
+    pub(crate) fn refuse(&mut self, refused: Option<Range<u64>>) -> u64 {
+        let trial = refused.map(|refused| Trial { requests: Cell::new(0), refused });
+        let former = std::mem::replace(&mut self.quota.trial, trial);
+        self.set_limit(self.quota.limit);
         former.map_or(0, |trial| trial.requests.get())
     }
 

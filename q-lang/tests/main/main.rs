@@ -7,13 +7,14 @@ mod data;
 mod equational;
 #[cfg(feature = "kdb")]
 mod kdb;
-mod limits;
 mod lisp;
 #[cfg(feature = "jit")]
 mod native;
 mod programs;
 #[cfg(feature = "qbal")]
 mod qbal;
+mod robust;
+mod settings;
 #[cfg(feature = "sq")]
 mod sq;
 mod tasks;

@@ -7,6 +7,7 @@ use q_core::raw::command;
 use q_lang::{Dialect, Engine, Limits, Lisp, Q, Scheme, Value};
 
 use crate::programs::{FUNCTIONS, Writer};
+use crate::settings::seeds;
 
 /// The VM alone; native code for everything; and each of those under collector stress.
 pub fn engines() -> [Engine; 4] {
@@ -66,11 +67,8 @@ fn transcript(q: &mut Engine, dialect: Dialect, seed: u64) -> Vec<String> {
     lines
 }
 
-#[allow(clippy::disallowed_methods, reason = "the seeds come from the environment")]
 fn agree(dialect: Dialect) {
-    let seeds = std::env::var("SEEDS").unwrap_or("0..25".into());
-    let (first, end) = seeds.split_once("..").expect("a range of seeds");
-    for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
+    for seed in seeds(0..25) {
         let [mut plain, native, _, stressed] = engines();
         let expected = transcript(&mut plain, dialect, seed);
         for mut q in [native].into_iter().chain((seed % 5 == 0).then_some(stressed)) {
