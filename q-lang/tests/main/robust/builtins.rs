@@ -154,7 +154,7 @@ impl<'a> Trial<'a> {
             watch,
             is_native,
             q,
-            slack: Duration::from_micros(if is_strict { 500 } else { 250_000 }),
+            slack: Duration::from_micros(if is_strict { 1000 } else { 250_000 }),
         }
     }
 

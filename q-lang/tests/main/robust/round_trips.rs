@@ -23,6 +23,10 @@ fn check(menu: &Menu, watch: &Watch) {
                 .and_then(|value| q.print(menu.dialect, &value))
                 .unwrap(),
         };
+        // Source text cannot hold a carriage return, and Lisp and sq have no escape for one.
+        if text.contains('\r') {
+            continue;
+        }
         let question = fill(menu.one("same"), &mut |hole| {
             Some(if hole == "v" { &source } else { &text }.clone())
         });

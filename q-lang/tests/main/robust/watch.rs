@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use crate::settings::setting;
+
 const STACK_BYTES: usize = 512 << 10;
 
 /// No activity takes a hundredth of this, on a quiet machine.
-const PATIENCE: Duration = Duration::from_secs(30);
+const PATIENCE_SECONDS: u64 = 30;
 
 /// A file, named for the test, that holds its present activity. An abort leaves it behind.
 pub struct Watch(File);
@@ -32,7 +34,9 @@ pub fn watched(test: impl FnOnce(&Watch) + Send + 'static) {
     builder.spawn(move || done.send(test(&watch))).unwrap();
     let mut before = None;
     loop {
-        match is_done.recv_timeout(PATIENCE) {
+        match is_done
+            .recv_timeout(Duration::from_secs(setting("PATIENCE").unwrap_or(PATIENCE_SECONDS)))
+        {
             Ok(()) => return std::fs::remove_file(&path).unwrap(),
             Err(RecvTimeoutError::Disconnected) => panic!("it failed in {:.2000}", activity()),
             Err(RecvTimeoutError::Timeout) => {
