@@ -103,8 +103,7 @@ impl System {
         action: impl Display,
         meter: &dyn Meter,
     ) -> Result<File> {
-        const STEPS_PER_OPEN: usize = 200;
-        meter.charge(STEPS_PER_OPEN)?;
+        meter.charge(super::STEPS_PER_LOOK)?;
         self.flush_file()?;
         let path = self.resolve(path);
         let is_pipe = || fs::metadata(&path).is_ok_and(|metadata| metadata.file_type().is_fifo());

@@ -46,6 +46,8 @@ struct Pipe {
     outlet: Outlet,
     /// The start of a character that has yet to be passed on.
     held: Vec<u8>,
+    /// How many bytes have come through it.
+    passed: usize,
 }
 
 pub(super) struct Job {
@@ -87,7 +89,7 @@ impl Job {
     }
 
     pub fn listen(&mut self, file: File, outlet: Outlet) {
-        self.pipes.push(Pipe { file, outlet, held: Vec::new() });
+        self.pipes.push(Pipe { file, outlet, held: Vec::new(), passed: 0 });
     }
 
     pub fn has_ended(&self) -> bool {
@@ -179,10 +181,11 @@ impl Job {
         }
         let ready = Vec::from_iter(polled.iter().map(|pipe| pipe.any().unwrap_or(true)));
         for at in (0..ready.len()).rev().filter(|&at| ready[at]) {
-            let Pipe { file, outlet, held } = &mut self.pipes[at];
+            let Pipe { file, outlet, held, passed } = &mut self.pipes[at];
             let bytes = if *outlet == Outlet::Captured { &mut self.captured } else { held };
             let count = wait::read(file, bytes, wait::CHUNK, "read a program's output", meter)?;
-            wait::charge(bytes.len() - count, count, meter)?;
+            wait::charge(*passed, count, meter)?;
+            *passed += count;
             if let Outlet::Stream(stream) = *outlet {
                 system.relay(stream, bytes, count == 0)?;
             }
@@ -195,12 +198,21 @@ impl Job {
 
     /// One that has ended in the meantime needs no signal, so errors are of no account.
     fn signal(&self, signal: Signal) {
+        let mut members = Vec::from_iter(self.running.iter().map(|(program, _)| *program));
+        let mut next = 0;
+        while let Some(&member) = members.get(next) {
+            // One that still ran could start another program, after its children were listed.
+            if signal == Signal::SIGKILL {
+                let _ = kill(member, Signal::SIGSTOP);
+            }
+            members.extend(children(member));
+            next += 1;
+        }
+        for member in members {
+            let _ = kill(member, signal);
+        }
         if let Some(group) = self.group {
             let _ = killpg(group, signal);
-            return;
-        }
-        for member in family(self.running.iter().map(|(program, _)| *program).collect()) {
-            let _ = kill(member, signal);
         }
     }
 }
@@ -219,16 +231,11 @@ impl Drop for Job {
     }
 }
 
-/// Some processes and all that descend from them, where the system tells.
-fn family(mut members: Vec<Pid>) -> Vec<Pid> {
-    let mut next = 0;
-    while let Some(parent) = members.get(next) {
-        let children = std::fs::read_to_string(format!("/proc/{parent}/task/{parent}/children"));
-        let children = children.unwrap_or_default();
-        members.extend(
-            children.split_whitespace().filter_map(|id| id.parse().ok()).map(Pid::from_raw),
-        );
-        next += 1;
-    }
-    members
+/// The processes that any thread of one has started, where the system tells.
+fn children(parent: Pid) -> Vec<Pid> {
+    let threads = std::fs::read_dir(format!("/proc/{parent}/task")).into_iter().flatten().flatten();
+    let lists =
+        threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok());
+    let all = String::from_iter(lists);
+    all.split_whitespace().filter_map(|id| id.parse().ok()).map(Pid::from_raw).collect()
 }

@@ -44,6 +44,9 @@ pub use writing::{IfAbsent, IfPresent, Terms};
 
 use crate::diagnostic::{Cause, Diagnostic, Result};
 
+/// What it costs to ask the system about one file.
+pub const STEPS_PER_LOOK: usize = 200;
+
 /// One engine's view of the world outside it.
 pub struct System {
     /// The script's arguments.

@@ -121,6 +121,15 @@ impl OpenFile {
         str::from_utf8(line).map(Some).map_err(|_| not_text(&self.name, self.lines))
     }
 
+    /// Gives back the memory that a long line took.
+    #[inline]
+    pub fn shrink(&mut self) {
+        if self.bytes.capacity() > 4 * wait::CHUNK {
+            self.bytes.drain(..std::mem::take(&mut self.start));
+            self.bytes.shrink_to_fit();
+        }
+    }
+
     /// The next character, which is passed only if `takes`.
     pub fn char(
         &mut self,

@@ -208,7 +208,13 @@ impl<'a> Launch<'a> {
             let is_last = at + 1 == stages.len();
             let ends = self.ends(stage, is_last, &mut input)?;
             input = match &stage.action {
-                Action::Text(text) => self.write(text, &ends[0], is_last)?,
+                Action::Text(text) => {
+                    let is_read = matches!(
+                        stages.get(at + 1),
+                        Some(Stage { action: Action::Program(_), .. })
+                    );
+                    self.write(text, &ends[0], is_read)?
+                }
                 Action::Program(words) => {
                     self.meter.charge(STEPS_PER_PROGRAM)?;
                     system.flush()?;
@@ -278,17 +284,18 @@ impl<'a> Launch<'a> {
         Ok(ends)
     }
 
-    /// Does a stage that only writes text, and gives the next one's input.
-    fn write(&mut self, text: &str, end: &End, is_last: bool) -> Result<Option<File>> {
+    /// Does a stage that only writes text, and gives the next one's input if that `is_read`. So no
+    /// file is made unless a program may be run.
+    fn write(&mut self, text: &str, end: &End, is_read: bool) -> Result<Option<File>> {
         match end {
-            End::Next => return self.spool(text.as_bytes()).map(Some),
+            End::Next => return is_read.then(|| self.spool(text.as_bytes())).transpose(),
             End::Engine(Outlet::Captured) => self.job.captured.extend_from_slice(text.as_bytes()),
             End::Engine(Outlet::Stream(stream)) => self.system.write(*stream, text)?,
             End::File(file) => {
                 wait::write(file, text.as_bytes(), "write the output of echo", self.meter)?
             }
         }
-        (!is_last).then(|| self.spool(&[])).transpose()
+        is_read.then(|| self.spool(&[])).transpose()
     }
 
     /// A file from which these bytes can be read.

@@ -9,10 +9,8 @@ use std::os::unix::fs::MetadataExt;
 use nix::errno::Errno;
 
 use super::files::standard_stream;
-use super::{Allow, Contents, OpenFile, Storing, System, failed};
+use super::{Allow, Contents, OpenFile, STEPS_PER_LOOK, Storing, System, failed};
 use crate::diagnostic::{Cause, Meter, Result};
-
-const STEPS_PER_LOOK: usize = 200;
 
 /// What opening does with a file that is there.
 #[derive(Clone, Copy, PartialEq)]

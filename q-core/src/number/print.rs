@@ -11,7 +11,7 @@ use num_traits::Signed;
 
 use super::digits::scaled_magnitude;
 use super::{Digits, Integer, Number, Real, Rounding, Unmetered, big, cost};
-use crate::diagnostic::{Diagnostic, Meter, Result};
+use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
 
 /// num-bigint converts this many digits at a time.
 pub(super) const DIGITS_AT_ONCE: usize = 1024;
@@ -296,10 +296,12 @@ fn write_small(out: &mut String, n: i64, radix: Radix) {
 
 fn write_big(meter: &dyn Meter, out: &mut String, n: &BigInt, radix: Radix) -> Result<()> {
     let digits = (n.bits() as f64 / f64::from(radix.base).log2()) as usize + 2;
-    if digits > DIGITS_AT_ONCE {
-        meter.reserve(digits.saturating_add(cost::saturate(n.bits() / 2)))?;
+    // The meter does not know of `out`, so it is asked for all of it whenever it must grow.
+    if digits > DIGITS_AT_ONCE || out.len() + digits >= out.capacity().max(DIGITS_AT_ONCE) {
+        meter.reserve((out.len() + digits).saturating_add(cost::saturate(n.bits() / 2)))?;
     }
-    out.reserve(digits + 1);
+    let refusal = |_| Diagnostic::new(Cause::Memory, "out of memory for the digits of a number");
+    out.try_reserve(digits + 1).map_err(refusal)?;
     out.extend(n.is_negative().then_some('-'));
     write_halves(meter, out, n.magnitude(), radix, &radix.halving_powers(meter, digits)?, 0)
 }

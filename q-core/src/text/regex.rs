@@ -18,6 +18,8 @@ use crate::diagnostic::{Diagnostic, Meter, Result};
 
 /// The most positions of a pattern times bytes of text in a search that is not interrupted.
 const MOST_UNWATCHED_WORK: usize = 1 << 25;
+/// After a search that may have done this much, the clock is read.
+const CLOCKED_WORK: usize = 1 << 13;
 const BYTES_PER_STEP: usize = 16;
 const CACHE_BYTES: usize = 256 << 10;
 
@@ -167,8 +169,7 @@ impl<'a> Search<'a> {
         match self.automaton() {
             Some(automaton) => Ok(stepwise(automaton, self.text, 0, self.meter)?.is_some()),
             None => self
-                .meter
-                .charge(1 + self.text.len() / BYTES_PER_STEP)
+                .pay(1 + self.text.len() / BYTES_PER_STEP)
                 .map(|()| self.regex.fast.is_match(self.text)),
         }
     }
@@ -204,12 +205,14 @@ impl<'a> Search<'a> {
             fast.find_at(self.text, self.start).map(|whole| (whole.range(), Vec::new()))
         };
         let end = found.as_ref().map_or(self.text.len(), |(whole, _)| whole.end);
-        self.meter.charge(4 + (end - self.start) / BYTES_PER_STEP)?;
-        // It may have looked far past the match.
-        if self.text.len() - end > 1 << 12 {
-            self.meter.charge(0)?;
-        }
-        Ok(found)
+        self.pay(4 + (end - self.start) / BYTES_PER_STEP).map(|()| found)
+    }
+
+    /// Charges for a quick search. It may have followed many ways at once, and far past its match.
+    fn pay(&self, steps: usize) -> Result<()> {
+        self.meter.charge(steps)?;
+        let most_work = self.regex.positions.saturating_mul(self.text.len() - self.start);
+        if most_work > CLOCKED_WORK { self.meter.charge(0) } else { Ok(()) }
     }
 }
 
