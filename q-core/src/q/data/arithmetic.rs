@@ -66,6 +66,7 @@ impl Operation {
         let mut descent = Descent::default();
         let mut next = [a, b];
         loop {
+            cx.charge(1)?;
             let operands = [sequence::indexed(cx, next[0])?, sequence::indexed(cx, next[1])?];
             let spread = operands.into_iter().filter(|&operand| self.spreads_over(operand));
             match spread.clone().map(Extent::of).reduce(Extent::shorter) {
@@ -166,8 +167,11 @@ impl Operation {
             Elementary(function) => number(cx, &a)?.apply(cx, function, wide)?,
             Numerator => real(cx, &a)?.numerator(cx)?.into(),
             Denominator => real(cx, &a)?.denominator(cx)?.into(),
-            RealPart => number(cx, &a)?.real_part().clone().into(),
-            ImaginaryPart => number(cx, &a)?.imag_part().clone().into(),
+            RealPart | ImaginaryPart => {
+                charge_for_number(cx, a)?;
+                let whole = number(cx, &a)?;
+                if self == RealPart { whole.real_part() } else { whole.imag_part() }.clone().into()
+            }
             Conjugate => number(cx, &a)?.conjugate(cx)?,
             Convert => return quantity::operate(cx, self, a, b),
         };
@@ -193,6 +197,11 @@ pub fn real<'a>(cx: &Runtime, value: &'a Value) -> Result<Cow<'a, Real>> {
 
 pub fn integer<'a>(cx: &Runtime, value: &'a Value) -> Result<Cow<'a, Integer>> {
     value.as_integer().ok_or_else(|| wrong_type(cx, "an integer", *value))
+}
+
+/// The double nearest to a real number.
+pub fn nearest_double(cx: &Runtime, value: Value) -> Result<Option<f64>> {
+    charge_for_number(cx, value).map(|()| value.as_real().map(|real| real.to_f64()))
 }
 
 /// An integer that is not negative. All that are beyond any length act alike.

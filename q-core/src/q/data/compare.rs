@@ -49,6 +49,7 @@ impl Comparison {
     }
 
     pub fn suspend(&self, cx: &Runtime) -> Result<Value> {
+        charge(cx, self.open.len())?;
         let walks =
             self.open.iter().flatten().flat_map(|walk| [walk.rest, Value::index(walk.index)]);
         Ok(cx.cons(self.woken, cx.list(walks)?))
@@ -127,7 +128,7 @@ impl Comparison {
             if self.mode != Mode::Unify {
                 return Ok(Outcome::Blocked(variable));
             }
-            self.woken = logic::bind(cx, variable, other, self.woken);
+            self.woken = logic::bind(cx, variable, other, self.woken)?;
             return Ok(Outcome::Done(MATCH));
         }
         let (mut a, mut b) = (a, b);
@@ -151,7 +152,7 @@ impl Comparison {
         }
         let is_equal = match (a.as_number(), b.as_number()) {
             (Some(a), Some(b)) => a.equals(cx, &b)?,
-            _ => are_alike_symbols(cx, a, b),
+            _ => are_alike_symbols(cx, a, b)?,
         };
         Ok(Outcome::Done(MATCH.filter(|_| is_equal)))
     }
@@ -169,13 +170,8 @@ impl Comparison {
     }
 
     fn enter_records(&mut self, cx: &Runtime, a: Record, b: Record) -> Result<Outcome> {
+        let Some(matching) = slots_in_order_of(cx, a, b)? else { return Ok(Outcome::Done(None)) };
         let fields = 0..a.field_count();
-        let matching = fields.clone().map(|field| Some(b.slot(b.position(a.name(field))?)));
-        let Some(matching) =
-            matching.collect::<Option<Vec<_>>>().filter(|all| all.len() == b.field_count())
-        else {
-            return Ok(Outcome::Done(None));
-        };
         self.descent.enter(self.open.len(), a.into())?;
         let both = [cx.vector(fields.map(|field| a.slot(field)))?, cx.vector(matching)?];
         push(cx, &mut self.open, both.map(|values| Walk::new(values.into())))?;
@@ -183,13 +179,31 @@ impl Comparison {
     }
 }
 
+/// The slots of `b` in the order of the fields of `a`, if both have the same fields.
+pub fn slots_in_order_of(cx: &Runtime, a: Record, b: Record) -> Result<Option<Vec<Value>>> {
+    const MOST_SEARCHED: usize = 32;
+    let fields = 0..a.field_count();
+    if fields.len() != b.field_count() {
+        return Ok(None);
+    }
+    charge(cx, fields.len())?;
+    if fields.len() <= MOST_SEARCHED {
+        return Ok(fields.map(|field| Some(b.slot(b.position(a.name(field))?))).collect());
+    }
+    cx.reserve(fields.len() * 6 * size_of::<Value>())?;
+    let slots = foldhash::HashMap::<Value, Value>::from_iter(
+        fields.clone().map(|field| (b.name(field).into(), b.slot(field))),
+    );
+    Ok(fields.map(|field| slots.get(&a.name(field).into()).copied()).collect())
+}
+
 /// Whether one is a keyword, and the other the symbol of its name.
-pub fn are_alike_symbols(cx: &Runtime, a: Value, b: Value) -> bool {
-    let Some((a, b)) = a.as_symbol().zip(b.as_symbol()) else { return false };
-    a.is_keyword() != b.is_keyword()
+pub fn are_alike_symbols(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
+    let Some((a, b)) = a.as_symbol().zip(b.as_symbol()) else { return Ok(false) };
+    Ok(a.is_keyword() != b.is_keyword()
         && a.is_interned()
         && b.is_interned()
-        && symbol_name(cx, a) == symbol_name(cx, b)
+        && paid_name(cx, a)? == paid_name(cx, b)?)
 }
 
 /// The order of two numbers, characters, symbols or strings. A NaN has none.
@@ -203,7 +217,7 @@ pub fn order_of_scalars(cx: &Runtime, a: Value, b: Value) -> Result<Option<Order
     } else if let (Some(a), Some(b)) = (a.as_char(), b.as_char()) {
         a.cmp(&b)
     } else if let (Some(a), Some(b)) = (a.as_symbol(), b.as_symbol()) {
-        symbol_name(cx, a).cmp(&symbol_name(cx, b))
+        paid_name(cx, a)?.cmp(&paid_name(cx, b)?)
     } else if logic::is_unbound(a) || logic::is_unbound(b) {
         return Err(unbound());
     } else if quantity::is_quantity(a) || quantity::is_quantity(b) {

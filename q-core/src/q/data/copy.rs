@@ -30,6 +30,7 @@ pub fn deep_copy(cx: &Runtime, value: Value, purpose: Purpose) -> Result<Option<
     let mut descent = Descent::default();
     let mut next = Some(value);
     loop {
+        cx.charge(1)?;
         if let Some(value) = next.take() {
             let original = match purpose {
                 Purpose::Result => logic::follow(value),
@@ -79,6 +80,7 @@ pub fn deep_copy(cx: &Runtime, value: Value, purpose: Purpose) -> Result<Option<
 /// The sequence of a value's parts, if they are to be copied.
 fn parts(cx: &Runtime, value: Value, purpose: Purpose) -> Result<Option<Value>> {
     if let Some(record) = value.as_record() {
+        charge(cx, record.field_count() / 16)?;
         return Ok(Some(
             cx.vector((0..record.field_count()).map(|field| record.slot(field)))?.into(),
         ));

@@ -12,6 +12,8 @@ static FILE: Class = Class::deferred("file");
 const NAME: usize = 0;
 /// The text that indexing last read, of the version in the object's data.
 const INDEXED_TEXT: usize = 1;
+/// No system takes a longer name, and the bound keeps each use of one short.
+const LONGEST_NAME: usize = 8 << 10;
 
 #[derive(Clone, Copy)]
 pub struct File(Object);
@@ -24,6 +26,10 @@ impl From<File> for Value {
 
 impl File {
     pub fn new(cx: &Runtime, name: &str) -> Result<File> {
+        if name.len() > LONGEST_NAME {
+            let message = format!("{name:.40}... is too long for the name of a file");
+            return Err(Diagnostic::new(Cause::File, message));
+        }
         let slots = [cx.string(name)?.freeze().into(), Value::NIL];
         Ok(File(cx.object_with(&FILE, slots, Cell::new(None::<Version>))))
     }

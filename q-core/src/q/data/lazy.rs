@@ -72,8 +72,10 @@ pub const WAY: usize = 14;
 pub const INNER: usize = 15;
 /// One more than the index of the last element in `NEAR`, if that is more than `KNOWN`.
 const FILLED: usize = 16;
+/// One more than the greatest index in `FAR`.
+const FAR_END: usize = 17;
 /// The sequence itself.
-pub const OWNER: usize = 17;
+pub const OWNER: usize = 18;
 
 /// How bytecode finds out more of a sequence. Each way calls the function on one argument.
 #[derive(Clone, Copy)]
@@ -325,6 +327,7 @@ impl Lazy {
         if index > filled + WIDEST_GAP {
             let far = self.0.get(FAR).as_table().unwrap_or_else(|| cx.table(Value::NIL));
             self.0.set(cx, FAR, far.into());
+            self.0.set(cx, FAR_END, Value::index(self.count(FAR_END).max(index + 1)));
             self.0.set(cx, IS_DIRECT, Value::FALSE);
             self.0.set(cx, ROOM, Value::index(0));
             return far.insert(cx, Value::index(index), item);
@@ -364,8 +367,7 @@ impl Lazy {
 
     /// One more than the index of the last known element.
     pub fn known_count(self) -> usize {
-        let far = self.0.get(FAR).as_table().into_iter().flat_map(Table::iter);
-        far.filter_map(|(index, _)| Some(index.as_index()? + 1)).fold(self.filled(), usize::max)
+        self.filled().max(self.count(FAR_END))
     }
 
     /// The index of the next condition of a filter.

@@ -16,6 +16,10 @@ const STAMP: usize = 0;
 const VALUE: usize = 1;
 /// The list of constraints to review when the variable is bound.
 const WAITING: usize = 2;
+/// At least the length of the longest chain of variables that leads to it. Nothing undoes this.
+const HEIGHT: usize = 3;
+/// From this height, the lower of two variables is bound to the higher, so chains grow very slowly.
+const TALL: usize = 32;
 
 /// A constraint's position in `OPERATIONS` or `RELATIONS`, until it is settled and this is `NIL`.
 const RULE: usize = 1;
@@ -34,7 +38,7 @@ const OPERATIONS: [Operation; 4] =
 
 #[inline]
 pub fn fresh(cx: &Runtime) -> Value {
-    cx.object(&VARIABLE, [cx.stamp(), Value::UNBOUND, Value::NIL]).into()
+    cx.object(&VARIABLE, [cx.stamp(), Value::UNBOUND, Value::NIL, Value::index(0)]).into()
 }
 
 /// What a chain of bound variables leads to.
@@ -56,26 +60,37 @@ pub fn is_unbound(value: Value) -> bool {
 }
 
 /// Binds an unbound variable, and gives `woken` with the constraints that must now be reviewed.
-pub fn bind(cx: &mut Runtime, variable: Value, value: Value, woken: Value) -> Value {
-    let Some(mut variable) = variable.as_object(&VARIABLE) else { return woken };
+pub fn bind(cx: &mut Runtime, variable: Value, value: Value, woken: Value) -> Result<Value> {
+    let Some(mut variable) = variable.as_object(&VARIABLE) else { return Ok(woken) };
     let mut value = follow(value);
     let mut heir = resolve(value).as_object(&VARIABLE);
-    // The younger is bound to the older, which keeps chains and the trail short.
-    if let Some(other) =
-        heir.filter(|other| other.get(STAMP).as_fixnum() > variable.get(STAMP).as_fixnum())
-    {
+    if let Some(other) = heir.filter(|&other| gives_way(other, variable)) {
         (variable, value, heir) = (other, variable.into(), Some(variable));
     }
+    sequence::list_shape(cx, variable.get(WAITING))?;
     cx.set_undoably(variable, VALUE, value);
     let waiting = variable.get(WAITING).list_items().filter(|&constraint| is_waiting(constraint));
     let Some(heir) = heir else {
-        return waiting.fold(woken, |rest, constraint| cx.cons(constraint, rest));
+        return Ok(waiting.fold(woken, |rest, constraint| cx.cons(constraint, rest)));
     };
+    heir.set(cx, HEIGHT, Value::index(height(heir).max(height(variable) + 1)));
     let inherited = waiting.fold(heir.get(WAITING), |rest, constraint| cx.cons(constraint, rest));
     if inherited != heir.get(WAITING) {
         cx.set_undoably(heir, WAITING, inherited);
     }
-    woken
+    Ok(woken)
+}
+
+fn height(variable: Object) -> usize {
+    variable.get(HEIGHT).as_index().unwrap_or(0)
+}
+
+/// Whether `a` is to be bound to `b`. As a rule the younger is, which keeps the trail short.
+fn gives_way(a: Object, b: Object) -> bool {
+    if height(a).max(height(b)) >= TALL {
+        return height(a) < height(b);
+    }
+    a.get(STAMP).as_fixnum() > b.get(STAMP).as_fixnum()
 }
 
 /// Binds the first value to the second, if it is an unbound variable that nothing waits for, and
@@ -215,6 +230,7 @@ pub fn note_head_bindings(cx: &mut Runtime, height: usize) {
 
 /// Refuses a condition or head that has succeeded only by a guess.
 pub fn check_condition(cx: &Runtime, height: usize) -> Result<()> {
+    charge(cx, cx.trail_height().saturating_sub(height) / 64)?;
     let changes = cx.trailed(height).filter(|(object, ..)| std::ptr::eq(object.class(), &LEDGER));
     let entries = changes
         .enumerate()

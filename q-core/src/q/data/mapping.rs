@@ -26,7 +26,7 @@ pub fn is_environment(value: Value) -> bool {
 /// The text of a symbol or string that names something.
 pub fn name_of(cx: &Runtime, key: Value) -> Result<Cow<'_, str>> {
     match resolve(key) {
-        key if let Some(symbol) = key.as_symbol() => Ok(symbol_name(cx, symbol)),
+        key if let Some(symbol) = key.as_symbol() => paid_name(cx, symbol),
         key if sequence::is_sequence(key) => Items(key).text(cx),
         key => Err(wrong_type(cx, "a symbol or string as a name", key)),
     }
@@ -34,6 +34,7 @@ pub fn name_of(cx: &Runtime, key: Value) -> Result<Cow<'_, str>> {
 
 /// The position of the field that a symbol or string names, if there is one.
 pub fn find_field(cx: &Runtime, record: Record, name: Value) -> Result<Option<usize>> {
+    charge(cx, record.field_count() / 16)?;
     if let Some(found) = resolve(name).as_symbol().and_then(|symbol| record.position(symbol)) {
         return Ok(Some(found));
     }
@@ -101,6 +102,7 @@ impl Mapping {
                 .try_for_each(|field| add(record.name(field).into(), record.slot(field)))?,
             Mapping::Environment => {
                 for (name, value) in cx.system().variables()? {
+                    cx.charge(10 + name.len() / 16)?;
                     add(cx.intern(&name)?.into(), string(cx, &value)?)?;
                 }
             }

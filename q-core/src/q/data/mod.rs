@@ -107,13 +107,30 @@ pub fn symbol_name(cx: &Runtime, symbol: Symbol) -> Cow<'_, str> {
     }
 }
 
+/// The same, for work that reads all of it.
+pub fn paid_name(cx: &Runtime, symbol: Symbol) -> Result<Cow<'_, str>> {
+    charge(cx, symbol.spelling().len() / 16).map(|()| symbol_name(cx, symbol))
+}
+
+/// The start of a symbol's name, for a message.
+pub fn short_name(symbol: Symbol) -> String {
+    symbol.spelling().iter().take(100).collect()
+}
+
+/// Charges for copying or comparing a value, if it is a large number.
+#[inline]
+pub fn charge_for_number(cx: &Runtime, value: Value) -> Result<()> {
+    charge(cx, value.as_number().map_or(0, |number| number.heap_bytes() / 64))
+}
+
 /// Charges for work that may be none, without reading the clock for it.
 #[inline]
 pub fn charge(cx: &Runtime, steps: usize) -> Result<()> {
     if steps == 0 { Ok(()) } else { cx.charge(steps) }
 }
 
-/// Appends to scratch space, within the limits.
+/// Appends to scratch space, within the limits. It charges only as that grows long, so a walk
+/// that uses it as a stack must charge for itself.
 #[inline]
 pub fn push<T>(cx: &Runtime, scratch: &mut Vec<T>, item: T) -> Result<()> {
     if scratch.len() == scratch.capacity() {
@@ -135,13 +152,19 @@ pub struct Text(pub String);
 impl Text {
     #[inline]
     pub fn push(&mut self, cx: &Runtime, more: &str) -> Result<()> {
-        let total = self.0.len() + more.len();
+        self.make_room(cx, more.len())?;
+        charge(cx, (self.0.len() + more.len()) / 64 - self.0.len() / 64)?;
+        self.0.push_str(more);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn make_room(&mut self, cx: &Runtime, more: usize) -> Result<()> {
+        let total = self.0.len() + more;
         if total > self.0.capacity() {
             cx.reserve(total.max(2 * self.0.capacity()))?;
-            self.0.try_reserve(more.len().max(32)).map_err(|_| crate::heap::out_of_memory())?;
+            self.0.try_reserve(more.max(32)).map_err(|_| crate::heap::out_of_memory())?;
         }
-        charge(cx, total / 64 - self.0.len() / 64)?;
-        self.0.push_str(more);
         Ok(())
     }
 

@@ -11,6 +11,8 @@ use crate::number::{FloatStyle, Integer, Number, Radix, Real};
 use crate::q::library::code;
 
 pub const SHOWN_OF_ENDLESS: usize = 10;
+/// Room for any float, or integer of one word, in decimal.
+const SMALL_NUMBER_BYTES: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -48,6 +50,7 @@ impl Style {
 pub fn write(cx: &Runtime, out: &mut Text, value: Value, style: Style) -> Result<bool> {
     if let Some(small) = value.as_fixnum().filter(|_| style.radix.base() == 10) {
         let number = Real::from(Integer::Small(small));
+        out.make_room(cx, SMALL_NUMBER_BYTES)?;
         return number.write(cx, &mut out.0, style.radix, &FloatStyle::Q).map(|()| true);
     }
     let mut printer = Printer { cx, out, style, open: Vec::new(), descent: Descent::default() };
@@ -57,6 +60,7 @@ pub fn write(cx: &Runtime, out: &mut Text, value: Value, style: Style) -> Result
             break;
         }
         wants_newline = !matches!(level.last, Last::Nothing | Last::Character);
+        cx.charge(1)?;
         printer.advance(level)?;
     }
     Ok(wants_newline)
@@ -146,17 +150,19 @@ impl Printer<'_> {
             return Ok(false);
         }
         let (parts, form) = if let Some(record) = value.as_record() {
-            let fields =
-                (0..record.field_count()).flat_map(|at| [record.name(at).into(), record.slot(at)]);
+            let count = record.field_count().min(self.style.longest);
+            charge(cx, count)?;
+            let fields = (0..count).flat_map(|at| [record.name(at).into(), record.slot(at)]);
             (cx.list(fields)?, Form::Record)
         } else if let Some(table) = table::of(value) {
+            charge(cx, table.len().min(self.style.longest))?;
             (
                 cx.list(table.iter().take(self.style.longest).flat_map(<[Value; 2]>::from))?,
                 Form::Table,
             )
         } else if mapping::is_environment(value) {
             (cx.list(Mapping::Environment.entries(cx)?.into_iter().flatten())?, Form::Table)
-        } else if sequence::is_sequence(value) && !is_foreign_pair(cx, value) {
+        } else if sequence::is_sequence(value) && !is_foreign_pair(cx, value)? {
             (value, Form::Sequence)
         } else {
             return self.scalar(value, is_readable).map(|()| true);
@@ -281,7 +287,7 @@ impl Printer<'_> {
             };
         }
         if let Some(symbol) = value.as_symbol() {
-            let name = symbol_name(cx, symbol);
+            let name = paid_name(cx, symbol)?;
             let is_name = !name.is_empty()
                 && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '.'));
             self.push(if is_readable { "'" } else { "" })?;
@@ -331,6 +337,8 @@ impl Printer<'_> {
     fn real(&mut self, real: &Real, is_readable: bool) -> Result<()> {
         let radix = if real.is_exact() { self.style.radix } else { Radix::DECIMAL };
         if radix.base() == 10 || !is_readable {
+            self.out
+                .make_room(self.cx, SMALL_NUMBER_BYTES * if radix.base() == 10 { 1 } else { 3 })?;
             return real.write(self.cx, &mut self.out.0, radix, &FloatStyle::Q);
         }
         let prefix =
@@ -364,12 +372,12 @@ fn other_dialect(cx: &Runtime) -> Option<DialectId> {
 }
 
 /// Whether this is a dotted list, which is no sequence to the dialect that made it.
-fn is_foreign_pair(cx: &Runtime, value: Value) -> bool {
+fn is_foreign_pair(cx: &Runtime, value: Value) -> Result<bool> {
     let is_dotted =
         |(_, end): (usize, Value)| !end.is(Kinds::INDIRECT) && !sequence::is_sequence(end);
-    value.kind() == Kind::Pair
+    Ok(value.kind() == Kind::Pair
         && other_dialect(cx).is_some()
-        && value.list_shape().is_some_and(is_dotted)
+        && sequence::list_shape(cx, value)?.is_some_and(is_dotted))
 }
 
 fn foreign(cx: &Runtime, value: Value) -> String {

@@ -184,6 +184,12 @@ impl Walk {
     }
 }
 
+/// [`Value::list_shape`], within the limits. A ring has no length to pay for, so the clock is read.
+pub fn list_shape(cx: &Runtime, value: Value) -> Result<Option<(usize, Value)>> {
+    let shape = value.list_shape();
+    shape.map_or_else(|| cx.charge(0), |(length, _)| charge(cx, length / 4)).map(|()| shape)
+}
+
 /// The same elements, or the same value if it is no sequence, as neither a list nor a file.
 pub fn indexed(cx: &Runtime, value: Value) -> Result<Value> {
     let mut walk = Walk::new(value);
@@ -230,6 +236,7 @@ pub fn extend(cx: &Runtime, all: &mut Vec<Value>, sequence: Value) -> Result<boo
 
 /// The sequence of these elements, which is a string if they are all characters.
 pub fn from_items(cx: &Runtime, items: &[Value]) -> Result<Value> {
+    cx.charge(1 + items.len() / 16)?;
     Ok(if items.is_empty() {
         Value::NIL
     } else if items.iter().all(|item| item.as_char().is_some()) {

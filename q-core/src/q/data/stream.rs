@@ -144,7 +144,11 @@ impl Stream {
     /// The next line of a stream that is on no sequence.
     pub fn line(self, cx: &Runtime) -> Result<Option<Value>> {
         self.read(cx, |file| {
-            file.line(cx.system(), cx)?.map(|line| cx.string(line).map(Value::from)).transpose()
+            let line = file
+                .line(cx.system(), cx)
+                .and_then(|line| line.map(|line| cx.string(line).map(Value::from)).transpose());
+            file.shrink();
+            line
         })
     }
 

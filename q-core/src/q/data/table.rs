@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hasher};
 
 use foldhash::fast::FixedState;
 
-use super::compare::are_alike_symbols;
+use super::compare::{are_alike_symbols, slots_in_order_of};
 use super::copy::{Purpose, deep_copy};
 use super::quantity::Quantity;
 use super::sequence::{self, Probe, Walk};
@@ -112,19 +112,24 @@ fn are_same(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
     let mut next = Some((a, b));
     while let Some((a, b)) = next {
         let is_same = if let (Some(a), Some(b)) = (a.as_string(), b.as_string()) {
+            charge(cx, a.len().min(b.len()) / 64)?;
             a.compare(cx, b).is_eq()
         } else if let (Some(a), Some(b)) = (a.as_record(), b.as_record()) {
-            let count = pending.len();
-            let both = |field| Some((a.slot(field), b.slot(b.position(a.name(field))?)));
-            pending.extend((0..a.field_count()).filter_map(both));
-            a.field_count() == b.field_count() && pending.len() - count == a.field_count()
+            let Some(slots) = slots_in_order_of(cx, a, b)? else { return Ok(false) };
+            let mut both = slots.into_iter().enumerate().map(|(field, slot)| (a.slot(field), slot));
+            both.try_for_each(|both| push(cx, &mut pending, both))?;
+            true
         } else if let (Some(a), Some(b)) = (Seq::new(a), Seq::new(b)) {
+            cx.charge(1 + a.len().max(b.len()) / 4)?;
             a.iter().zip(b.iter()).try_for_each(|both| push(cx, &mut pending, both))?;
             a.len() == b.len()
         } else if let (Some(a), Some(b)) = (Quantity::of(cx, a), Quantity::of(cx, b)) {
+            charge_for_number(cx, a.number)?;
             a.units == b.units && a.number.eqv(b.number)
         } else {
-            a.eqv(b) || are_alike_symbols(cx, a, b)
+            cx.charge(1)?;
+            charge_for_number(cx, a)?;
+            a.eqv(b) || are_alike_symbols(cx, a, b)?
         };
         if !is_same {
             return Ok(false);
@@ -164,17 +169,21 @@ fn content_hash(cx: &Runtime, value: Value) -> Result<u64> {
     let mut open: Vec<Walk> = Vec::new();
     let mut next = value;
     loop {
+        cx.charge(1)?;
         if let Some(string) = next.as_string() {
             charge(cx, string.len() / 16)?;
             string.iter().for_each(|c| hasher.write_u32(c.into()));
         } else if let Some(c) = next.as_char() {
             hasher.write_u32(c.into());
         } else if let Some(symbol) = next.as_symbol() {
-            hasher.write(symbol_name(cx, symbol).as_bytes());
+            hasher.write(paid_name(cx, symbol)?.as_bytes());
         } else if let Some(record) = next.as_record() {
             // Fields may come in any order.
-            let slots = (0..record.field_count()).map(|field| record.slot(field));
-            hasher.write_u64(slots.map(|slot| shallow_hash(cx, slot)).fold(0, u64::wrapping_add));
+            let mut hashes =
+                (0..record.field_count()).map(|field| shallow_hash(cx, record.slot(field)));
+            hasher.write_u64(
+                hashes.try_fold(0, |sum, hash| hash.map(|hash| hash.wrapping_add(sum)))?,
+            );
         } else if sequence::is_sequence(next) {
             push(cx, &mut open, Walk::new(next))?;
         } else {
@@ -191,10 +200,10 @@ fn content_hash(cx: &Runtime, value: Value) -> Result<u64> {
 }
 
 /// A hash of a number or string, and the same for all else.
-fn shallow_hash(cx: &Runtime, value: Value) -> u64 {
+fn shallow_hash(cx: &Runtime, value: Value) -> Result<u64> {
     match value.as_string().filter(|string| !string.is_empty()) {
-        Some(string) => FixedState::default().hash_one(string.text(cx)),
-        None if value.is(Kinds::NUMBER) => value.eqv_hash(),
-        None => 0,
+        Some(string) => text_hash(cx, &string.text(cx)),
+        None if value.is(Kinds::NUMBER) => Ok(value.eqv_hash()),
+        None => Ok(0),
     }
 }

@@ -10,7 +10,7 @@ pub static BUILTINS: &[Builtin] = &[FROMCSV, TOCSV, RECORDS];
 
 fn separator(cx: &Runtime, function: &str, keywords: Option<Keywords>) -> Result<u8> {
     let Some(Keywords(given)) = keywords else { return Ok(b',') };
-    let mut names = (0..given.field_count()).map(|field| given.name(field).name(cx));
+    let mut names = (0..given.field_count()).map(|field| short_name(given.name(field)));
     if let Some(other) = names.find(|name| name != "sep") {
         return Err(unknown_keyword(function, &other));
     }

@@ -2,6 +2,8 @@
 
 use std::os::unix::fs::MetadataExt;
 
+use std::borrow::Cow;
+
 use super::dates;
 use crate::host::{Contents, Storing};
 use crate::q::data::file::File;
@@ -61,7 +63,7 @@ pub fn store_bytes(cx: &Runtime, file: Items, bytes: Items) -> Result<()> {
         byte.ok_or_else(|| wrong_type(cx, "an integer from 0 to 255", item))
     };
     let bytes = match resolve(bytes.0).as_bytes() {
-        Some(stored) => stored.items(cx).to_vec(),
+        Some(stored) => Cow::Borrowed(stored.items(cx)),
         None => bytes.all(cx)?.into_iter().map(byte).collect::<Result<_>>()?,
     };
     cx.system().store(
@@ -94,6 +96,7 @@ fn files(cx: &Runtime, directory: Items) -> Result<Value> {
             push(cx, list, directory.child(cx, &entry.usable_name(&path)?)?)?;
         }
     }
+    cx.charge(10 * files.len())?;
     files.sort_by_cached_key(|file| file.name(cx));
     sequence::from_items(cx, &Vec::from_iter(files.into_iter().map(Value::from)))
 }

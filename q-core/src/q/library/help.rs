@@ -49,7 +49,7 @@ fn chapters() -> impl Iterator<Item = (&'static str, Vec<Entry>)> {
 /// Describes a builtin, or gives the head of a function. With no name it lists all builtins.
 #[builtin(name = "help")]
 pub fn help(cx: &Runtime, name: Option<String>) -> Result<String> {
-    cx.charge(super::names().count() * 10)?;
+    cx.charge(super::names().count() * 10 + name.as_ref().map_or(0, String::len) / 16)?;
     let Some(name) = name else { return Ok(overview()) };
     if let Some(head) =
         Module::main(cx).find(cx, &name).and_then(|global| module::head_of(cx, global))
@@ -60,7 +60,9 @@ pub fn help(cx: &Runtime, name: Option<String>) -> Result<String> {
     else {
         let remedy = nearest(&name, super::names())
             .map_or("`help` lists all names".into(), |near| format!("did you mean `{near}`?"));
-        return Err(Diagnostic::range(format!("there is no help for `{name}`")).with_help(remedy));
+        return Err(
+            Diagnostic::range(format!("there is no help for `{name:.100}`")).with_help(remedy)
+        );
     };
     let meaning = entry.doc.lines().filter(|line| !line.starts_with("```"));
     Ok(entry.usage

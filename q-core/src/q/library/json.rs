@@ -22,16 +22,16 @@ pub static BUILTINS: &[Builtin] = &[FROMJSON, TOJSON];
 fn fromjson(cx: &Runtime, text: Items) -> Result<Value> {
     let (origin, text) = (origin(cx, text), text.text(cx)?);
     let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
-    let mut reader =
-        Reader { cx, numbers: text, unscanned: 0, shapes: HashMap::default(), stop: None };
-    let mut parser = serde_json::Deserializer::from_str(text);
-    parser.disable_recursion_limit();
-    let value = reader.deserialize(&mut parser).and_then(|value| parser.end().map(|()| value));
-    value.map_err(|error| {
-        reader.stop.unwrap_or_else(|| {
-            Diagnostic::new(Cause::Read, format!("{origin} is not JSON: {error}"))
-        })
-    })
+    // After an error, the quicker parser counts the lines of the text again for each open level.
+    const MOST_QUICK_LEVELS: usize = 64;
+    let quick = serde_json::Deserializer::from_str(text);
+    match Reader::new(cx, text, MOST_QUICK_LEVELS).all(quick, &origin) {
+        Err(error) if error.cause == Cause::Depth => {
+            let steady = serde_json::Deserializer::from_reader(text.as_bytes());
+            Reader::new(cx, text, usize::MAX).all(steady, &origin)
+        }
+        read => read,
+    }
 }
 
 struct Reader<'a> {
@@ -41,11 +41,29 @@ struct Reader<'a> {
     unscanned: usize,
     /// Records with the same fields share one shape.
     shapes: HashMap<Vec<Value>, Vector>,
+    /// How many more levels may be opened.
+    levels: usize,
     /// A limit that ended the reading.
     stop: Option<Diagnostic>,
 }
 
 impl<'a> Reader<'a> {
+    fn new(cx: &'a Runtime, text: &'a str, levels: usize) -> Self {
+        Self { cx, numbers: text, unscanned: 0, shapes: HashMap::default(), levels, stop: None }
+    }
+
+    fn all<'de>(
+        mut self,
+        mut parser: serde_json::Deserializer<impl serde_json::de::Read<'de>>,
+        origin: &str,
+    ) -> Result<Value> {
+        parser.disable_recursion_limit();
+        let value = self.deserialize(&mut parser).and_then(|value| parser.end().map(|()| value));
+        let refusal =
+            |error| Diagnostic::new(Cause::Read, format!("{origin} is not JSON: {error}"));
+        value.map_err(|error| self.stop.unwrap_or_else(|| refusal(error)))
+    }
+
     fn checked<T, E: de::Error>(&mut self, result: Result<T>) -> Result<T, E> {
         result.map_err(|error| (self.stop = Some(error), E::custom("stopped")).1)
     }
@@ -96,7 +114,13 @@ impl<'de> DeserializeSeed<'de> for &mut Reader<'_> {
 
     fn deserialize<D: de::Deserializer<'de>>(self, parser: D) -> Result<Value, D::Error> {
         let cx = self.cx;
+        if self.levels == 0 {
+            return self
+                .checked(Err(Diagnostic::new(Cause::Depth, "the JSON is nested too deeply")));
+        }
+        self.levels -= 1;
         let read = cx.charge(2).and_then(|()| cx.deeper(|| Ok(parser.deserialize_any(&mut *self))));
+        self.levels += 1;
         self.checked(read)?
     }
 }
@@ -170,22 +194,31 @@ impl<'de> Visitor<'de> for &mut Reader<'_> {
 #[builtin(name = "tojson", postfix)]
 fn tojson(cx: &Runtime, value: Forced) -> Result<Text> {
     let mut out = Text::default();
-    write(cx, &mut out, value.0).map(|()| out)
+    write(cx, &mut out, value.0, 0).map(|()| out)
 }
 
-fn write(cx: &Runtime, out: &mut Text, value: Value) -> Result<()> {
+/// `held` is the scratch space of the levels around this one.
+fn write(cx: &Runtime, out: &mut Text, value: Value, held: usize) -> Result<()> {
     let value = file::contents(cx, known(value)?)?;
     cx.charge(1)?;
     if let Some(mapping) = Mapping::of(cx, value)? {
-        return write_all(cx, out, ["{", "}"], mapping.entries(cx)?, |out, [key, value]| {
-            match key.as_symbol().filter(|_| matches!(mapping, Mapping::Record(_))) {
-                Some(field) => write_string(cx, out, &field.name(cx))?,
-                None => write_plain(cx, out, key)?,
-            }
-            out.push(cx, ":").and_then(|()| write(cx, out, value))
-        });
+        return write_all(
+            cx,
+            out,
+            ["{", "}"],
+            mapping.entries(cx)?,
+            held,
+            |out, [key, value], held| {
+                match key.as_symbol().filter(|_| matches!(mapping, Mapping::Record(_))) {
+                    Some(field) => write_string(cx, out, &field.name(cx))?,
+                    None => write_plain(cx, out, key)?,
+                }
+                out.push(cx, ":").and_then(|()| write(cx, out, value, held))
+            },
+        );
     }
-    let float = value.as_real().filter(|_| !value.is(Kinds::INTEGER)).map(|real| real.to_f64());
+    let float =
+        if value.is(Kinds::INTEGER) { None } else { arithmetic::nearest_double(cx, value)? };
     match value {
         Value::NONE => out.push(cx, "null"),
         _ if matches!(value, Value::TRUE | Value::FALSE) || value.is(Kinds::INTEGER) => {
@@ -199,7 +232,9 @@ fn write(cx: &Runtime, out: &mut Text, value: Value) -> Result<()> {
         }
         _ if sequence::is_sequence(value) => match Items(value).all(cx)? {
             items if is_text(&items) => write_plain(cx, out, value),
-            items => write_all(cx, out, ["[", "]"], items, |out, item| write(cx, out, item)),
+            items => write_all(cx, out, ["[", "]"], items, held, |out, item, held| {
+                write(cx, out, item, held)
+            }),
         },
         _ => Err(Diagnostic::new(Cause::Type, format!("JSON has no form for {}", cx.show(value)))),
     }
@@ -210,12 +245,15 @@ fn write_all<T>(
     out: &mut Text,
     [open, close]: [&str; 2],
     parts: Vec<T>,
-    write: impl Fn(&mut Text, T) -> Result<()>,
+    held: usize,
+    write: impl Fn(&mut Text, T, usize) -> Result<()>,
 ) -> Result<()> {
+    let held = held + parts.capacity() * size_of::<T>();
+    cx.reserve(held)?;
     out.push(cx, open)?;
     for (at, part) in parts.into_iter().enumerate() {
         out.push(cx, if at == 0 { "" } else { "," })?;
-        cx.deeper(|| write(out, part))?;
+        cx.deeper(|| write(out, part, held))?;
     }
     out.push(cx, close)
 }

@@ -23,6 +23,7 @@ pub async fn map(cx: &mut Caller, source: Kept, function: Kept) -> Result<Value>
     }
     let length = sequence::stored_length(cx.get(source)).unwrap_or(0);
     let results = cx.keep(cx.vector_of(length, Value::NIL)?);
+    charge(cx, length / 16)?;
     for index in 0..length {
         let call = match sequence::probe(cx, cx.get(source), index)? {
             Probe::Item(item) => cx.call(function, [item]),
@@ -47,6 +48,9 @@ pub fn start_map(cx: &mut Runtime, source: Value, function: Value) -> Result<Val
     if !takes(cx, function, 1) {
         return cx.tail_call(cx.builtin(&MAP)?, [source, function]);
     }
+    // The function may fail at once, and the loop then pays for nothing.
+    cx.reserve(length.saturating_mul(size_of::<Value>()))?;
+    charge(cx, length / 8)?;
     let Some(range) = Progression::of(source).filter(|range| range.is_small()) else {
         return Ok(cx.cons(source, cx.vector_of(length, Value::NIL)?.into()));
     };

@@ -1,5 +1,7 @@
 //! `printf` and `sprintf`: reads the directives, and leaves the layout to the formatter core.
 
+use std::borrow::Cow;
+
 use crate::format::Directive;
 use crate::host::Stream;
 use crate::q::data::print::Style;
@@ -18,7 +20,7 @@ pub static BUILTINS: &[Builtin] = &[SPRINTF, PRINTF];
 /// ```
 #[builtin(name = "sprintf")]
 fn sprintf(cx: &Runtime, format: Items, arguments: Vec<Forced>) -> Result<Text> {
-    let mut formatter = Formatter { cx, out: Text::default() };
+    let mut formatter = Formatter { cx, out: Text::default(), held: 0 };
     formatter
         .all(&format.text(cx)?, &Vec::from_iter(arguments.iter().map(|argument| argument.0)))?;
     Ok(formatter.out)
@@ -34,6 +36,8 @@ fn printf(cx: &mut Runtime, format: Items, mut arguments: Vec<Forced>) -> Result
     let text = sprintf(cx, Items(arguments.remove(0).0), arguments)?;
     match stream.place(cx) {
         Some(_) => {
+            cx.reserve(text.len() * size_of::<Value>())?;
+            charge(cx, text.len() / 4)?;
             super::streams::put(cx, stream, text.chars().map(|c| Forced(Value::char(c))).collect())
         }
         None => stream.write(cx, &text),
@@ -43,6 +47,8 @@ fn printf(cx: &mut Runtime, format: Items, mut arguments: Vec<Forced>) -> Result
 struct Formatter<'a> {
     cx: &'a Runtime,
     out: Text,
+    /// The scratch space of the `%{` and `%?` that are under way.
+    held: usize,
 }
 
 fn next(arguments: &mut &[Value]) -> Result<Value> {
@@ -75,20 +81,27 @@ impl Formatter<'_> {
             let directive = Directive::read(&mut format, || {
                 Ok(arithmetic::integer(cx, &next(arguments)?)?.saturating_i64())
             })?;
+            charge(cx, (after.len() - format.len()) / 8)?;
             match directive.letter {
                 '%' => self.out.push(cx, "%")?,
                 '^' if arguments.is_empty() => return Ok(false),
                 '^' => {}
                 '{' => {
                     let body = iteration_body(&mut format)?;
-                    cx.deeper(|| self.iterate(&directive, body, arguments))?;
+                    charge(cx, body.len() / 8)?;
+                    self.iterate(&directive, body, arguments)?;
                 }
                 '?' => {
                     let inner = Items(next(arguments)?).text(cx)?;
-                    cx.deeper(|| match directive.has('#') {
-                        true => self.run(&inner, arguments).map(drop),
-                        false => self.all(&inner, &Items(next(arguments)?).all(cx)?),
-                    })?;
+                    let copied = if let Cow::Owned(text) = &inner { text.capacity() } else { 0 };
+                    if directive.has('#') {
+                        self.holding(copied, |this| this.run(&inner, arguments).map(drop))?;
+                    } else {
+                        let items = Items(next(arguments)?).all(cx)?;
+                        self.holding(copied + size_of_val(&items[..]), |this| {
+                            this.all(&inner, &items)
+                        })?;
+                    }
                 }
                 'd' | 'i' | 'x' | 'X' | 'o' | 'b' => {
                     let value = next(arguments)?;
@@ -115,10 +128,22 @@ impl Formatter<'_> {
         arguments: &mut &[Value],
     ) -> Result<()> {
         if directive.has('#') {
-            return self.repeat(directive.width, body, arguments);
+            return self.holding(0, |this| this.repeat(directive.width, body, arguments));
         }
         let items = Items(next(arguments)?).all(self.cx)?;
-        self.repeat(directive.width, body, &mut &items[..])
+        self.holding(size_of_val(&items[..]), |this| {
+            this.repeat(directive.width, body, &mut &items[..])
+        })
+    }
+
+    /// Runs an inner format, for which so many more bytes are held.
+    fn holding(&mut self, bytes: usize, inner: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let cx = self.cx;
+        self.held += bytes;
+        cx.reserve(self.held)?;
+        cx.deeper(|| inner(self))?;
+        self.held -= bytes;
+        Ok(())
     }
 
     fn repeat(&mut self, most: Option<usize>, body: &str, arguments: &mut &[Value]) -> Result<()> {

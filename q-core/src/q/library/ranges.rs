@@ -36,7 +36,9 @@ pub fn to(cx: &Runtime, start: &Integer, end: &Integer) -> Result<Value> {
 /// So many integers, from the left operand up.
 #[builtin(name = "for", infix)]
 fn counted(cx: &Runtime, start: &Integer, count: &Integer) -> Result<Value> {
-    Ok(Progression::make(cx, cx.number(start.clone()), Value::int(1), length(count)?))
+    let start = cx.number(start.clone());
+    charge_for_number(cx, start)?;
+    Ok(Progression::make(cx, start, Value::int(1), length(count)?))
 }
 
 /// The endless sequence from a start, in steps.

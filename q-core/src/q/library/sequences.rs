@@ -37,7 +37,7 @@ fn size(cx: &mut Runtime, value: Value) -> Result<Value> {
     }
     let rest = sequence::indexed_sequence(cx, walk.rest)?;
     match Extent::of(rest).length()? {
-        Some(length) => Ok(Value::index(pairs + length)),
+        Some(length) => Ok(cx.integer((pairs + length) as i64)),
         None => cx.tail_call(cx.builtin(&LAZY_SIZE)?, [Value::index(pairs), rest]),
     }
 }
@@ -50,8 +50,8 @@ const LENGTH: Builtin = Builtin {
 };
 
 #[builtin(name = "%size")]
-async fn lazy_size(cx: &mut Caller, before: usize, sequence: Kept) -> Result<usize> {
-    Ok(before + force::length(cx, sequence).await?)
+async fn lazy_size(cx: &mut Caller, before: usize, sequence: Kept) -> Result<i64> {
+    Ok((before + force::length(cx, sequence).await?) as i64)
 }
 
 /// The first element. An empty sequence is an error.
@@ -168,7 +168,10 @@ async fn is_substring_search(cx: &mut Caller, sequence: Kept, sought: Kept) -> R
     if starts_as_text {
         force::all(cx, sequence).await?;
     }
-    Ok(starts_as_text && Items(cx.get(sequence)).text(cx).is_ok())
+    match starts_as_text.then(|| Items(cx.get(sequence)).text(cx)) {
+        Some(Err(error)) if error.cause.is_fatal() => Err(error),
+        text => Ok(text.is_some_and(|text| text.is_ok())),
+    }
 }
 
 fn order(cx: &mut Runtime, mode: Mode, a: Value, b: Value) -> Result<Option<Ordering>> {

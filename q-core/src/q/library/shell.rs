@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::host::Links;
+use crate::host::{Links, STEPS_PER_LOOK};
 use crate::q::data::file::File;
 use crate::q::data::*;
 use crate::q::shell::commands;
@@ -46,9 +46,10 @@ pub fn cd(cx: &mut Runtime, words: Forced) -> Result<()> {
 /// Where `CDPATH` leads a name that starts with neither `/` nor a dot.
 fn searched(cx: &Runtime, name: &Path) -> Result<PathBuf> {
     if matches!(name.components().next(), Some(std::path::Component::Normal(_))) {
-        for path in
-            cx.system().directories_in("CDPATH").iter().map(|directory| directory.join(name))
-        {
+        let directories = cx.system().directories_in("CDPATH");
+        charge(cx, directories.len())?;
+        for path in directories.iter().map(|directory| directory.join(name)) {
+            cx.charge(STEPS_PER_LOOK + path.as_os_str().len() / 16)?;
             if cx.system().look_for(&path)?.is_some_and(|found| found.is_dir()) {
                 return Ok(path);
             }
@@ -94,8 +95,9 @@ fn status(cx: &Runtime) -> i64 {
 /// Q3> fg
 /// ```
 #[builtin(name = "jobs")]
-fn jobs(cx: &Runtime) -> String {
-    cx.system().list_jobs()
+fn jobs(cx: &Runtime) -> Result<String> {
+    let list = cx.system().list_jobs();
+    cx.charge(0).map(|()| list)
 }
 
 /// Brings a job to the foreground, by default the latest, and waits for it. It fails if that does.

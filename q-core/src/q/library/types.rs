@@ -1,6 +1,5 @@
 //! Types: postfix functions that give their argument or fail.
 
-use crate::number::{Real, Width};
 use crate::q::data::sequence::{self, Probe, Walk};
 use crate::q::data::*;
 use crate::raw::*;
@@ -94,6 +93,6 @@ fn string(cx: &Runtime, value: Items) -> Result<Option<Value>> {
 
 /// Converts any real number to a float, and fails on all else.
 #[builtin(name = "Float", postfix)]
-fn float(value: Value) -> Result<Option<Real>> {
-    Ok(known(value)?.as_real().map(|real| real.to_float(Width::Double)))
+fn float(cx: &Runtime, value: Value) -> Result<Option<f64>> {
+    arithmetic::nearest_double(cx, known(value)?)
 }

@@ -152,9 +152,14 @@ fn feed(cx: &Runtime, input: Value) -> Result<Feed> {
 
 /// Quoted words as a program gets them.
 pub fn expanded(cx: &Runtime, words: Forced) -> Result<Vec<String>> {
-    let mut all = Vec::new();
+    let (mut all, mut bytes) = (Vec::new(), 0);
     for word in words::texts(cx, words)? {
-        glob::expand(cx, &word)?.into_iter().try_for_each(|name| push(cx, &mut all, name))?;
+        for name in glob::expand(cx, &word)? {
+            // A `~` may stand for far more than itself.
+            bytes += name.len();
+            cx.reserve(bytes)?;
+            push(cx, &mut all, name)?;
+        }
     }
     Ok(all)
 }

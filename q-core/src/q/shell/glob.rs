@@ -3,6 +3,7 @@
 //! A pattern is followed from `/` to `/`, so only the directories that can hold a match are read.
 
 use super::pattern::{self, FIRST_DOT, Subject, Token};
+use crate::host::STEPS_PER_LOOK;
 use crate::q::data::push;
 use crate::raw::*;
 use crate::text::Regex;
@@ -48,9 +49,16 @@ fn search(cx: &Runtime, tokens: Vec<Token>) -> Result<Vec<String>> {
             None => follow(cx, &tokens, &mut names)?,
         }
     }
+    cx.charge(1 + 10 * names.len())?;
     names.sort_unstable();
     names.dedup();
     Ok(names)
+}
+
+/// Adds a name to a list. Nothing is collected during a search, so what is counted adds up.
+fn add(cx: &Runtime, names: &mut Vec<String>, name: String) -> Result<()> {
+    cx.count(name.capacity());
+    push(cx, names, name)
 }
 
 /// Cuts tokens at each `separator` that is outside all groups.
@@ -104,7 +112,9 @@ fn follow(cx: &Runtime, tokens: &[Token], names: &mut Vec<String>) -> Result<()>
         }
         if !pattern::has_wildcard(part) {
             let name = pattern::literal(part);
-            cx.reserve(paths.len().saturating_mul(name.len()))?;
+            let bytes = paths.len().saturating_mul(name.len());
+            cx.reserve(bytes)?;
+            cx.count(bytes);
             paths.iter_mut().for_each(|path| path.push_str(&name));
             continue;
         }
@@ -116,8 +126,9 @@ fn follow(cx: &Runtime, tokens: &[Token], names: &mut Vec<String>) -> Result<()>
         paths = found;
     }
     for path in paths {
+        cx.charge(STEPS_PER_LOOK + path.len() / 16)?;
         if cx.system().has_name(&path)? {
-            push(cx, names, path)?;
+            add(cx, names, path)?;
         }
     }
     Ok(())
@@ -140,9 +151,9 @@ fn list(
     while let Some((directory, relative)) = directories.pop() {
         let shown = if directory.is_empty() { "." } else { &directory };
         if descends && !directory.is_empty() && is_match(&relative)? {
-            push(cx, found, directory.clone())?;
+            add(cx, found, directory.clone())?;
         } else if descends && directory.is_empty() && is_match("")? {
-            push(cx, found, ".".into())?;
+            add(cx, found, ".".into())?;
         }
         let entries = match cx.system().entries(shown, cx) {
             Err(error) if error.cause == Cause::File => continue,
@@ -157,7 +168,7 @@ fn list(
                 let path = format!("{directory}{}", entry.usable_name(shown)?);
                 directories.extend(is_entered.then(|| (format!("{path}/"), name + "/")));
                 if is_found {
-                    push(cx, found, path)?;
+                    add(cx, found, path)?;
                 }
             }
         }

@@ -116,18 +116,20 @@ pub fn texts(cx: &Runtime, words: Forced) -> Result<Vec<String>> {
 /// A command's output as `$` inserts it.
 #[builtin(name = "%$")]
 pub fn trimmed(cx: &Runtime, output: Value) -> Result<Value> {
-    resolve(output)
-        .as_string()
-        .map_or(Ok(output), |text| string(cx, text.text(cx).trim_end_matches('\n')))
+    if !resolve(output).is(Kinds::STRING) {
+        return Ok(output);
+    }
+    string(cx, Items(output).text(cx)?.trim_end_matches('\n'))
 }
 
 /// `$NAME`, where no such name is declared. `help` is the remedy if it is a slip for one that is.
 #[builtin(name = "%$")]
-pub fn variable(cx: &Runtime, name: String, help: String) -> Result<String> {
-    cx.system().variable(&name)?.ok_or_else(|| {
+pub fn variable(cx: &Runtime, name: String, help: String) -> Result<Value> {
+    let text = cx.system().variable(&name)?.ok_or_else(|| {
         let message = format!("`{name}` is not declared, and is not set in the environment");
         Diagnostic::new(Cause::UnboundVariable, message).with_help(help)
-    })
+    })?;
+    string(cx, &text)
 }
 
 /// A file, from what was written and what is inserted, in turn.

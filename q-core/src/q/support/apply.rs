@@ -30,6 +30,7 @@ pub fn apply(cx: &mut Runtime, first: Value, others: &[Value]) -> Result<Value> 
 
 #[inline(never)]
 fn reduce(cx: &mut Runtime, mut first: Value, mut others: &[Value]) -> Result<Value> {
+    charge(cx, others.len() / 4)?;
     loop {
         let step = step(cx, known(first)?, &mut others)?;
         match step {
@@ -66,6 +67,11 @@ fn step(cx: &Runtime, first: Value, others: &mut &[Value]) -> Result<Step> {
     if Keywords::of(second).is_some() {
         return Err(wrong_type(cx, "a function for the keywords", first));
     }
+    let takes_name = first.kind() == Kind::Record || mapping::is_environment(first);
+    if takes_name && !second.is(Kinds::STRING.union(Kinds::SYMBOL)) && sequence::is_sequence(second)
+    {
+        return Ok(Step::Call(cx.builtin(&APPLY_TO_NAME)?.into(), vec![first, second]));
+    }
     if let Some(record) = first.as_record() {
         let value = filled_field(record, field_of(cx, record, second)?)?;
         let takes_nothing = value
@@ -77,7 +83,7 @@ fn step(cx: &Runtime, first: Value, others: &mut &[Value]) -> Result<Step> {
         first.as_host_object().filter(|_| second.is(Kinds::SYMBOL.union(Kinds::STRING)))
     {
         let name = mapping::name_of(cx, second)?;
-        let missing = || Diagnostic::range(format!("{} has no field {name}", cx.show(first)));
+        let missing = || Diagnostic::range(format!("{} has no field {name:.100}", cx.show(first)));
         return object.field(cx, &name).map(Step::Value).ok_or_else(missing);
     }
     if let Some(column) =
@@ -188,10 +194,17 @@ fn look_up(cx: &Runtime, table: Table, key: Forced) -> Result<Option<Value>> {
     key.key(cx)?.get(cx, table)
 }
 
+/// A record or `env`, and a name whose characters may have to be forced.
+#[builtin(name = "%apply")]
+fn apply_to_name(cx: &mut Runtime, container: Value, name: Items) -> Result<Value> {
+    let name = string(cx, &name.text(cx)?)?;
+    apply(cx, container, &[name])
+}
+
 pub fn field_of(cx: &Runtime, record: Record, name: Value) -> Result<usize> {
     find_field(cx, record, name)?.ok_or_else(|| {
         let names = Vec::from_iter(
-            (0..record.field_count().min(20)).map(|field| record.name(field).name(cx)),
+            (0..record.field_count().min(20)).map(|field| short_name(record.name(field))),
         );
         Diagnostic::range(format!("the record has no field {}", cx.show(name))).with_help(format!(
             "its fields are: {}; `R at 'name` fails if there is none",

@@ -72,7 +72,7 @@ pub fn check(
     }
     match keywords.and_then(Keywords::of) {
         Some(record) if !shape_of(cx, function).is_some_and(|shape| shape.has_keywords) => {
-            Err(unknown_keyword(&name(), &record.name(0).name(cx)))
+            Err(unknown_keyword(&name(), &short_name(record.name(0))))
         }
         _ => Ok(()),
     }
@@ -127,6 +127,7 @@ fn expand(cx: &Runtime, plan: Vector, values: &[Value]) -> Result<(Vec<Value>, O
             (Some(name), _) => drop(fields.insert(entry, (name, value))),
             (_, Some(record)) => {
                 is_record = true;
+                charge(cx, record.field_count())?;
                 for field in 0..record.field_count() {
                     let name = record.name(field);
                     fields.insert(name.into(), (name, mapping::filled_field(record, field)?));
@@ -222,21 +223,23 @@ pub fn sort(cx: &Runtime, info: Value, list: Value) -> Result<Vector> {
 
 /// A keyword's argument. It fails if there is none.
 #[builtin(name = "%keyword")]
-pub fn keyword(given: Record, name: Symbol) -> Option<Value> {
-    given.position(name).map(|field| given.slot(field))
+pub fn keyword(cx: &Runtime, given: Record, name: Symbol) -> Result<Option<Value>> {
+    charge(cx, given.field_count() / 16)?;
+    Ok(given.position(name).map(|field| given.slot(field)))
 }
 
 /// The keywords that are not among `names`.
 #[builtin(name = "%keywords")]
 pub fn other_keywords(cx: &Runtime, given: Record, names: Vector) -> Result<Record> {
+    charge(cx, given.field_count() * (4 + names.len()) / 16)?;
     let fields = (0..given.field_count()).map(|field| (given.name(field), given.slot(field)));
     record(cx, fields.filter(|(name, _)| !names.iter().any(|known| known == (*name).into())))
 }
 
 #[builtin(name = "%keywords")]
-pub fn refuse_keywords(cx: &Runtime, others: Record, function: String) -> Result<()> {
+pub fn refuse_keywords(others: Record, function: String) -> Result<()> {
     match others.field_count() {
         0 => Ok(()),
-        _ => Err(unknown_keyword(&function, &others.name(0).name(cx))),
+        _ => Err(unknown_keyword(&function, &short_name(others.name(0)))),
     }
 }

@@ -179,6 +179,7 @@ fn is_cons(cx: &mut Runtime, goal: Goal, value: Value) -> Result<Value> {
 }
 
 fn has_length(cx: &mut Runtime, goal: Goal, value: Value, length: usize) -> Result<Value> {
+    charge(cx, length / 16)?;
     let (mut rest, mut left) = (filled(value)?, length);
     while let (Some(pair), 1..) = (rest.as_pair(), left) {
         (rest, left) = (filled(pair.cdr())?, left - 1);
