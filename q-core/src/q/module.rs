@@ -4,7 +4,7 @@
 //! global over, so earlier functions see it. Any other gets a new one, and they keep the old.
 
 use super::ast::{Home, Name, Sort};
-use super::data::logic;
+use super::data::{logic, resolve};
 use super::state::State;
 use super::support::matching::Goal;
 use crate::raw::*;
@@ -198,7 +198,7 @@ pub fn publish(
         declaration.set(cx, HEAD, head);
     }
     match (stand_in, stand_in.and_then(Value::as_place).zip(value.as_place())) {
-        (_, Some((early, cell))) => early.set(cx, cell.get()),
+        (_, Some((early, cell))) => early.set(cx, resolve(cell.get())),
         (Some(unknown), _) => return Goal::Unify.pursue(cx, unknown, value),
         _ => global.set(cx, logic::follow(value))?,
     }

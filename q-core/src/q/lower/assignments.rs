@@ -56,11 +56,11 @@ impl Lowerer<'_> {
     }
 
     /// A value to put in a variable: a cell is read, and a binding followed so that it lasts.
+    /// Every store in a cell needs this, or the cell could come to stand for itself.
     pub(super) fn settled(&mut self, node: NodeId) -> Result<Expr> {
         let value = self.value(node)?;
         match self.ast[node].expr {
             Syntax::Binary(operator, ..) if operator != Operator::Either => Ok(value),
-            Syntax::Name(name) if self.ast[name].sort == Sort::Variable => Ok(value),
             Syntax::Negate(_) | Syntax::Vector(_) | Syntax::Index(_) | Syntax::Interpolate(_) => {
                 Ok(value)
             }
@@ -157,7 +157,7 @@ impl Lowerer<'_> {
                 .planned_call(call, Some(old))
                 .and_then(|operands| self.call(&arguments::CALL, operands))?,
         };
-        if self.ast.builtin(call.function).is_none() {
+        if !matches!(self.ast[call.function].expr, Syntax::Operator(_)) {
             new = self.settle(new)?;
         }
         let new = self.ir.bounded(new);
@@ -179,7 +179,9 @@ impl Lowerer<'_> {
             values.push(self.temporary(old, &mut steps));
         }
         for (&target, &value) in targets.iter().zip(&values) {
+            // A later target may have bound it.
             let value = self.ir.local(value);
+            let value = self.settle(value)?;
             steps.push(self.store(target, value)?);
         }
         let last = self.ir.local(values[targets.len()]);

@@ -219,6 +219,7 @@ impl Lowerer<'_> {
         for &node in body {
             // The nodes before a definition's own are those of its body, which does not run here.
             if has_functions && !matches!(ast[node].expr, ast::Expr::Null) {
+                self.pay(node.0 - start)?;
                 let names = ast.nodes[start..=node.0].iter().filter_map(|node| match node.expr {
                     ast::Expr::Name(name) if ast[name].home == Home::Block(block) => Some(name),
                     _ => None,

@@ -52,6 +52,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn declared_in(&self, block: BlockId, text: &str) -> Result<NameId> {
+        self.pay(self.ast[block].names.len())?;
         let name =
             self.ast[block].names.iter().copied().find(|&name| &*self.ast[name].text == text);
         name.ok_or_else(|| Diagnostic::syntax(format!("the braces do not declare `{text}`")))
@@ -67,6 +68,7 @@ impl<'a> Lowerer<'a> {
         let (ast, (block, _)) = (self.ast, self.body_of(owner)?);
         match ast[owner].store {
             Some(store) if self.frame_of[block.0].is_none() => {
+                self.pay(ast[owner].shared.len())?;
                 let part =
                     ast[owner].shared.iter().take_while(|other| &***other != name).count() + 1;
                 let (store, index) = (self.contents(store)?, self.index_of(user)?);

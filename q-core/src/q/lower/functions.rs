@@ -18,6 +18,11 @@ pub(super) fn is_flexible(shape: Shape) -> bool {
 
 impl Lowerer<'_> {
     pub(super) fn function(&mut self, id: FunctionId) -> Result<Expr> {
+        // A block makes its functions outside any node, so this needs a guard of its own.
+        Runtime::deeper_with(self, |this| this.lambda(id))
+    }
+
+    fn lambda(&mut self, id: FunctionId) -> Result<Expr> {
         let function = &self.ast[id];
         let outer = self.ir.at(function.span);
         let name = function.name.as_ref().map_or("the function".into(), |name| format!("`{name}`"));

@@ -79,7 +79,7 @@ impl<'a> Lowerer<'a> {
     fn within<T>(&mut self, node: NodeId, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let span = self.ast[node].span;
         let outer = self.ir.at(span);
-        let result = Runtime::deeper_with(self, lower);
+        let result = self.pay(0).and_then(|()| Runtime::deeper_with(self, lower));
         self.ir.at(outer);
         result.map_err(|error| {
             if error.location.is_some() {
@@ -88,6 +88,12 @@ impl<'a> Lowerer<'a> {
                 error.at(self.source.locate(self.cx, span))
             }
         })
+    }
+
+    /// Charges for a search through so many parts of the tree, and checks the size of the IR.
+    fn pay(&self, searched: usize) -> Result<()> {
+        self.cx.charge(1 + searched / 4)?;
+        self.cx.reserve(size_of_val(&self.ir.nodes[..]))
     }
 
     /// Lowers code that may not run, although what follows it does.

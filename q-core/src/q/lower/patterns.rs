@@ -15,7 +15,7 @@ impl Lowerer<'_> {
         {
             return self.variable(name, right);
         }
-        let (pattern, value) = match (self.is_pattern(left), self.is_pattern(right)) {
+        let (pattern, value) = match (self.is_pattern(left)?, self.is_pattern(right)?) {
             (true, _) => (left, right),
             (_, true) => (right, left),
             _ => return self.equation(&BINDING.unify, left, right),
@@ -62,11 +62,12 @@ impl Lowerer<'_> {
     }
 
     /// Whether a node is built only to be matched: it has a declaration or `_` in its structure.
-    fn is_pattern(&self, node: NodeId) -> bool {
+    fn is_pattern(&self, node: NodeId) -> Result<bool> {
         let mut parts = vec![node];
         while let Some(part) = parts.pop() {
+            self.pay(0)?;
             match &self.ast[part].expr {
-                Syntax::Declare(_) | Syntax::Typed(..) | Syntax::Fresh => return true,
+                Syntax::Declare(_) | Syntax::Typed(..) | Syntax::Fresh => return Ok(true),
                 Syntax::Binary(Operator::Cons, first, rest) => parts.extend([first, rest]),
                 Syntax::Vector(elements)
                     if !elements.iter().any(|element| matches!(element, Argument::Keyword(..))) =>
@@ -76,7 +77,7 @@ impl Lowerer<'_> {
                 _ => {}
             }
         }
-        false
+        Ok(false)
     }
 
     /// Adds the steps that evaluate `value` and match it, failing if it does not fit.
@@ -120,7 +121,7 @@ impl Lowerer<'_> {
                 this.part(first, tests, steps, |this| this.call_on(&matching::HEAD, [value]))?;
                 this.part(rest, tests, steps, |this| this.call_on(&matching::TAIL, [value]))
             }
-            Syntax::Vector(ref elements) if this.is_row(elements) => {
+            Syntax::Vector(ref elements) if this.is_row(elements)? => {
                 this.row(elements, value, tests, steps)
             }
             Syntax::String(ref text) => {
@@ -170,11 +171,13 @@ impl Lowerer<'_> {
     }
 
     /// Whether these are patterns for elements, of which at most one is a tuple formal.
-    fn is_row(&self, elements: &[Argument]) -> bool {
+    fn is_row(&self, elements: &[Argument]) -> Result<bool> {
         let mut others = elements.iter().filter(|element| element.one().is_none());
-        let is_formal =
-            |other: &Argument| matches!(other, &Argument::Splice(node) if self.is_pattern(node));
-        others.next().is_none_or(is_formal) && others.next().is_none()
+        match (others.next(), others.next()) {
+            (None, _) => Ok(true),
+            (Some(&Argument::Splice(formal)), None) => self.is_pattern(formal),
+            _ => Ok(false),
+        }
     }
 
     pub(super) fn row(

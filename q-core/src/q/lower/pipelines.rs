@@ -124,8 +124,11 @@ impl Lowerer<'_> {
 
     /// Splits a pipeline into its source and the stages that can be part of a loop.
     fn stages(&self, mut node: NodeId) -> (NodeId, Vec<Written>) {
+        // Each way out of a turn passes on every counter, so the code grows as the square of this.
+        const MOST_STAGES: usize = 32;
         let mut stages = Vec::new();
-        while let Syntax::Call(call) = &self.ast[node].expr
+        while stages.len() < MOST_STAGES
+            && let Syntax::Call(call) = &self.ast[node].expr
             && let Some((left, right)) = call.sole_left().zip(call.sole_right())
         {
             let filter = |filter| match self.braces_at(right) {

@@ -4,7 +4,7 @@ use super::items::{Class, Cursor};
 use super::quoting::Quoting;
 use super::scope::Meaning;
 use super::*;
-use crate::host::{Storing, Stream};
+use crate::host::{STEPS_PER_LOOK, Storing, Stream};
 use crate::q::read::{self, Kind, Operator, QuotedWord, span_of};
 
 /// Each comes before any that it starts with.
@@ -52,6 +52,7 @@ impl<'a> Parser<'a> {
             return None;
         }
         let name = if word.len() == 1 { first } else { self.tree().text(span_of(word)) };
+        self.owe(STEPS_PER_LOOK);
         self.surroundings
             .is_program(name)
             .then(|| Quoting::Program { is_file: self.surroundings.is_file(name) })
@@ -88,11 +89,14 @@ impl<'a> Parser<'a> {
         Ok(Expr::Command(command))
     }
 
-    /// A command with no stage of its own yet. Another on its left is joined by a pipe.
-    fn piped_from(&self, left: Option<NodeId>) -> Command {
-        match left.map(|left| &self.ast[left].expr) {
+    /// A command with no stage of its own yet. Another on its left is emptied into it, to be
+    /// joined by a pipe.
+    fn piped_from(&mut self, left: Option<NodeId>) -> Command {
+        match left.map(|left| &mut self.ast[left].expr) {
             Some(Expr::Command(earlier)) if earlier.form.manner == Manner::Wait => {
-                let mut joined = earlier.clone();
+                let stages = std::mem::take(&mut earlier.form.stages);
+                let form = CommandForm { stages, ..earlier.form };
+                let mut joined = Command { form, operands: std::mem::take(&mut earlier.operands) };
                 joined.form.stages.last_mut().into_iter().for_each(|last| last.is_operand = true);
                 joined
             }

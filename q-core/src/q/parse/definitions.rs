@@ -103,7 +103,9 @@ impl<'a> Parser<'a> {
         }
         let is_operator =
             |item: &items::Item| !matches!(item.class, items::Class::Word | items::Class::Label);
-        if Cursor::between_words(self.tree(), parameters).items.iter().any(is_operator) {
+        let cursor = Cursor::between_words(self.tree(), parameters);
+        self.pay(cursor.work)?;
+        if cursor.items.iter().any(is_operator) {
             let error = self.error(tokens[arrow].span, "`=>` cannot stand here");
             return Err(error.with_help("write `if C => A || B`, or `(:x => E)` for a function"));
         }

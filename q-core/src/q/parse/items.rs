@@ -47,13 +47,15 @@ pub(super) struct Cursor<'a> {
     pub wants_else: bool,
     /// Whether a `try` waits for the next `catch`.
     pub wants_catch: bool,
+    /// How many tokens were looked at to make it.
+    pub work: usize,
 }
 
 impl<'a> Cursor<'a> {
     pub fn between_words(tree: &'a Tree, tokens: Tokens<'a>) -> Self {
         let mut items = Vec::new();
         // Only the tokens since the last loose operator can be the left side of an `=`.
-        let (mut left, mut at) = (0, 0);
+        let (mut left, mut at, mut work) = (0, 0, tokens.len());
         for word in words(tokens) {
             let atoms = atoms(tree, word);
             let mut piece = 0;
@@ -61,7 +63,9 @@ impl<'a> Cursor<'a> {
                 let is_alone = index == 0 || index + 1 == atoms.len();
                 let ends_left = match atom.class {
                     Class::Operator(Operator::Unify) => {
-                        if !Scan::words(tree, &tokens[left..at]).declarations.is_empty() {
+                        let scan = Scan::words(tree, &tokens[left..at]);
+                        work += scan.work;
+                        if !scan.declarations.is_empty() {
                             atom.class = Class::Binding;
                         }
                         true
@@ -82,7 +86,7 @@ impl<'a> Cursor<'a> {
             }
             push_piece(&mut items, &atoms[piece..], &tokens[..at]);
         }
-        Self { is_spaced: true, ..Self::new(tokens, items) }
+        Self { is_spaced: true, work, ..Self::new(tokens, items) }
     }
 
     pub fn inside_word(tree: &'a Tree, word: Tokens<'a>) -> Self {
@@ -90,8 +94,17 @@ impl<'a> Cursor<'a> {
     }
 
     fn new(tokens: Tokens<'a>, items: Vec<Item<'a>>) -> Self {
-        let (wants_else, wants_catch) = (false, false);
-        Self { tokens, items, at: 0, is_spaced: false, implied: None, wants_else, wants_catch }
+        let (wants_else, wants_catch, work) = (false, false, tokens.len());
+        Self {
+            tokens,
+            items,
+            at: 0,
+            is_spaced: false,
+            implied: None,
+            wants_else,
+            wants_catch,
+            work,
+        }
     }
 
     pub fn peek(&self) -> Option<Item<'a>> {

@@ -38,7 +38,9 @@ impl<'a> Parser<'a> {
     pub(super) fn group(&mut self, id: ListId, span: Span) -> Result<NodeId> {
         let list = &self.tree()[id];
         let expr = match (list.bracket, &list.statements[..]) {
-            (Bracket::Curly, _) => self.delayed(|parser| parser.braces(id))?,
+            (Bracket::Curly, _) => {
+                self.nested(span, |parser| parser.delayed(|parser| parser.braces(id)))?
+            }
             (_, []) => Expr::Null,
             (Bracket::Square, [words, ..]) => {
                 Expr::Vector(self.nested(span, |parser| parser.elements(words))?)
@@ -65,7 +67,9 @@ impl<'a> Parser<'a> {
 
     /// Declares what a macro's expansion adds to the block around it.
     fn declare_missed(&mut self, statement: Tokens<'a>) {
-        for declaration in Scan::statement(self.tree(), statement).declarations {
+        let scan = Scan::statement(self.tree(), statement);
+        self.owe(scan.work);
+        for declaration in scan.declarations {
             self.declared(&declaration);
         }
     }
@@ -123,6 +127,7 @@ impl<'a> Parser<'a> {
             return Ok(false);
         }
         let (tree, span) = (self.tree(), span_of(tokens));
+        self.pay(span.range().len() / 4)?;
         let [_, word] = &tree.quoted_words(span)[..] else { return Ok(false) };
         let Some(name) = Self::constant_word(word) else {
             let error = self.error(
@@ -138,6 +143,7 @@ impl<'a> Parser<'a> {
         let site = Site { tree: self.tree, offset: span.start };
         match self.unit.imports.get(&site) {
             Some((module, names)) => {
+                self.pay(4 * names.len())?;
                 names.iter().for_each(|(name, sort)| self.declare_import(name, *sort, *module))
             }
             None => self.loads.push(LoadCall { site, name, span: tree.place(span) }),
@@ -154,11 +160,12 @@ impl<'a> Parser<'a> {
             return self.lambda(tokens, arrow);
         }
         let mut cursor = Cursor::between_words(self.tree(), tokens);
+        self.pay(cursor.work)?;
         if may_be_section {
             if let Some(operator) = Self::sole_operator(&cursor) {
                 return Ok(self.add(Expr::Operator(operator), span));
             }
-            if self.is_section(&cursor) {
+            if self.is_section(&cursor)? {
                 return self.section(&mut cursor, span);
             }
             if self.is_sole_function(&cursor) {

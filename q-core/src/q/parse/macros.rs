@@ -80,9 +80,15 @@ impl<'a> Parser<'a> {
         }
         let tree = self.tree();
         let Some(&expansion) = self.unit.expansions.get(&site) else {
+            let fragment = |span: Span| {
+                let fragment = tree.fragment(span);
+                // The column of one with several lines is measured from the start of the text.
+                let measured = if fragment.text.contains('\n') { tree.span() } else { span };
+                self.pay(measured.range().len() / 8).map(|()| fragment)
+            };
             let fragments =
-                |spans: Vec<Span>| spans.into_iter().map(|span| tree.fragment(span)).collect();
-            let (left, right) = (fragments(left), fragments(right));
+                |spans: Vec<Span>| spans.into_iter().map(fragment).collect::<Result<_>>();
+            let (left, right) = (fragments(left)?, fragments(right)?);
             self.calls.push(MacroCall { site, name, left, right, span: tree.place(span) });
             return Ok(self.add(Expr::Fail, span));
         };

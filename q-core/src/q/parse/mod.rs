@@ -21,6 +21,8 @@ pub use lists::{Imports, LoadCall};
 pub use macros::{MacroCall, Site};
 pub use scan::{atoms, declarations, definition_name, external_of, has_pattern, head_text};
 
+use std::cell::Cell;
+
 use foldhash::HashMap;
 
 use super::ast::*;
@@ -40,7 +42,8 @@ pub trait Surroundings: AsRef<Runtime> {
     fn is_file(&self, name: &str) -> bool;
 
     /// The error for a name that is nowhere, given the local names that it may be a slip for.
-    fn unknown(&mut self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic;
+    fn unknown(&mut self, name: &str, locals: &mut dyn Iterator<Item = &str>)
+    -> Result<Diagnostic>;
 
     fn locate(&self, span: Span) -> Location;
 }
@@ -74,6 +77,11 @@ impl Unit {
         self.trees.iter().map(|tree| tree.span().range().len()).sum()
     }
 
+    /// About how much memory its trees take, with what is parsed from them.
+    pub fn bytes(&self) -> usize {
+        self.trees.iter().map(|tree| 2 * tree.bytes).sum()
+    }
+
     pub fn span(&self) -> Span {
         let places = self.trees[..self.written].iter().map(|tree| tree.place(tree.span()));
         places.reduce(Span::to).unwrap_or_default()
@@ -98,10 +106,12 @@ pub fn parse(unit: &Unit, surroundings: &mut dyn Surroundings) -> Result<Parsed>
         scopes: scope::Scopes::default(),
         calls: Vec::new(),
         loads: Vec::new(),
+        owed: Cell::new(0),
     };
     let block = parser.open_block();
     let statements = match parser.top_level() {
         Ok(statements) => statements,
+        Err(error) if error.cause.is_fatal() => return Err(error),
         // An expansion may declare the name that was missed, so the error can wait.
         Err(_) if !parser.calls.is_empty() || !parser.loads.is_empty() => Vec::new(),
         Err(error) => return Err(error),
@@ -120,9 +130,23 @@ struct Parser<'a> {
     scopes: scope::Scopes,
     calls: Vec<MacroCall>,
     loads: Vec<LoadCall>,
+    /// The steps that have been taken, but not charged yet.
+    owed: Cell<usize>,
 }
 
 impl<'a> Parser<'a> {
+    /// Notes work where no error can be given. The next [`Parser::pay`] charges for it.
+    fn owe(&self, steps: usize) {
+        self.owed.set(self.owed.get() + steps);
+    }
+
+    /// Charges for work that may be done more than once on the same text, as nesting makes it.
+    fn pay(&self, steps: usize) -> Result<()> {
+        let (cx, ast) = (self.as_ref(), &self.ast);
+        cx.charge(1 + self.owed.take() + steps)?;
+        cx.reserve(size_of_val(&ast.nodes[..]) + size_of_val(&ast.names[..]))
+    }
+
     fn tree(&self) -> &'a Tree {
         &self.unit.trees[self.tree]
     }
@@ -140,13 +164,19 @@ impl<'a> Parser<'a> {
     fn placed(&self, error: Diagnostic, span: Span) -> Diagnostic {
         match error.location {
             Some(_) => error,
-            None => error.at(self.surroundings.locate(self.tree().place(span))),
+            None => {
+                let place = self.tree().place(span);
+                self.owe(place.range().end / 16);
+                error.at(self.surroundings.locate(place))
+            }
         }
     }
 
     /// Every cycle of calls in the parser passes through here.
     fn nested<T>(&mut self, span: Span, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        Runtime::deeper_with(self, parse).map_err(|error| self.placed(error, span))
+        self.pay(0)
+            .and_then(|()| Runtime::deeper_with(self, parse))
+            .map_err(|error| self.placed(error, span))
     }
 }
 

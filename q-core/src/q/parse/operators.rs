@@ -79,10 +79,13 @@ impl<'a> Parser<'a> {
             Class::Keyword(_) => Expr::And(left, self.expression(cursor, reach)?),
             Class::Bars => {
                 let right = self.expression(cursor, reach)?;
-                Expr::Union(match &self.ast[right].expr {
-                    Expr::Union(others) => [&[left], &others[..]].concat(),
-                    _ => vec![left, right],
-                })
+                let mut members = match &mut self.ast[right].expr {
+                    Expr::Union(others) => std::mem::take(others),
+                    _ => vec![right],
+                };
+                self.pay(members.len() / 16)?;
+                members.insert(0, left);
+                Expr::Union(members)
             }
             Class::Operator(operator) => {
                 let level = match reach.level {
@@ -272,6 +275,7 @@ impl<'a> Parser<'a> {
     fn open_clause(&mut self, cursor: &Cursor<'a>) -> Result<BlockId> {
         let rest = cursor.rest();
         let end = rest.iter().position(|token| token.kind == Kind::Bars).unwrap_or(rest.len());
+        self.pay(end / 4)?;
         let block = self.open_block();
         self.declare_all(Scan::words(self.tree(), &rest[..end]))?;
         Ok(block)

@@ -53,6 +53,7 @@ impl<'a> Parser<'a> {
         let head = cursor.here();
         cursor.at += 1;
         let mut words = self.quoted_words(cursor);
+        self.pay(words.last().map_or(0, |last| head.to(last.span).range().len()))?;
         let expr = match (form, left) {
             (Quoting::Quote | Quoting::Cd, _) => {
                 cursor.pass_words(&words);
@@ -220,7 +221,7 @@ impl<'a> Parser<'a> {
                 return self.operand_name(name, span);
             }
             Part::Name(ref name, span) => {
-                let near = self.unknown_name(name).help.take().filter(|help| help.ends_with('?'));
+                let near = self.unknown_name(name)?.help.take().filter(|help| help.ends_with('?'));
                 let help = near.unwrap_or_else(|| format!("`\\${name}` is the text itself, and `env at \"{name}\"` fails if it is not set"));
                 (Expr::Variable { name: name.clone(), help: help.into() }, span)
             }
@@ -249,6 +250,7 @@ impl<'a> Parser<'a> {
     fn may_be_output(&self, node: NodeId) -> bool {
         let mut ends = vec![node];
         while let Some(end) = ends.pop() {
+            self.owe(1);
             match self.ast[end].expr {
                 Expr::Command(_) => return true,
                 Expr::Or(first, second) => ends.extend([first, second]),

@@ -69,7 +69,7 @@ fn can_lead(shape: Shape) -> bool {
 impl<'a> Parser<'a> {
     pub(super) fn run(&mut self, cursor: &mut Cursor<'a>) -> Result<NodeId> {
         let start = cursor.at;
-        let mut run = self.roles(cursor);
+        let mut run = self.roles(cursor)?;
         let mut pending = Vec::from_iter(cursor.implied.take().map(Argument::One));
         if let Some(node) = self.infix_macro(cursor, &run)? {
             pending.push(Argument::One(node));
@@ -87,7 +87,7 @@ impl<'a> Parser<'a> {
                         left,
                         if left.is_some() { start } else { cursor.at },
                     )?;
-                    run.resume(self.roles(cursor));
+                    run.resume(self.roles(cursor)?);
                     Argument::One(node)
                 }
                 Role::Known(_) if let Some(command) = self.in_background(cursor, &pending) => {
@@ -109,9 +109,9 @@ impl<'a> Parser<'a> {
     }
 
     /// Whether the statement at the cursor lacks its first left operand.
-    pub(super) fn is_section(&mut self, cursor: &Cursor<'a>) -> bool {
-        let run = self.roles(cursor);
-        match (cursor.next_class(), run.role(0)) {
+    pub(super) fn is_section(&mut self, cursor: &Cursor<'a>) -> Result<bool> {
+        let run = self.roles(cursor)?;
+        Ok(match (cursor.next_class(), run.role(0)) {
             _ if cursor.items.len() == 1 => false,
             (Some(Class::Operator(_)), _) => true,
             (_, Some(Role::Known(shape))) if shape.has_one_parameter() => {
@@ -120,10 +120,10 @@ impl<'a> Parser<'a> {
             }
             (_, Some(Role::Known(shape) | Role::Macro(_, shape))) => shape.left.min > 0,
             (_, role) => role == Some(Role::Quoting(Quoting::Match)),
-        }
+        })
     }
 
-    pub(super) fn roles(&mut self, cursor: &Cursor<'a>) -> Run {
+    pub(super) fn roles(&mut self, cursor: &Cursor<'a>) -> Result<Run> {
         let mut roles = Vec::new();
         for (at, item) in cursor.items.iter().enumerate().skip(cursor.at) {
             let role = match item.class {
@@ -135,6 +135,7 @@ impl<'a> Parser<'a> {
                 _ => break,
             };
             roles.push((role, false));
+            self.pay(item.tokens.len() / 4)?;
             if matches!(role, Role::New | Role::Assert | Role::Quoting(_))
                 && role != FILE_OR_PROGRAM
             {
@@ -158,7 +159,7 @@ impl<'a> Parser<'a> {
             };
             *starts = follows;
         }
-        Run { start: cursor.at, roles }
+        Ok(Run { start: cursor.at, roles })
     }
 
     pub(super) fn role(&mut self, word: Tokens) -> Role {
@@ -183,6 +184,7 @@ impl<'a> Parser<'a> {
     /// The shape of a word that is a known function with parameters.
     pub(super) fn known_shape(&mut self, word: Tokens) -> Option<Shape> {
         let is_mark = |token: &Token| matches!(token.kind, Kind::Tilde | Kind::At);
+        self.owe(word.len() / 4);
         let first = word.iter().position(|token| !is_mark(token))?;
         let (before, after) = (&word[..first], &word[first + 1..]);
         if !after.iter().all(|token| token.kind == Kind::At) {
@@ -283,7 +285,7 @@ impl<'a> Parser<'a> {
         shape: Shape,
     ) -> Result<Vec<Argument>> {
         let word = cursor.items[cursor.at - 2].span();
-        let run = self.roles(cursor);
+        let run = self.roles(cursor)?;
         let right = self.arguments(cursor, &run, shape.right, shape.has_keywords)?;
         self.check_count(
             self.tree().text(word),
@@ -378,7 +380,10 @@ impl<'a> Parser<'a> {
             (Role::New, _) => Expr::New(Some(self.expression(cursor, Reach::ALL)?)),
             (Role::Assert, _) => {
                 let condition = self.expression(cursor, Reach::ALL)?;
-                Expr::Assert(condition, self.tree().text(cursor.since(start + 1)).into())
+                Expr::Assert(
+                    condition,
+                    format!("{:.1000}", self.tree().text(cursor.since(start + 1))).into(),
+                )
             }
             (Role::Operand, word) => return self.spliced_word(word),
             (_, word) => return self.word(word).map(Argument::One),

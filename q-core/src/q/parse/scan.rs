@@ -138,6 +138,8 @@ fn opens_block(token: &Token) -> bool {
 pub(super) struct Scan<'a> {
     pub declarations: Vec<Declaration<'a>>,
     pub braces: Vec<ListId>,
+    /// How many tokens were looked at.
+    pub work: usize,
 }
 
 impl<'a> Scan<'a> {
@@ -157,6 +159,7 @@ impl<'a> Scan<'a> {
 
     /// Gives the tokens of a statement that are not inside a function.
     fn enter(&mut self, tree: &'a Tree, tokens: Tokens<'a>) -> Tokens<'a> {
+        self.work += tokens.len();
         let head = Head::of(tree, tokens);
         self.declarations.extend(head.as_ref().map(Head::declaration));
         if head.is_some() || lambda_arrow(tokens).is_some() { &[] } else { tokens }
@@ -167,6 +170,7 @@ impl<'a> Scan<'a> {
         while let Some((tokens, at)) = rows.pop() {
             let Some(token) = tokens.get(at).filter(|token| !opens_block(token)) else { continue };
             rows.push((tokens, at + 1));
+            self.work += 1;
             let mut descend = |scan: &mut Self, id: ListId| match &tree[id].statements[..] {
                 _ if tree[id].bracket == Bracket::Curly => scan.braces.push(id),
                 [only] if !tree[id].is_block => rows.push((scan.enter(tree, only), 0)),
@@ -180,6 +184,7 @@ impl<'a> Scan<'a> {
                 }
                 &Kind::Group(id) | &Kind::Insertion(Part::Code(id, _)) => descend(self, id),
                 Kind::String(parts) | Kind::Symbol(parts) | Kind::File(parts) => {
+                    self.work += parts.len();
                     for part in parts.iter().rev() {
                         if let &Part::Code(id, _) = part {
                             descend(self, id);

@@ -80,6 +80,7 @@ impl<'a> Parser<'a> {
 
     /// Gives the innermost block what a scan found.
     pub(super) fn declare_all(&mut self, scan: Scan) -> Result<()> {
+        self.pay(scan.work)?;
         for declaration in &scan.declarations {
             if self.declared_here(declaration.name).is_some() {
                 return Err(self.placed(declaration.declared_twice(), declaration.span));
@@ -89,8 +90,11 @@ impl<'a> Parser<'a> {
         let (tree, depth) = (self.tree(), self.scope_depth() - 1);
         for list in scan.braces {
             let braces = self.braces_of(list);
-            let statements = tree[list].statements.iter();
-            for found in statements.flat_map(|tokens| Scan::statement(tree, tokens).declarations) {
+            let scans = Vec::from_iter(
+                tree[list].statements.iter().map(|tokens| Scan::statement(tree, tokens)),
+            );
+            self.pay(scans.iter().map(|scan| scan.work).sum())?;
+            for found in scans.into_iter().flat_map(|scan| scan.declarations) {
                 self.scopes.in_braces.entry(found.name.into()).or_default().push((depth, braces));
                 self.scopes.open[depth].in_braces.push(found.name.into());
             }
@@ -164,6 +168,7 @@ impl<'a> Parser<'a> {
         let scopes = &self.scopes;
         let local = scopes.visible.get(name).and_then(|found| found.last());
         if let Some(&(depth, id)) = local.filter(|(depth, _)| *depth >= scopes.floor) {
+            self.owe(scopes.hidden.len() / 16);
             let is_hidden = scopes.hidden.iter().any(|depths| depths.contains(&depth));
             return if is_hidden { Meaning::Hidden } else { Meaning::Name(id) };
         }
@@ -185,7 +190,9 @@ impl<'a> Parser<'a> {
 
     fn shared(&self, name: &str) -> Option<Meaning> {
         self.scopes.in_braces.get(name)?.iter().rev().find_map(|&(depth, owner)| {
-            let &(_, user) = self.scopes.braces.iter().find(|(inner, _)| *inner > depth)?;
+            self.owe(1);
+            let open = &self.scopes.braces;
+            let &(_, user) = open.get(open.partition_point(|(inner, _)| *inner <= depth))?;
             let is_seen = user != owner && depth >= self.scopes.floor;
             is_seen.then_some(Meaning::Shared(owner, depth, user))
         })
@@ -208,6 +215,7 @@ impl<'a> Parser<'a> {
                 Expr::Name(id)
             }
             Meaning::Shared(owner, depth, user) => {
+                self.pay((self.ast[owner].shared.len() + self.ast[owner].users.len()) / 4)?;
                 if self.ast[owner].store.is_none() {
                     self.ast[owner].store = Some(self.new_local("", Sort::Value, depth));
                 }
@@ -230,14 +238,15 @@ impl<'a> Parser<'a> {
                 Expr::File(vec![self.add(Expr::String(text.into()), span)])
             }
             Meaning::Unknown => {
-                let error = self.unknown_name(text);
+                let error = self.unknown_name(text)?;
                 return Err(self.placed(error, span));
             }
         };
         Ok(self.add(expr, span))
     }
 
-    pub(super) fn unknown_name(&mut self, name: &str) -> Diagnostic {
+    pub(super) fn unknown_name(&mut self, name: &str) -> Result<Diagnostic> {
+        self.pay(self.scopes.visible.len())?;
         let visible = self.scopes.visible.iter().filter(|(_, found)| !found.is_empty());
         self.surroundings.unknown(name, &mut visible.map(|(name, _)| &**name))
     }
@@ -251,6 +260,7 @@ impl<'a> Parser<'a> {
         let operand = self.word(operand)?;
         self.scopes.hidden.pop();
         self.scopes.braces.push((depth, braces));
+        self.pay((self.scope_depth() - depth) / 16)?;
         self.ast[braces].is_read_late |=
             self.scopes.open[depth..].iter().any(|scope| scope.is_function);
         self.ast[braces].operands.push(operand);

@@ -149,6 +149,7 @@ impl<'a> Parser<'a> {
 
     /// Refuses `:y = y + 1`.
     pub(super) fn check_not_being_bound(&self, name: NameId, span: Span) -> Result<()> {
+        self.owe(self.scopes.being_bound.len() / 16);
         if !self.scopes.being_bound.contains(&name) {
             return Ok(());
         }
@@ -162,6 +163,7 @@ impl<'a> Parser<'a> {
     pub(super) fn check_statement(&self, statement: NodeId, is_last: bool) -> Result<()> {
         let mut branches = vec![statement];
         while let Some(branch) = branches.pop() {
+            self.pay(0)?;
             let Node { expr, span } = &self.ast[branch];
             let is_loop = matches!(expr, Expr::Braces(_))
                 || matches!(self.ast.called_builtin(branch), Some("map" | "while" | "until"));

@@ -14,6 +14,7 @@ impl<'a> Parser<'a> {
             return self.token(token);
         }
         let mut cursor = Cursor::inside_word(self.tree(), word);
+        self.pay(cursor.work)?;
         if cursor.items.len() > 1 {
             self.check_subscripts(word)?;
             return self.whole(&mut cursor);
@@ -155,6 +156,7 @@ impl<'a> Parser<'a> {
     /// Parses words that each stand alone: elements in `[...]`, or the patterns of a head.
     pub(super) fn elements(&mut self, tokens: Tokens<'a>) -> Result<Vec<Argument>> {
         let mut cursor = Cursor::between_words(self.tree(), tokens);
+        self.pay(cursor.work)?;
         if let Some(item) =
             cursor.items.iter().find(|item| !matches!(item.class, Class::Word | Class::Label))
         {
@@ -170,7 +172,7 @@ impl<'a> Parser<'a> {
         }
         let mut elements = Vec::new();
         while cursor.peek().is_some() {
-            let run = self.roles(&cursor);
+            let run = self.roles(&cursor)?;
             while let Some(role) = run.role(cursor.at) {
                 elements.push(match role {
                     Role::New | Role::Assert | Role::Macro(..) | Role::Quoting(_) => {

@@ -29,11 +29,13 @@ impl Reader<'_> {
             column,
             inserted: Vec::new(),
             origin: None,
+            bytes: self.bytes,
         }))
     }
 
     /// Reads the list whose opening bracket, at `start`, has just been passed.
     pub(super) fn list(&mut self, bracket: Bracket, start: usize) -> Result<ListId> {
+        self.pay(4 * size_of::<List>())?;
         self.open_brackets += 1;
         let list = self.nested(start, |reader| match bracket {
             Bracket::Square => reader.elements(),
@@ -80,6 +82,7 @@ impl Reader<'_> {
             if self.eat(";") {
                 let kind = Kind::Bad(Some("blanks separate the elements in `[...]`"));
                 tokens.push(Token { kind, span: self.since(start), starts_word: true });
+                self.pay(2 * size_of::<Token>())?;
             } else {
                 self.word(&mut tokens)?;
             }
@@ -110,6 +113,7 @@ impl Reader<'_> {
     /// Reads a statement of a list whose lines start at `list_column`, or anywhere if that is 0.
     fn statement(&mut self, list_column: usize) -> Result<Vec<Token>> {
         let column = self.column();
+        self.pay(3 * size_of::<Token>())?;
         let mut tokens = Vec::new();
         self.on_new_line = false;
         loop {
@@ -235,6 +239,7 @@ impl Reader<'_> {
                     raw => self.at.offset += raw.find('\n').unwrap_or(raw.len()),
                 }
                 self.landmarks.comments.insert(start, self.at.offset);
+                self.pay(4 * size_of::<usize>())?;
             } else if self.at_line_continuation() {
                 self.skip_while(|c| c != '\n');
                 self.eat("\n");

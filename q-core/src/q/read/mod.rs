@@ -77,8 +77,8 @@ pub fn expansion(
     let root = reader.list(Bracket::Inserted, 0)?;
     let text = reader.input.text().into();
     let inserted = inserted.to_vec();
-    let (lists, landmarks) = (reader.lists, reader.landmarks);
-    Ok(Tree { lists, landmarks, root, text, start: 0, column: 0, inserted, origin })
+    let (lists, landmarks, bytes) = (reader.lists, reader.landmarks, reader.bytes);
+    Ok(Tree { lists, landmarks, root, text, start: 0, column: 0, inserted, origin, bytes })
 }
 
 struct Reader<'a> {
@@ -98,6 +98,9 @@ struct Reader<'a> {
     depth: usize,
     /// Whether the first word of the statement has been met.
     has_begun: bool,
+    /// The offset up to which reading is paid for, and about how many bytes its results take.
+    paid: usize,
+    bytes: usize,
 }
 
 impl AsRef<Runtime> for Reader<'_> {
@@ -120,6 +123,8 @@ impl<'a> Reader<'a> {
             spans_lines: false,
             depth: 0,
             has_begun: false,
+            paid: at.offset,
+            bytes: size_of::<Tree>(),
         }
     }
 
@@ -132,9 +137,10 @@ impl<'a> Reader<'a> {
     /// The text from here on, as far as one token may reach.
     fn rest(&self) -> &str {
         let raw = self.raw();
-        let ahead = |operand: &Inserted| operand.span.range().start.checked_sub(self.at.offset);
-        match self.inserted.iter().find_map(ahead) {
-            Some(distance) => &raw[..distance.min(raw.len())],
+        let start = |operand: &Inserted| operand.span.range().start;
+        let passed = self.inserted.partition_point(|operand| start(operand) < self.at.offset);
+        match self.inserted.get(passed) {
+            Some(next) => &raw[..(start(next) - self.at.offset).min(raw.len())],
             None => raw,
         }
     }
@@ -171,6 +177,15 @@ impl<'a> Reader<'a> {
         let column = advance_column(column, &self.input.text()[offset..self.at.offset]);
         self.at.measured = (self.at.offset, column);
         column
+    }
+
+    /// Pays for the text that has been passed, and for a part of the tree that takes `bytes`.
+    fn pay(&mut self, bytes: usize) -> Result<()> {
+        let passed = self.at.offset.saturating_sub(self.paid);
+        (self.paid, self.bytes) = (self.at.offset, self.bytes + bytes + 2 * passed);
+        let cx = self.as_ref();
+        let paid = cx.charge(1 + passed / 8).and_then(|()| cx.reserve(self.bytes));
+        paid.map_err(|error| error.at(self.input.locate(self.since(self.at.offset))))
     }
 
     fn since(&self, start: usize) -> Span {

@@ -47,7 +47,11 @@ impl Reader<'_> {
     /// Reads `$name` or `$(E)`, if one is here.
     pub(super) fn insertion(&mut self) -> Result<Option<Part>> {
         let start = self.at.offset;
-        let Some(after) = self.raw().strip_prefix('$') else { return Ok(None) };
+        if !self.raw().starts_with('$') {
+            return Ok(None);
+        }
+        self.pay(4 * size_of::<Part>())?;
+        let after = &self.raw()[1..];
         if after.starts_with('(') {
             self.at.offset += 2;
             let list = self.list(Bracket::Round, start + 1)?;

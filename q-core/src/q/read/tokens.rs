@@ -37,6 +37,7 @@ impl Reader<'_> {
                 matches!(kind, Kind::Label(_) | Kind::Assign | Kind::Operator(Operator::Unify));
             tokens.push(Token { kind, span: self.since(start), starts_word });
             starts_word = false;
+            self.pay(2 * size_of::<Token>())?;
             if self.at_word_end() {
                 return Ok(());
             }

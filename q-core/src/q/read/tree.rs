@@ -20,6 +20,8 @@ pub struct Tree {
     pub(super) inserted: Vec<Inserted>,
     /// The call that made this text, which takes the blame for all of it.
     pub origin: Option<Span>,
+    /// About how much memory it takes.
+    pub bytes: usize,
 }
 
 /// What a second reading of the text needs to know, by the offsets at which they start.

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::script;
 use crate::Allow;
+use crate::host::STEPS_PER_LOOK;
 use crate::q::ast::Sort;
 use crate::q::data::*;
 use crate::q::library;
@@ -21,25 +22,31 @@ use crate::raw::*;
 pub async fn record(cx: &mut Caller, source: Kept, words: Kept) -> Result<Record> {
     let name = only_word(cx, words)?;
     let number = load(cx, source, &name, false).await?;
-    exports(cx, number)
+    let module = numbered(cx, number);
+    exports(cx, module)
 }
 
 /// Runs source that the host supplies.
 #[builtin(name = "%load")]
 pub async fn for_host(cx: &mut Caller, source: Kept) -> Result<Record> {
-    let number = add(cx);
-    begin(cx, number)?;
-    run_source(cx, number, source)?.await?;
-    end(cx, number);
-    let record = exports(cx, number)?;
-    let root = cx.root(record);
-    cx.state_mut::<State>().host_modules.push((root, number));
+    let kept = cx.keep(Module::new(cx));
+    begin(cx, kept)?;
+    run_source(cx, kept, source)?.await?;
+    end(cx, kept);
+    let module = Module::held(cx, kept);
+    let record = exports(cx, module)?;
+    // A host keeps its modules for good. One that another dialect loads is not needed again.
+    if cx.host_hooks.externals.is_some() {
+        let entry = (cx.root(record), add(cx, module));
+        cx.state_mut::<State>().host_modules.push(entry);
+    }
     Ok(record)
 }
 
-fn exports(cx: &mut Runtime, number: usize) -> Result<Record> {
+fn exports(cx: &mut Runtime, module: Module) -> Result<Record> {
     let (mut fields, mut slots) = (Vec::new(), Vec::new());
-    for (name, global, sort) in numbered(cx, number).exports(cx) {
+    for (name, global, sort) in module.exports(cx) {
+        cx.charge(1)?;
         if !matches!(sort, Sort::Macro(_)) {
             fields.push((name, sort == Sort::Variable));
             slots.push(cx.require(global)?);
@@ -59,6 +66,8 @@ pub async fn import(cx: &mut Caller, source: Kept, words: Kept) -> Result<()> {
 pub async fn imports(cx: &mut Caller, source: Kept, word: &str) -> Result<Imports> {
     let number = load(cx, source, word, false).await?;
     let exports = numbered(cx, number).exports(cx).into_iter();
+    cx.charge(1 + 4 * exports.len())?;
+    cx.count(exports.len() * 2 * size_of::<Sort>());
     Ok((number, exports.map(|(name, _, sort)| (name.name(cx).into(), sort)).collect()))
 }
 
@@ -91,9 +100,10 @@ async fn load(cx: &mut Caller, source: Kept, word: &str, imports: bool) -> Resul
         Module::of(cx, source_of(cx, source)).import(cx, numbered(cx, number))?;
     }
     if let Some(origin) = origin {
-        begin(cx, number)?;
-        run(cx, number, &name, origin)?.await?;
-        end(cx, number);
+        let module = cx.keep(numbered(cx, number));
+        begin(cx, module)?;
+        run(cx, module, &name, origin)?.await?;
+        end(cx, module);
     }
     Ok(number)
 }
@@ -121,28 +131,36 @@ fn locate(cx: &mut Runtime, source: Kept, name: &str) -> Result<(usize, Option<O
     let (number, origin) = match (earlier(cx, &identity), origin) {
         (Some(number), _) => (number, None),
         (None, Origin::Library(path)) => (open_library(cx, &path)?, None),
-        (None, origin) => (add(cx), Some(origin)),
+        (None, origin) => (renew(cx, &identity), Some(origin)),
     };
     cx.state_mut::<State>().module_files.insert(identity, number);
     Ok((number, origin))
 }
 
-fn add(cx: &mut Runtime) -> usize {
-    let module = cx.root(Module::new(cx));
+/// The number of a new module for a file. It takes the place of one whose run ended in an error.
+fn renew(cx: &mut Runtime, identity: &Path) -> usize {
+    let (module, state) = (Module::new(cx), cx.state::<State>());
+    let Some(&number) = state.module_files.get(identity) else { return add(cx, module) };
+    cx.set_root(state.modules[number], module);
+    number
+}
+
+fn add(cx: &mut Runtime, module: Module) -> usize {
+    let module = cx.root(module);
     let modules = &mut cx.state_mut::<State>().modules;
     modules.push(module);
     modules.len() - 1
 }
 
 /// Puts a module among those being loaded, until [`end`] or an error.
-fn begin(cx: &mut Caller, number: usize) -> Result<()> {
+fn begin(cx: &mut Caller, module: Kept) -> Result<()> {
     let loading = cx.get(cx.state::<State>().loading).as_global().expect("it was made a global");
-    let all = cx.cons(numbered(cx, number).into(), loading.value().unwrap_or(Value::NIL));
+    let all = cx.cons(cx.get(module), loading.value().unwrap_or(Value::NIL));
     cx.bind(loading, all)
 }
 
-fn end(cx: &mut Caller, number: usize) {
-    numbered(cx, number).note_loaded(cx);
+fn end(cx: &mut Caller, module: Kept) {
+    Module::held(cx, module).note_loaded(cx);
     cx.unbind();
 }
 
@@ -160,8 +178,8 @@ fn open_library(cx: &mut Runtime, path: &Path) -> Result<usize> {
     {
         return Ok(number);
     }
-    let number = add(cx);
-    let module = numbered(cx, number);
+    let module = Module::new(cx);
+    let number = add(cx, module);
     for (record, field) in exports
         .as_record()
         .into_iter()
@@ -178,7 +196,7 @@ fn open_library(cx: &mut Runtime, path: &Path) -> Result<usize> {
 
 fn run<'a>(
     cx: &'a mut Caller,
-    number: usize,
+    module: Kept,
     name: &str,
     origin: Origin,
 ) -> Result<Awaiting<'a, Option<Value>>> {
@@ -193,16 +211,16 @@ fn run<'a>(
         let loader = cx.module_loader(dialect)?;
         return Ok(cx.commit_call(loader, [source.into()]));
     }
-    run_source(cx, number, source)
+    run_source(cx, module, source)
 }
 
 fn run_source(
     cx: &mut Caller,
-    number: usize,
+    module: Kept,
     source: impl Held,
 ) -> Result<Awaiting<'_, Option<Value>>> {
     let source = cx.get(source).as_source().expect("a source is run");
-    script::settle(cx, source, numbered(cx, number))?;
+    script::settle(cx, source, Module::held(cx, module))?;
     let (input, dialect) = (source.input(cx, Mode::Load), cx.dialect());
     let evaluator = cx.evaluator(dialect)?;
     Ok(cx.commit_call(evaluator, [input.into()]))
@@ -226,11 +244,15 @@ fn find(cx: &Runtime, source: Source, name: &str) -> Result<Origin> {
     let of_environment = system.variable("QPATH").ok().flatten();
     let of_environment = of_environment.iter().flat_map(std::env::split_paths).collect();
     let directories = [vec![own], system.search_path.clone(), of_environment].concat();
-    let mut tried = Vec::new();
+    charge(cx, directories.len())?;
+    let (mut tried, mut tried_bytes) = (Vec::new(), 0);
     for path in directories
         .iter()
         .flat_map(|directory| [directory.join(name), directory.join(format!("{name}.Q"))])
     {
+        tried_bytes += path.as_os_str().len() + size_of::<String>();
+        cx.charge(STEPS_PER_LOOK + path.as_os_str().len() / 16)?;
+        cx.reserve(2 * tried_bytes)?;
         if is_library && let Some(path) = system.library(&path)? {
             return Ok(Origin::Library(path));
         } else if !is_library && system.look_for(&path)?.is_some_and(|found| !found.is_dir()) {

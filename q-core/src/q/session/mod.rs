@@ -65,6 +65,7 @@ fn read_at_prompt(cx: &mut Runtime, kept: Kept) -> Result<Option<Vec<Tree>>> {
     let is_open = parse::has_pattern(&tree);
     clauses.push(tree);
     if is_open {
+        state.set_data_size(cx, clauses.iter().map(|tree| tree.bytes).sum())?;
         state.data_mut::<Prompt>(cx).clauses.clone_from(&clauses);
     }
     Ok(Some(clauses))

@@ -67,6 +67,8 @@ pub struct Names<'a> {
     pub source: Source,
     /// Whether each name that has been asked about is a program's.
     pub programs: foldhash::HashMap<String, bool>,
+    /// A limit that ended the search for a name.
+    pub stop: Option<Diagnostic>,
 }
 
 impl AsRef<Runtime> for Names<'_> {
@@ -84,7 +86,10 @@ impl parse::Surroundings for Names<'_> {
         if let Some(sort) = library::sort_of(name) {
             return Some((sort, Home::Builtin));
         }
-        let value = state::foreign(self.cx, name).ok()??.value()?;
+        let found = state::foreign(self.cx, name).map_err(|error| {
+            self.stop = self.stop.take().or(error.cause.is_fatal().then_some(error));
+        });
+        let value = found.ok()??.value()?;
         Some((library::sort_of_foreign(self.cx, value), Home::Foreign))
     }
 
@@ -96,12 +101,16 @@ impl parse::Surroundings for Names<'_> {
         self.cx.system().exists(name).unwrap_or(false)
     }
 
-    fn unknown(&mut self, name: &str, locals: &mut dyn Iterator<Item = &str>) -> Diagnostic {
+    fn unknown(
+        &mut self,
+        name: &str,
+        locals: &mut dyn Iterator<Item = &str>,
+    ) -> Result<Diagnostic> {
         let error = Diagnostic::new(Cause::UnboundVariable, format!("unknown name `{name}`"));
         if self.is_program(name) {
-            return error.with_help(format!(
+            return Ok(error.with_help(format!(
                 "`:{name} = ...` declares it; to run the program, write `({name} ...)`"
-            ));
+            )));
         }
         let habit = match name {
             "then" | "else" | "elif" => Some("if C => A || B"),
@@ -112,14 +121,15 @@ impl parse::Surroundings for Names<'_> {
             _ => None,
         };
         if let Some(form) = habit {
-            return error.with_help(format!("write `{form}`"));
+            return Ok(error.with_help(format!("write `{form}`")));
         }
         let declared = Module::of(self.cx, self.source).names(self.cx);
         let mut candidates: Vec<&str> = locals.collect();
         candidates.sort_unstable();
         candidates.extend(declared.iter().map(String::as_str));
         library::names().for_each(|builtin| candidates.push(builtin));
-        match nearest(name, candidates) {
+        self.cx.charge(candidates.len() * (10 + name.len().min(64)))?;
+        Ok(match nearest(name, candidates) {
             Some(near) => error.with_help(format!("did you mean `{near}`?")),
             None if self.cx.system().allowed().contains(crate::Allow::READ | crate::Allow::RUN) => {
                 error.with_help(format!(
@@ -129,7 +139,7 @@ impl parse::Surroundings for Names<'_> {
             None => error.with_help(format!(
                 "`:{name} = ...` declares it; a program or file needs the run or read permission"
             )),
-        }
+        })
     }
 
     fn locate(&self, span: Span) -> Location {

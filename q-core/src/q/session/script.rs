@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 
 use super::reading::Reading;
-use super::translate::{self, BYTES_PER_BYTE};
+use super::translate;
 use crate::q::ast::Sort;
 use crate::q::lower::Outcome;
 use crate::q::module::Module;
@@ -27,6 +27,8 @@ struct Script {
     /// Each statement, or all the clauses of a function. One that is done with is emptied.
     units: Vec<Vec<Tree>>,
     next: usize,
+    /// The memory that the units take.
+    bytes: usize,
 }
 
 fn script_of(cx: &mut Runtime, script: Kept) -> &mut Script {
@@ -39,10 +41,13 @@ fn source_of(cx: &Runtime, script: Kept) -> Kept {
 
 pub async fn next(cx: &mut Caller, input: Kept, mode: Mode) -> Result<Value> {
     let script = begin(cx, input).map(|script| cx.keep(script))?;
-    let Script { units, next } = script_of(cx, script);
+    let Script { units, next, bytes } = script_of(cx, script);
     *next += units.iter().skip(*next).take_while(|unit| unit.is_empty()).count() + 1;
     let is_last = *next == units.len();
     let Some(unit) = units.get_mut(*next - 1).map(std::mem::take) else { return Ok(Value::EOF) };
+    *bytes -= unit.iter().map(|tree| tree.bytes).sum::<usize>();
+    let bytes = *bytes;
+    cx.get(script).as_object(&SCRIPT).map_or(Ok(()), |script| script.set_data_size(cx, bytes))?;
     let outcome = match mode {
         Mode::Script => Outcome::Written,
         Mode::Evaluate if is_last => Outcome::All,
@@ -65,9 +70,10 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
         settle(cx, input.source(), Module::main(cx))?;
     }
     let mut position = Position::at(input.position(cx));
-    let mut units: Vec<Vec<Tree>> = Vec::new();
+    let (mut units, mut bytes) = (Vec::<Vec<Tree>>::new(), 0);
     while let Some(tree) = read::statement(&mut Reading::new(cx, input, None), &mut position)? {
-        cx.reserve(position.offset.saturating_mul(BYTES_PER_BYTE / 2))?;
+        bytes += tree.bytes;
+        cx.reserve(bytes)?;
         let name = parse::definition_name(&tree);
         match units
             .last_mut()
@@ -80,8 +86,9 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     input.set_position(cx, position.offset);
     check_declarations(cx, &units, input.source())?;
     if !input.mode(cx).runs_nothing() {
+        script.set_data_size(cx, bytes)?;
         declare(cx, &units, script, input.source())?;
-        script.data_mut::<Script>(cx).units = units;
+        *script.data_mut(cx) = Script { units, next: 0, bytes };
     }
     Ok(script)
 }

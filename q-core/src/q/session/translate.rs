@@ -11,7 +11,7 @@ use crate::q::support::arguments::DIVIDE;
 use crate::raw::*;
 
 /// About how many bytes the trees and the IR take for each byte of source.
-pub const BYTES_PER_BYTE: usize = 48;
+const BYTES_PER_BYTE: usize = 48;
 
 fn source_of(cx: &Runtime, kept: Kept) -> Source {
     cx.get(kept).as_source().expect("a source was kept")
@@ -26,13 +26,16 @@ pub async fn statement(
 ) -> Result<Value> {
     let head = trees.first().and_then(parse::head_text).map(String::from);
     let mut unit = Unit::new(trees);
-    let span = unit.span();
+    let (span, weight) = (unit.span(), cx.keep(Value::NIL));
     let place = |cx: &Runtime, error: Diagnostic, span| match error.location {
         Some(_) => error,
         None => error.at(source_of(cx, source).locate(cx, span)),
     };
     loop {
         let parsed = parse_once(cx, &unit, source).map_err(|error| place(cx, error, span))?;
+        if !parsed.loads.is_empty() || !parsed.calls.is_empty() {
+            weigh(cx, &unit, weight).map_err(|error| place(cx, error, span))?;
+        }
         for call in &parsed.loads {
             let imports = super::load::imports(cx, source, &call.name).await;
             unit.imports.insert(call.site, imports.map_err(|error| place(cx, error, call.span))?);
@@ -60,12 +63,22 @@ pub async fn statement(
     }
 }
 
+/// Counts what a statement holds while script code runs for it, which may translate others.
+fn weigh(cx: &Runtime, unit: &Unit, weight: Kept) -> Result<()> {
+    static WEIGHT: Class = Class::new("translation");
+    let object =
+        cx.get(weight).as_object(&WEIGHT).unwrap_or_else(|| cx.object_with(&WEIGHT, [], ()));
+    cx.set(weight, object);
+    object.set_data_size(cx, unit.bytes())
+}
+
 fn parse_once(cx: &mut Runtime, unit: &Unit, source: Kept) -> Result<Parsed> {
     cx.charge(1 + unit.size() / 4)?;
     cx.reserve(unit.size().saturating_mul(BYTES_PER_BYTE))?;
     let source = source_of(cx, source);
-    let parsed = parse::parse(unit, &mut Names { cx, source, programs: Default::default() });
-    parsed.map_err(|error| {
+    let mut names = Names { cx, source, programs: Default::default(), stop: None };
+    let parsed = parse::parse(unit, &mut names);
+    names.stop.map_or(parsed, Err).map_err(|error| {
         let text = source.text(cx).get(unit.span().range()).unwrap_or_default();
         let first = text.split_whitespace().next().unwrap_or_default();
         let is_shadowed = error.cause == Cause::UnboundVariable
