@@ -17,6 +17,9 @@ use crate::ir::{Clause, Expr, Ir, Lambda, Node, Parameters};
 use crate::runtime::Runtime;
 use crate::value::Procedure;
 
+/// About what a node takes, with all that the passes make of it.
+const BYTES_PER_NODE: usize = 160;
+
 impl Runtime {
     /// A procedure of no arguments that evaluates the expression. If the IR has a source, this is
     /// a statement of it, and makes no tail call, so that every trace ends with its place.
@@ -31,6 +34,7 @@ impl Runtime {
     /// The procedure for a lambda that uses no variable from around it.
     pub fn compile_lambda(&mut self, mut ir: Ir, lambda: Lambda) -> Result<Procedure> {
         self.charge(ir.nodes.len() + 1)?;
+        self.reserve(ir.nodes.len() * BYTES_PER_NODE)?;
         let thunk = ir.lambda(lambda);
         let unsettled = simplify::simplify(self, &mut ir, thunk)?;
         let facts = analyse::analyse(self, &ir, thunk, unsettled)?;

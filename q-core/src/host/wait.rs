@@ -9,6 +9,7 @@ use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 
 use nix::poll::{PollFd, PollFlags, poll};
+use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 
 use super::failed;
 use crate::diagnostic::{Meter, Result};
@@ -77,7 +78,7 @@ pub(super) fn write(
 ) -> Result<()> {
     charge(0, bytes.len(), meter)?;
     while !bytes.is_empty() {
-        match file.write(&bytes[..bytes.len().min(16 * CHUNK)]) {
+        match without_sigpipe(|| file.write(&bytes[..bytes.len().min(16 * CHUNK)])) {
             Ok(0) => return Err(failed(action, &io::ErrorKind::WriteZero.into())),
             Ok(count) => bytes = &bytes[count..],
             Err(error) if is_transient(&error) => until_ready(file, PollFlags::POLLOUT, meter)?,
@@ -86,4 +87,27 @@ pub(super) fn write(
         meter.charge(0)?;
     }
     Ok(())
+}
+
+/// Makes a write that may be to a pipe with no reader. The signal for that would end most hosts.
+fn without_sigpipe(write: impl FnOnce() -> io::Result<usize>) -> io::Result<usize> {
+    let pipe = SigSet::from(Signal::SIGPIPE);
+    let former = pipe.thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
+    let outcome = write();
+    // A write that is cut short by the reader's leaving raises the signal too, and yet succeeds.
+    if !former.contains(Signal::SIGPIPE) && is_pending(Signal::SIGPIPE) {
+        pipe.wait()?;
+    }
+    former.thread_set_mask()?;
+    outcome
+}
+
+#[allow(unsafe_code)]
+fn is_pending(signal: Signal) -> bool {
+    let mut pending = *SigSet::empty().as_ref();
+    // SAFETY: both calls get a pointer to an initialised set.
+    unsafe {
+        nix::libc::sigpending(&mut pending) == 0
+            && nix::libc::sigismember(&pending, signal as _) == 1
+    }
 }

@@ -100,28 +100,3 @@ pub fn unary_integers(op: Unary, a: &[i64], out: &mut [i64]) -> bool {
 pub fn to_floats(a: &[i64], out: &mut [f64]) {
     vectorized!(each(a, a, out, |a, _| (a as f64, true)));
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn integer_kernels_notice_exactly_the_overflows() {
-        let edges = [i64::MIN, -(1 << 32), -7, -1, 0, 1, 3, 1 << 31, 1 << 32, i64::MAX];
-        type Checked = fn(i64, i64) -> Option<i64>;
-        let checks: [(Binary, Checked); 3] = [
-            (Binary::Add, i64::checked_add),
-            (Binary::Subtract, i64::checked_sub),
-            (Binary::Multiply, i64::checked_mul),
-        ];
-        for (op, check) in checks {
-            for (a, b) in edges.iter().flat_map(|&a| edges.map(|b| (a, b))) {
-                let (mut left, mut right, mut out) = ([2; 37], [5; 37], [0; 37]);
-                (left[19], right[19]) = (a, b);
-                let fits = binary_integers(op, &left, &right, &mut out);
-                assert_eq!(fits.then_some(out[19]), check(a, b), "{a} {op:?} {b}");
-                assert_eq!(Some(out[36]), check(2, 5));
-            }
-        }
-    }
-}

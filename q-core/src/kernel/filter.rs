@@ -93,34 +93,3 @@ fn flag_offsets(block: &[u8], offsets: &mut [u8; BLOCK + 8]) -> usize {
     }
     found
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn kept_items_agree_with_a_plain_filter() {
-        for len in (0..40).chain([1000, 1003]) {
-            for (period, spare) in [(1, 0), (2, 0), (3, 1), (7, 7), (11, 8), (2000, 0)] {
-                let flags = Vec::from_iter((1..=len).map(|at| u8::from(at % period == 0)));
-                // There may be more items than flags, and more room than is needed.
-                let items = Vec::from_iter(100..100 + len + spare);
-                let expected = Vec::from_iter((100..100 + len).filter(|n| flags[n - 100] == 1));
-                let mut out = vec![0; expected.len() + spare];
-                let kept = keep_flagged(&flags, &items, &mut out);
-                assert_eq!(out[..kept], expected);
-            }
-        }
-    }
-
-    #[test]
-    fn positions_agree_with_a_plain_filter() {
-        for (len, period) in [(0, 1), (7, 2), (8, 1), (100, 3), (5000, 1), (5001, 97)] {
-            let flags = Vec::from_iter((0..len).map(|at| u8::from(at * at % period == 0)));
-            let expected = Vec::from_iter((5..5 + len).filter(|at| flags[*at as usize - 5] == 1));
-            let mut out = vec![0; count_flags(&flags)];
-            assert_eq!(flag_positions(&flags, 5, &mut out), expected.len());
-            assert_eq!(out, expected);
-        }
-    }
-}

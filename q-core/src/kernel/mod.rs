@@ -9,6 +9,8 @@ mod filter;
 mod key_map;
 mod radix;
 mod reduce;
+#[cfg(test)]
+mod tests;
 
 pub use arithmetic::{
     Binary, Unary, binary_floats, binary_integers, to_floats, unary_floats, unary_integers,

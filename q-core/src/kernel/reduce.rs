@@ -97,29 +97,3 @@ pub fn extreme_float(side: Ordering, items: &[f64]) -> Option<f64> {
         (!best.is_nan()).then_some(best)
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn reductions_agree_with_plain_loops() {
-        for length in [1, 31, 32, 33, 100] {
-            let integers =
-                Vec::from_iter((1..=length).map(|n: i64| n.wrapping_mul(0x5851_f42d_4c95_7f2d)));
-            assert_eq!(sum_integers(&integers), integers.iter().map(|&n| i128::from(n)).sum());
-            assert_eq!(extreme_integer(Ordering::Less, &integers), integers.iter().copied().min());
-
-            let mut floats = Vec::from_iter(integers.iter().map(|&n| (n >> 40) as f64));
-            let mut sum = FloatSum::default();
-            sum.add(&floats);
-            assert_eq!(sum.total(), floats.iter().sum::<f64>());
-            assert_eq!(
-                extreme_float(Ordering::Greater, &floats),
-                floats.iter().copied().reduce(f64::max)
-            );
-            floats[length as usize / 2] = f64::NAN;
-            assert_eq!(extreme_float(Ordering::Less, &floats), None);
-        }
-    }
-}

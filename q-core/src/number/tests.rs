@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
+use fastrand::Rng;
 use num_bigint::BigUint;
 use num_integer::Integer as _;
 use num_traits::ToPrimitive;
@@ -68,9 +69,27 @@ fn edges() -> Vec<BigInt> {
     near.chain([natural(1, 9).into()]).flat_map(|n| [-&n, n]).collect()
 }
 
+/// An integer of up to so many words. Carries go wrong in runs of zeros and of ones.
+fn any_integer(rng: &mut Rng, words: usize) -> BigInt {
+    let (len, sign) = (rng.usize(..=2 * words) >> rng.u32(..3), if rng.bool() { 1 } else { -1 });
+    let digits = (0..len).map(|_| [0, u32::MAX, rng.u32(..), rng.u32(..)][rng.usize(..4)]);
+    BigInt::from(BigUint::new(digits.collect())) * sign
+}
+
 #[test]
 fn integers_agree_with_num_bigint() {
-    for a in edges() {
+    check_integers(&edges());
+    for mut rng in (0..60).map(Rng::with_seed) {
+        let words = 1 << rng.u32(..8);
+        let common = any_integer(&mut rng, 2);
+        check_integers(
+            &[1, 0, 1, 0, 0, 0].map(|power| any_integer(&mut rng, words) * common.pow(power)),
+        );
+    }
+}
+
+fn check_integers(all: &[BigInt]) {
+    for a in all.iter().cloned() {
         let x = Integer::from(a.clone());
         let plain = if x.is_negative() { !&a } else { a.clone() };
         assert_eq!(x.bit_length(M).unwrap(), plain.bits());
@@ -83,7 +102,7 @@ fn integers_agree_with_num_bigint() {
             let replaced: BigInt = &a & !(&mask << 3u8) | (BigInt::from(-6) & &mask) << 3u8;
             assert_eq!(x.with_field(M, n as u64, 3, &Integer::Small(-6)).unwrap(), replaced.into());
         }
-        for b in edges() {
+        for b in all.iter().cloned() {
             let y = Integer::from(b.clone());
             assert_eq!(x.add(M, &y).unwrap(), (&a + &b).into());
             assert_eq!(x.sub(M, &y).unwrap(), (&a - &b).into());
@@ -112,7 +131,16 @@ fn integers_agree_with_num_bigint() {
 #[test]
 fn ratios_agree_with_num_rational() {
     let parts: Vec<_> = edges().into_iter().step_by(7).chain([6.into(), (-10).into()]).collect();
-    let pairs = parts.iter().flat_map(|a| parts[1..].iter().map(move |b| (a.clone(), b.clone())));
+    check_ratios(&parts);
+    for mut rng in (0..60).map(Rng::with_seed) {
+        let words = 1 << rng.u32(..4);
+        check_ratios(&[(); 3].map(|()| any_integer(&mut rng, words)));
+    }
+}
+
+fn check_ratios(parts: &[BigInt]) {
+    let pairs = parts.iter().flat_map(|a| parts.iter().map(move |b| (a.clone(), b.clone())));
+    let pairs = pairs.filter(|(_, b)| *b != BigInt::ZERO);
     let ratios: Vec<_> = pairs.map(|(a, b)| BigRational::new(a, b)).collect();
     for a in &ratios {
         let x = Real::from(a.clone());

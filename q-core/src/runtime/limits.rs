@@ -20,8 +20,12 @@ const UNCHECKED_LEVELS: u32 = 8;
 const STACK_MARGIN: usize = 128 << 10;
 const STACK_GROWTH: usize = 1 << 20;
 
-/// The most steps between two looks at the clock and the interrupt flag.
+/// About how much native stack a guarded call takes.
+const LEVEL_BYTES: usize = 512;
+
+/// The most steps between two looks at the interrupt flag, and at the clock if there is a deadline.
 const FUEL_STEPS: u64 = 10_000;
+const TIMED_FUEL_STEPS: u64 = 1000;
 
 /// What one call into an engine may use. No script can catch or outlast a limit, except that of
 /// depth, which is an ordinary error.
@@ -145,7 +149,8 @@ impl Budget {
         let more = if due {
             0
         } else {
-            allowed.saturating_sub(steps).min(heap.steps_between_checks(FUEL_STEPS))
+            let most = if self.deadline.is_some() { TIMED_FUEL_STEPS } else { FUEL_STEPS };
+            allowed.saturating_sub(steps).min(heap.steps_between_checks(most))
         };
         heap.fuel.reset(steps, more as u32);
     }
@@ -178,7 +183,7 @@ impl Budget {
             return Err(Diagnostic::new(Cause::Interrupt, "interrupted"));
         }
         if let Some(deadline) =
-            self.deadline.filter(|_| now || steps - self.clocked.get() >= FUEL_STEPS / 8)
+            self.deadline.filter(|_| now || steps - self.clocked.get() >= TIMED_FUEL_STEPS / 2)
         {
             if Instant::now() >= deadline {
                 let limit = self.limits.time.unwrap_or_default();
@@ -198,11 +203,12 @@ impl Budget {
     }
 
     /// Counts one more level of native recursion, and gives the level to go back to.
-    pub fn enter(&self) -> Result<u32> {
+    pub fn enter(&self, heap: &Heap) -> Result<u32> {
         let level = self.guarded.get();
         if level >= MAX_GUARDED {
             return Err(Diagnostic::new(Cause::Depth, "the program is nested too deeply"));
         }
+        heap.admit(level as usize * LEVEL_BYTES)?;
         self.guarded.set(level + 1);
         Ok(level)
     }
@@ -303,7 +309,7 @@ impl Runtime {
 
     /// Guards a recursive call: grows the native stack at need, and stops runaway nesting.
     pub fn deeper<T>(&self, action: impl FnOnce() -> Result<T>) -> Result<T> {
-        let level = self.budget.enter()?;
+        let level = self.budget.enter(self)?;
         let result = Budget::with_room(level, action);
         self.budget.leave(level);
         result
@@ -314,7 +320,7 @@ impl Runtime {
         state: &mut S,
         action: impl FnOnce(&mut S) -> Result<T>,
     ) -> Result<T> {
-        let level = state.as_ref().budget.enter()?;
+        let level = state.as_ref().budget.enter(state.as_ref())?;
         let result = Budget::with_room(level, || action(state));
         state.as_ref().budget.leave(level);
         result

@@ -68,7 +68,8 @@ impl<'a, T> Future for Nested<'a, T> {
         let mut runtime = runtime_of(context);
         // SAFETY: the runtime is lent for this poll, and the reference ends before the inner
         // future runs.
-        let depth = unsafe { runtime.as_ref() }.budget.enter()?;
+        let cx = unsafe { runtime.as_ref() };
+        let depth = cx.budget.enter(cx)?;
         let progress = Budget::with_room(depth, || future.as_mut().poll(context));
         // SAFETY: as above.
         unsafe { runtime.as_ref() }.budget.leave(depth);

@@ -142,6 +142,13 @@ async fn force_and_retry(cx: &mut Caller, procedure: Kept, arguments: Vec<Kept>)
             cx.set(argument, forced);
         }
     }
+    // Forcing the same arguments again would change nothing.
+    let own = |mut error: Diagnostic| {
+        if error.cause == Cause::Unforced {
+            error.cause = Cause::Type;
+        }
+        error.claimed_by(builtin.name)
+    };
     let task = {
         let arguments: Vec<Value> = arguments.iter().map(|each| cx.get(*each)).collect();
         cx.forced = true;
@@ -152,8 +159,8 @@ async fn force_and_retry(cx: &mut Caller, procedure: Kept, arguments: Vec<Kept>)
         cx.forced = false;
         match started {
             Ok(task) => task,
-            Err(result) => return result.map_err(|error| error.claimed_by(builtin.name)),
+            Err(result) => return result.map_err(own),
         }
     };
-    cx.delegate(task).await.map_err(|error| error.claimed_by(builtin.name))
+    cx.delegate(task).await.map_err(own)
 }

@@ -1,10 +1,17 @@
 //! No script can catch or outlast a limit, and the engine works afterwards.
 
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use q_lang::{Context, Dialect, Engine, ErrorKind, Func, Kdb, Limits, Lisp, Q, Scheme};
+use q_lang::{Allow, Context, Dialect, Engine, ErrorKind, Func, Limits};
+use q_lang::{Equational, Kdb, Lisp, Q, Qbal, Scheme, Sq};
 
-const SPINNERS: [(Dialect, &str); 16] = [
+use super::allocator;
+use super::menu::on_tier;
+
+const SOON: Duration = Duration::from_millis(20);
+
+const SPINNERS: &[(Dialect, &str)] = &[
     (Scheme, "(let ((long (make-list 10000 0))) (let loop () (length long) (loop)))"),
     (
         Scheme,
@@ -24,68 +31,186 @@ const SPINNERS: [(Dialect, &str); 16] = [
     (Kdb, "(1+)/[0]"),
     (Kdb, "{1b}{asc til 10000}/0"),
     (Kdb, "select {while[1b;]} a by a from ([]a:1 2)"),
+    (Equational, "spin X = spin X; retry X = catch retry (spin X);\nretry 0"),
+    (Equational, "do id {1..}"),
+    (Qbal, "; - 1 -> ;"),
+    (Qbal, "F spin\n  ; - 1 -> ;\nF\n-> spin"),
+    (Sq, "(def {f} (lambda {n} {if (lt n 1) {0} {add (f (sub n 1)) (f (sub n 1))}})) (f 99)"),
+    // Macros, readers, printers, big numbers, patterns, sorts and kernels.
+    (Scheme, "(define-syntax m (syntax-rules () ((_) (m)))) (m)"),
+    (Lisp, "(defmacro m () '(m)) (m)"),
+    (
+        Lisp,
+        "(let ((*readtable* (copy-readtable))) (set-macro-character #\\! (lambda (s c) (unread-char c s) (values))) (read-from-string \"!\"))",
+    ),
+    (Lisp, "(do ((x 0 (list x x)) (n 99 (1- n))) ((= n 0) (prin1 x (make-broadcast-stream))))"),
+    (Lisp, "(format (make-broadcast-stream) \"~{~a~:*~}\" '(1))"),
+    (Scheme, "(string-length (number->string (expt 7 300000000)))"),
+    (Q, "(Scheme (make-string 900000 #\\a)) findall \"(a|aa){900}b\""),
+    (Q, ":all = 1 upto 99999 reverse; {all sort; []} do"),
+    (Q, ":all = (1 upto 99999) * 0.5; {all sum; []} do"),
 ];
 
+const HOARDERS: &[(Dialect, &str)] = &[
+    (
+        Scheme,
+        "(let retry () (guard (e (#t #f)) (let grow ((all '())) (grow (cons 0 all)))) (retry))",
+    ),
+    (Scheme, "(let deeper () (+ 1 (deeper)))"),
+    (Scheme, "(make-vector 100000000 0)"),
+    (
+        Scheme,
+        "(eval (do ((n 99 (- n 1)) (x 'a (list 'if x x x))) ((= n 0) `(lambda (a) ,x))) (interaction-environment))",
+    ),
+    (Lisp, "(eval (do ((n 99 (- n 1)) (x 'a (list 'if x x x))) ((= n 0) `(lambda (a) ,x))))"),
+    (Lisp, "(let ((h (make-hash-table))) (loop for i from 0 do (setf (gethash i h) i)))"),
+    (Lisp, "(do ((x 2 (* x x))) (nil))"),
+    (Q, ":(branch :n) = (n|n; branch n+1)\nbranch 0"),
+    (Kdb, "{while[1b;@[{while[1b;x,:x]};1 2;::]]}[]"),
+    (Equational, "grow Xs = catch grow (grow [0|Xs]);\ngrow []"),
+    (Qbal, "F grow\n  Q all\n  1 -> all\n  ; - 2 -> ;\nF\n-> grow"),
+    (Sq, "(def {grow} (lambda {x} {grow (join x x)})) (grow {1})"),
+];
+
+/// An engine for each tier.
+fn engines(limits: Limits) -> [Engine; 2] {
+    [false, true].map(|is_native| {
+        let mut q = on_tier(is_native).limits(limits).build().unwrap();
+        q.register("swallow", |cx: &mut Context, f: Func<(), ()>| f.call(cx, ()).is_ok()).unwrap();
+        q
+    })
+}
+
 fn engine(limits: Limits) -> Engine {
-    let mut q = Engine::builder().limits(limits).build().unwrap();
-    q.register("swallow", |cx: &mut Context, f: Func<(), ()>| f.call(cx, ()).is_ok()).unwrap();
-    q
+    Engine::builder().limits(limits).build().unwrap()
 }
 
 fn each_stops(q: &mut Engine, scripts: &[(Dialect, &str)], kind: ErrorKind) {
+    let limits = q.limits();
     for (dialect, source) in scripts {
-        assert_eq!(q.eval::<()>(*dialect, source).unwrap_err().kind(), kind, "{source}");
+        let error = q.eval::<()>(*dialect, source).unwrap_err();
+        assert_eq!(error.kind(), kind, "{source}: {error}");
+        // On a busy machine anything may take too long.
+        q.set_limits(if limits.time.is_some() { Limits::new() } else { limits });
         assert_eq!(q.eval::<i64>(*dialect, "42").unwrap(), 42, "after {source}");
+        q.set_limits(limits);
     }
+}
+
+/// Runs a script that another thread interrupts, until it is heard.
+fn is_interrupted(q: &mut Engine, dialect: Dialect, source: &str) -> bool {
+    let (stop, (done, is_done)) = (q.interrupter(), channel::<()>());
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while is_done.recv_timeout(SOON) == Err(RecvTimeoutError::Timeout) {
+                stop.interrupt();
+            }
+        });
+        let outcome = q.eval::<()>(dialect, source);
+        drop(done);
+        outcome.is_err_and(|error| error.kind() == ErrorKind::Interrupt)
+    })
 }
 
 #[test]
 fn steps() {
-    each_stops(&mut engine(Limits::new().steps(50_000)), &SPINNERS, ErrorKind::Steps);
+    for mut q in engines(Limits::new().steps(50_000)) {
+        each_stops(&mut q, SPINNERS, ErrorKind::Steps);
+    }
 }
 
 #[test]
 fn time() {
-    let mut q = engine(Limits::new());
-    for (dialect, source) in SPINNERS {
-        q.set_limits(Limits::new().time(Duration::from_millis(20)));
-        assert_eq!(q.eval::<()>(dialect, source).unwrap_err().kind(), ErrorKind::Time, "{source}");
-        q.set_limits(Limits::new());
-        assert_eq!(q.eval::<i64>(dialect, "42").unwrap(), 42);
+    for mut q in engines(Limits::new().time(SOON)) {
+        each_stops(&mut q, SPINNERS, ErrorKind::Time);
     }
 }
 
 #[test]
 fn interrupts() {
-    let mut q = engine(Limits::new());
-    let stop = q.interrupter();
-    stop.interrupt();
-    assert_eq!(q.eval::<i64>(Scheme, "(do ((i 0 (+ i 1))) ((= i 50000) i))").unwrap(), 50_000);
-    q.register("alarm", move || {
-        let stop = stop.clone();
-        std::thread::spawn(move || stop.interrupt());
-    })
-    .unwrap();
-    each_stops(&mut q, &[(Lisp, "(alarm) (loop (ignore-errors (loop)))")], ErrorKind::Interrupt);
+    for mut q in engines(Limits::new()) {
+        for (dialect, source) in SPINNERS {
+            assert!(is_interrupted(&mut q, *dialect, source), "{source}");
+            // One that comes too late stops nothing.
+            q.interrupter().interrupt();
+            assert_eq!(
+                q.eval::<i64>(Scheme, "(do ((i 0 (+ i 1))) ((= i 50000) i))").unwrap(),
+                50_000
+            );
+        }
+    }
+}
+
+#[test]
+fn sleeps_and_programs_are_stopped() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut q = Engine::builder().allow(Allow::ALL).build().unwrap();
+    let pipe = folder.path().join("pipe").display().to_string();
+    q.eval::<()>(Q, &format!("run mkfifo {pipe}")).unwrap();
+    let (read, write) = (format!("size ({pipe} lines)"), format!("{pipe} := \"a\""));
+    let waits = [
+        (Lisp, "(sleep 1000)"),
+        (Q, "size (run sleep 1000)"),
+        (Q, "size (run sleep 1000 | cat)"),
+        (Q, &read),
+        (Q, &write),
+        (Kdb, "system \"sleep 1000\""),
+    ];
+    for (dialect, source) in waits {
+        assert!(is_interrupted(&mut q, dialect, source), "{source}");
+    }
+    q.set_limits(Limits::new().time(SOON));
+    each_stops(&mut q, &waits, ErrorKind::Time);
 }
 
 #[test]
 fn memory() {
-    let hoarders = [
-        (
-            Scheme,
-            "(let retry () (guard (e (#t #f)) (let grow ((all '())) (grow (cons 0 all)))) (retry))",
-        ),
-        (Scheme, "(let deeper () (+ 1 (deeper)))"),
-        (Scheme, "(make-vector 100000000 0)"),
-        (Lisp, "(let ((h (make-hash-table))) (loop for i from 0 do (setf (gethash i h) i)))"),
-        (Lisp, "(do ((x 2 (* x x))) (nil))"),
-        (Q, ":(branch :n) = (n|n; branch n+1)\nbranch 0"),
-    ];
-    let mut q = engine(Limits::new().bytes(4 << 20));
-    each_stops(&mut q, &hoarders, ErrorKind::Memory);
-    q.collect().unwrap();
-    assert!(q.usage().bytes < 2 << 20, "{:?}", q.usage());
+    const BYTES: usize = 4 << 20;
+    for mut q in engines(Limits::new().bytes(BYTES)) {
+        for hoarder in HOARDERS.chunks(1) {
+            let ((), peak) = allocator::peak_of(|| each_stops(&mut q, hoarder, ErrorKind::Memory));
+            q.collect().unwrap();
+            assert!(
+                peak < 4 * BYTES && q.usage().bytes < BYTES / 2,
+                "{hoarder:?}: {peak}, {:?}",
+                q.usage()
+            );
+        }
+    }
+}
+
+#[test]
+fn calls_that_fail_cannot_each_keep_more() {
+    const BYTES: usize = 4 << 20;
+    let mut q = engine(Limits::new().bytes(BYTES));
+    q.eval::<()>(Scheme, "(define kept '()) (define (keep x) (set! kept (cons x kept)))").unwrap();
+    let hoard = |q: &mut Engine, size: usize| {
+        let source = format!("(let more () (keep (make-vector {size} 0)) (more))");
+        each_stops(q, &[(Scheme, &source)], ErrorKind::Memory);
+    };
+    (0..20).for_each(|_| hoard(&mut q, BYTES / 9));
+    q.eval::<()>(Scheme, "(set! kept '())").unwrap();
+    q.eval::<()>(Scheme, &format!("(make-vector {} 0)", BYTES / 9)).unwrap();
+
+    for _ in 0..50 {
+        q.eval::<()>(Scheme, "(let more () (keep 0) (more))").unwrap_err();
+    }
+    assert!(q.usage().bytes < 4 * BYTES, "{:?}", q.usage());
+    assert_eq!(q.eval::<i64>(Scheme, "42").unwrap_err().kind(), ErrorKind::Memory);
+    q.set_limits(Limits::new());
+    q.eval::<()>(Scheme, "(set! kept '())").unwrap();
+}
+
+#[test]
+fn a_few_objects_in_each_block_cannot_hold_many_times_the_limit() {
+    let scatter = "(define kept '())
+        (do ((size 1 (+ size 2))) ((> size 60))
+          (let fill ((n 0) (all '()))
+            (when (< (* n (+ size 3)) 300000)
+              (let ((v (make-vector size 0)))
+                (when (= 0 (modulo n (quotient 1000 (+ size 1)))) (set! kept (cons v kept)))
+                (fill (+ n 1) (cons v all))))))";
+    each_stops(&mut engine(Limits::new().bytes(4 << 20)), &[(Scheme, scatter)], ErrorKind::Memory);
 }
 
 #[test]
