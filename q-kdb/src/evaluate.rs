@@ -150,7 +150,8 @@ fn parts(cx: &Runtime, function: Value) -> Result<Value> {
 /// ```
 #[builtin(name = "parse")]
 fn parse(cx: &mut Runtime, text: Value) -> Result<Value> {
-    let bytes = text_of(cx, text).filter(|_| text.as_symbol().is_none());
+    let bytes =
+        Some(text).filter(|text| text.as_symbol().is_none()).and_then(|text| text_of(cx, text));
     let source = source_of(cx, &bytes.ok_or_else(|| wrong_type(cx, "a string", text))?)?;
     let (input, mut trees) = (source.input(cx, Mode::Evaluate), vec![char_atom(b';')]);
     loop {
@@ -200,7 +201,7 @@ fn eval_in(cx: &mut Runtime, dialect: Value, text: Value) -> Result<Value> {
     let name =
         dialect.as_symbol().ok_or_else(|| wrong_type(cx, "the name of a dialect", dialect))?;
     let id = cx
-        .dialect_named(&name.name(cx))
+        .dialect_named(&name_text(cx, name)?)
         .ok_or_else(|| domain(cx, "a dialect of this engine", dialect))?;
     let source =
         source_of(cx, &text_of(cx, text).ok_or_else(|| wrong_type(cx, "a string", text))?)?;

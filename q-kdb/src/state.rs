@@ -1,5 +1,7 @@
 //! What one engine knows of the dialect, beside its variables.
 
+use std::cell::Cell;
+
 use q_core::number::Generator;
 use q_core::raw::*;
 
@@ -20,6 +22,7 @@ struct State {
     id: DialectId,
     null_symbol: Root,
     settings: Settings,
+    held: Cell<usize>,
 }
 
 pub fn install(cx: &mut Runtime) -> Result<()> {
@@ -32,7 +35,7 @@ pub fn install(cx: &mut Runtime) -> Result<()> {
         random: Generator(SEED as u64),
     };
     let null_symbol = cx.root(cx.intern("")?);
-    cx.set_state(State { id: cx.dialect(), null_symbol, settings });
+    cx.set_state(State { id: cx.dialect(), null_symbol, settings, held: Cell::new(0) });
     Ok(())
 }
 
@@ -42,6 +45,11 @@ pub fn settings(cx: &Runtime) -> &Settings {
 
 pub fn settings_mut(cx: &mut Runtime) -> &mut Settings {
     &mut cx.state_mut::<State>().settings
+}
+
+/// The bytes of scratch space that [`holding`](crate::value::holding) has been told of.
+pub fn held(cx: &Runtime) -> &Cell<usize> {
+    &cx.state::<State>().held
 }
 
 pub fn own_id(cx: &Runtime) -> DialectId {

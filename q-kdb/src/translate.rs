@@ -27,9 +27,7 @@ static ROWS: View = View {
 
 pub fn import(cx: &Runtime, value: Value) -> Result<Value> {
     let each = |items: &mut dyn ExactSizeIterator<Item = Value>| {
-        cx.reserve(items.len().saturating_mul(size_of::<Value>()))?;
-        let items = items.map(|item| cx.charge(1).and_then(|()| cx.deeper(|| import(cx, item))));
-        narrow(cx, &items.collect::<Result<Vec<_>>>()?)
+        structure::collect(cx, items.len(), |_| import(cx, items.next().unwrap_or(IDENTITY)))
     };
     Ok(match value.kind() {
         Kind::Bignum if value.as_i64().is_none() => {
@@ -55,6 +53,8 @@ pub fn import(cx: &Runtime, value: Value) -> Result<Value> {
             None => each(&mut (0..column.len()).map(|at| column.get(cx, at).unwrap_or(IDENTITY)))?,
         },
         _ if let Some(items) = Seq::new(value) => each(&mut items.iter())?,
+        // The walk to the end of what is no proper list was of unknown length, so the clock is read.
+        Kind::Pair => cx.charge(0).map(|()| value)?,
         _ if let Some(record) = value.as_record() => {
             let fields = 0..record.field_count();
             let names =
@@ -79,9 +79,8 @@ fn export(cx: &Runtime, value: Value) -> Result<Value> {
         Form::Atom(atom) => return Ok(shared_atom(cx, atom)),
         Form::List(list)
             if list.ty() == Type::Char
-                && let Ok(text) = str::from_utf8(list.items(cx)) =>
+                && let Some(text) = utf8(cx, list)? =>
         {
-            cx.charge(1 + text.len() / 64)?;
             let text = cx.string(text)?.freeze().into();
             if list.attribute() == Attribute::None {
                 return Ok(text);
@@ -108,6 +107,11 @@ fn export(cx: &Runtime, value: Value) -> Result<Value> {
     cx.set_origin(copy, value).map(|()| copy)
 }
 
+fn utf8(cx: &Runtime, string: List) -> Result<Option<&str>> {
+    cx.charge(1 + string.len() / 64)?;
+    Ok(str::from_utf8(string.items(cx)).ok())
+}
+
 /// A list or a table, as a vector even if it is a string.
 fn sequence(cx: &Runtime, value: Value) -> Result<Value> {
     let copy = match Form::of(plain(cx, value)?) {
@@ -125,7 +129,7 @@ fn exported(
     items: Value,
     export: fn(&Runtime, Value) -> Result<Value>,
 ) -> Result<Vec<Value>> {
-    items_of(cx, items)?.into_iter().map(|item| cx.deeper(|| export(cx, item))).collect()
+    structure::results(cx, count(items), &mut |at| export(cx, item(cx, items, at)?))
 }
 
 fn rows(cx: &Runtime, table: Table) -> Result<Column> {

@@ -1,12 +1,13 @@
 //! Append: `x,:y`, in amortised constant time if `x` is owned.
 //!
 //! It has three steps, of which only the last changes what a script can see: [`conform`] the new
-//! items, [`make_room`] for them, and [`push`] them.
+//! items, [`make_room`] for them, and [`push`] them. The first two pay for the last, which no limit
+//! stops.
 
 use std::cmp::Ordering;
 
 use super::rows::{conform_rows, upsert_keyed};
-use super::store::scatter;
+use super::scatter::scatter;
 use crate::prelude::*;
 use crate::{order, structure};
 
@@ -31,11 +32,10 @@ pub fn append(cx: &mut Runtime, x: Value, y: Value) -> Result<Value> {
         _ => return structure::join(cx, owned::share(cx, x), y),
     };
     let items = conform(cx, x, items)?;
-    let x = make_room(cx, x, count(items))?;
-    match Table::of(x) {
-        Some(_) => cx.undivided(|cx| push(cx, x, items)),
-        None => push(cx, x, items),
-    }
+    let mut spoilt = Vec::new();
+    let x = make_room(cx, x, items, &mut spoilt)?;
+    drop_attributes(cx, &spoilt);
+    push(cx, x, items)
 }
 
 fn is_untyped_empty(y: Value) -> bool {
@@ -58,13 +58,21 @@ pub fn conform(cx: &Runtime, target: Value, items: Value) -> Result<Value> {
         let table = Table::expect(cx, target)?;
         let mut given = conform_rows(cx, table, items)?.into_iter();
         let nulls = |column| {
-            structure::take_count(cx, count(items) as i64, narrow(cx, &[null_item(cx, column)?])?)
+            let nulls = structure::take_count(
+                cx,
+                count(items) as i64,
+                narrow(cx, &[null_item(cx, column)?])?,
+            )?;
+            if List::of(column).is_some() { conform(cx, column, nulls) } else { Ok(nulls) }
         };
         return table
             .derive(cx, |column| given.next().flatten().map_or_else(|| nulls(column), Ok))
             .map(Value::from);
     };
     match (list.domain(), List::of(items)) {
+        (_, None) if list.ty() == Type::Mixed && !list.is_empty() => {
+            List::from_slice(cx, Type::Mixed, &items_of(cx, items)?).map(Value::from)
+        }
         _ if list.ty() == Type::Mixed => Ok(items),
         _ if count(items) == 0 => slice(cx, target, 0..0),
         (domain, Some(more)) if (list.ty(), domain) == (more.ty(), more.domain()) => Ok(items),
@@ -82,21 +90,37 @@ pub fn conform(cx: &Runtime, target: Value, items: Value) -> Result<Value> {
     }
 }
 
-/// A list or a table that is owned, and has room for so many more items.
-pub fn make_room(cx: &mut Runtime, x: Value, more: usize) -> Result<Value> {
+/// A list or a table that is owned, and has room for some items that conform to it. The lists whose
+/// attributes they will make untrue are added to `spoilt`.
+pub fn make_room(
+    cx: &mut Runtime,
+    x: Value,
+    items: Value,
+    spoilt: &mut Vec<List>,
+) -> Result<Value> {
     let x = owned::claim(cx, x)?;
     let Some(table) = Table::of(x) else {
-        return List::expect(cx, x)?.make_room(cx, more).map(|()| x);
+        let list = List::expect(cx, x)?;
+        if !is_untyped_empty(x) && !keeps_attribute(cx, list, List::expect(cx, items)?)? {
+            spoilt.push(list);
+        }
+        charge_pass(cx, count(items))?;
+        return list.make_room(cx, count(items)).map(|()| x);
     };
-    let columns = table.claim_columns(cx)?;
+    let (columns, more) = (table.claim_columns(cx)?, Table::expect(cx, items)?.peek_columns());
     for at in 0..columns.len() {
-        let column = Runtime::deeper_with(cx, |cx| make_room(cx, columns.peek(cx, at), more))?;
+        let (own, items) = (columns.peek(cx, at), more.peek(cx, at));
+        let column = Runtime::deeper_with(cx, |cx| make_room(cx, own, items, spoilt))?;
         columns.set_value(cx, at, column)?;
     }
     Ok(x)
 }
 
-/// A limit must not stop this between two columns.
+pub fn drop_attributes(cx: &Runtime, spoilt: &[List]) {
+    spoilt.iter().for_each(|list| list.set_attribute(cx, Attribute::None));
+}
+
+/// It charges nothing, since a limit must not stop it between two columns.
 pub fn push(cx: &mut Runtime, x: Value, items: Value) -> Result<Value> {
     if let Some((table, more)) = Table::of(x).zip(Table::of(items)) {
         let columns = table.peek_columns();
@@ -108,15 +132,10 @@ pub fn push(cx: &mut Runtime, x: Value, items: Value) -> Result<Value> {
         table.set_len(cx, table.len() + more.len());
         return Ok(x);
     }
-    let list = List::expect(cx, x)?;
-    if list.is_empty() && list.ty() == Type::Mixed {
+    if is_untyped_empty(x) {
         return Ok(items);
     }
-    let more = List::of(items)
-        .map_or_else(|| List::from_slice(cx, Type::Mixed, &items_of(cx, items)?), Ok)?;
-    if !keeps_attribute(cx, list, more)? {
-        list.set_attribute(cx, Attribute::None);
-    }
+    let (list, more) = (List::expect(cx, x)?, List::expect(cx, items)?);
     list.extend(cx, more).map(|()| x)
 }
 

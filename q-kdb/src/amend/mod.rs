@@ -5,12 +5,13 @@
 
 mod append;
 mod rows;
+mod scatter;
 mod store;
 
 pub use append::append;
 pub use rows::rows_for;
+pub use scatter::{missing, replaced};
 use store::{Change, store};
-pub use store::{missing, replaced};
 
 use crate::names::{self, Variable};
 use crate::prelude::*;
@@ -290,6 +291,7 @@ async fn amend_many(
         let compute = {
             let (old, y) = (buffer(cx).get(place).unwrap_or(IDENTITY), item(cx, cx.get(y), at)?);
             let (function, inner) = (cx.get(function), path(cx, inner));
+            charge_pass(cx, inner.len())?;
             match inner[..] {
                 [] if call::primitive_name(cx, function) != Some(",") => {
                     call::call(cx, function, &[old, y][..1 + usize::from(y != GAP)])?

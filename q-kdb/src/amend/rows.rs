@@ -1,7 +1,8 @@
 //! New rows for a table: `insert`, `upsert`, and the shapes in which rows may be given.
 
 use super::append::{append, conform};
-use super::store::{add_entries, missing, scatter};
+use super::scatter::{missing, scatter};
+use super::store::add_entries;
 use crate::names::{self, Variable};
 use crate::prelude::*;
 use crate::structure;
@@ -60,10 +61,11 @@ impl Heading {
         };
         let could_be_rows = Dict::of(y).is_none()
             && parts.iter().all(|part| is_listlike(*part) && count(*part) == names.len());
-        let has_mixed_row = parts.iter().any(|part| {
-            List::of_type(*part, Type::Mixed)
-                .is_some_and(|list| list.iter(cx).any(|cell| !is_listlike(cell)))
-        });
+        let mut has_mixed_row = false;
+        for list in parts.iter().filter_map(|part| List::of_type(*part, Type::Mixed)) {
+            charge_pass(cx, list.len())?;
+            has_mixed_row = has_mixed_row || list.iter(cx).any(|cell| !is_listlike(cell));
+        }
         let is_alike = |a: &Value, b: &Value| type_code(cx, *a) == type_code(cx, *b);
         let is_rows = parts.len() != names.len()
             || has_mixed_row
@@ -98,17 +100,21 @@ pub fn conform_rows(cx: &Runtime, table: Table, rows: Value) -> Result<Vec<Optio
             Table::expect(cx, structure::join_all(cx, &each.collect::<Result<Vec<_>>>()?)?)?
         }
     };
-    cx.charge(1 + table.width() * given.width() / 16)?;
-    if let Some(unknown) = given.names().names(cx).find(|name| table.position(cx, *name).is_none())
-    {
-        return Err(signal("mismatch", format!("the table has no column {}", unknown.name(cx))));
+    cx.charge(1 + (table.width() + given.width()) / 16)?;
+    for name in given.names().names(cx) {
+        if table.position(cx, name)?.is_none() {
+            return Err(signal(
+                "mismatch",
+                format!("the table has no column {}", name_text(cx, name)?),
+            ));
+        }
     }
     if given.len() != count(rows) {
         return Err(wrong_length(count(rows), given.len()));
     }
     let column = |(at, name): (usize, Symbol)| {
         let conformed = given
-            .named(cx, name)
+            .named(cx, name)?
             .map(|items| cx.deeper(|| conform(cx, table.peek_columns().peek(cx, at), items)));
         conformed.transpose().map_err(|error| in_column(cx, error, name))
     };
@@ -116,7 +122,11 @@ pub fn conform_rows(cx: &Runtime, table: Table, rows: Value) -> Result<Vec<Optio
 }
 
 fn in_column(cx: &Runtime, mut error: Diagnostic, name: Symbol) -> Diagnostic {
-    if let Some(help) = &mut error.help {
+    // Tables may nest to any depth, and a name may have any length.
+    const LONGEST: usize = 400;
+    if let Some(help) =
+        error.help.as_mut().filter(|help| help.len() + name.spelling().len() < LONGEST)
+    {
         *help += &format!(", for the column {}", name.name(cx));
     }
     error
@@ -130,12 +140,13 @@ fn split_rows(cx: &Runtime, dict: Dict, y: Value, prefers_columns: bool) -> Resu
     let key_columns =
         keys.names().names(cx).map(|name| rows.require(cx, name).map(|at| rows.column(cx, at)));
     let new_keys = Table::new(cx, keys.names(), &key_columns.collect::<Result<Vec<_>>>()?)?;
-    let others = rows
-        .names()
-        .names(cx)
-        .zip(rows.columns(cx).iter(cx))
-        .filter(|(name, _)| keys.position(cx, *name).is_none());
-    let (names, columns): (Vec<_>, Vec<_>) = others.unzip();
+    let (mut names, mut columns) = (Vec::new(), Vec::new());
+    for (name, column) in rows.names().names(cx).zip(rows.columns(cx).iter(cx)) {
+        if keys.position(cx, name)?.is_none() {
+            names.push(name);
+            columns.push(column);
+        }
+    }
     if names.is_empty() {
         return Err(signal("mismatch", "the rows have only keys"));
     }

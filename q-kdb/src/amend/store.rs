@@ -2,10 +2,10 @@
 
 use q_core::raw::Body;
 
-use super::append::{append, conform, make_room, push};
-use super::rows::conform_rows;
+use super::append::{append, conform, drop_attributes, make_room, push};
+use super::scatter::{scatter, scatter_at};
 use crate::prelude::*;
-use crate::{order, structure};
+use crate::structure;
 
 /// What is done at the end of a path. Its values are shared.
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ fn deeper(cx: &mut Runtime, x: Value, path: &[Value], change: Change) -> Result<
     }
 }
 
-fn within(x: Value, at: i64) -> Result<usize> {
+pub fn within(x: Value, at: i64) -> Result<usize> {
     let outside = || signal("length", format!("there is no index {at} among {} items", count(x)));
     Some(at as usize).filter(|at| *at < count(x)).ok_or_else(outside)
 }
@@ -59,23 +59,52 @@ fn store_item(
 ) -> Result<Value> {
     let Some(list) = List::of(x) else {
         if let [name, inner @ ..] = rest
-            && name.as_symbol().is_some()
+            && let Some(name) = name.as_symbol()
         {
-            return deeper(cx, x, &[&[*name, Value::index(at)], inner].concat(), change);
+            let table = Table::expect(cx, x)?;
+            let place = table.require(cx, name)?;
+            let old = table.peek_columns().peek(cx, place);
+            let new = Runtime::deeper_with(cx, |cx| store_item(cx, old, at, inner, change))?;
+            return with_column(cx, table, place, new).map(Value::from);
         }
         let row = deeper(cx, item(cx, x, at)?, rest, change)?;
         let rows = narrow(cx, &[owned::share(cx, row)])?;
         return scatter_at(cx, x, &[at as i64], rows);
     };
-    let old = list.peek(cx, at);
-    let new = deeper(cx, old, rest, change)?;
+    let new = deeper(cx, list.peek(cx, at), rest, change)?;
     if list.ty() != Type::Mixed {
         return set_atom(cx, list, at, new);
     }
     let list = List::expect(cx, owned::claim(cx, x)?)?;
+    store_values(cx, list, &[at as i64], &mut [new])
+}
+
+/// Swaps items into an owned general list or symbol vector, and gives that, narrowed if it now can
+/// be. If a limit stops that, the old items are put back.
+#[inline]
+pub fn store_values(
+    cx: &mut Runtime,
+    list: List,
+    positions: &[i64],
+    items: &mut [Value],
+) -> Result<Value> {
+    let (attribute, is_general, mut changed) = (list.attribute(), list.ty() == Type::Mixed, None);
     list.touch(cx);
-    list.set_value(cx, at, new)?;
-    if may_narrow(old, new) { cx.undivided(|cx| renarrowed(cx, list, at)) } else { Ok(list.into()) }
+    for (&at, item) in positions.iter().zip(&mut *items) {
+        let new = std::mem::replace(item, list.peek(cx, at as usize));
+        if is_general && may_narrow(*item, new) {
+            changed = Some(at as usize);
+        }
+        list.set_value(cx, at as usize, new)?;
+    }
+    let Some(at) = changed else { return Ok(list.into()) };
+    renarrowed(cx, list, at).or_else(|error| {
+        for (&at, &old) in positions.iter().zip(&*items).rev() {
+            list.set_value(cx, at as usize, old)?;
+        }
+        list.set_attribute(cx, attribute);
+        Err(error)
+    })
 }
 
 /// A general list is not one that narrows, so only an item of another kind can make it one.
@@ -186,7 +215,7 @@ fn store_entry(
     add_entries(cx, dict, keys, narrow(cx, &[owned::share(cx, value)])?)
 }
 
-fn with_sides(cx: &Runtime, dict: Dict, keys: Value, values: Value) -> Result<Value> {
+pub fn with_sides(cx: &Runtime, dict: Dict, keys: Value, values: Value) -> Result<Value> {
     let dict = Dict::expect(cx, owned::claim(cx, dict.into())?)?;
     dict.set_keys(cx, keys);
     dict.set_values(cx, values);
@@ -200,12 +229,12 @@ pub fn add_entries(cx: &mut Runtime, dict: Dict, keys: Value, values: Value) -> 
     }
     let (keys, values) =
         (conform(cx, dict.peek_keys(), keys)?, conform(cx, dict.peek_values(), values)?);
-    let own_keys = make_room(cx, dict.peek_keys(), count(keys))?;
-    let own_values = make_room(cx, dict.peek_values(), count(keys))?;
-    cx.undivided(|cx| {
-        let (keys, values) = (push(cx, own_keys, keys)?, push(cx, own_values, values)?);
-        with_sides(cx, dict, keys, values)
-    })
+    let mut spoilt = Vec::new();
+    let own_keys = make_room(cx, dict.peek_keys(), keys, &mut spoilt)?;
+    let own_values = make_room(cx, dict.peek_values(), values, &mut spoilt)?;
+    drop_attributes(cx, &spoilt);
+    let (keys, values) = (push(cx, own_keys, keys)?, push(cx, own_values, values)?);
+    with_sides(cx, dict, keys, values)
 }
 
 fn store_column(
@@ -220,7 +249,7 @@ fn store_column(
         true => Err(wrong_length(table.len(), count(column))),
         false => structure::take_count(cx, table.len() as i64, narrow(cx, &[column])?),
     };
-    if let (None, [], Change::Set(column)) = (table.position(cx, name), rest, change) {
+    if let (None, [], Change::Set(column)) = (table.position(cx, name)?, rest, change) {
         let names = List::expect(cx, structure::join(cx, table.names().into(), name.into())?)?;
         return Table::new(
             cx,
@@ -244,122 +273,4 @@ fn with_column(cx: &mut Runtime, table: Table, at: usize, column: Value) -> Resu
     let table = Table::expect(cx, owned::claim(cx, table.into())?)?;
     table.set_index(cx, Value::NIL);
     table.claim_columns(cx)?.set_value(cx, at, column).map(|()| table)
-}
-
-/// The position of the first of each distinct item that is not among `known`.
-pub fn missing(cx: &Runtime, known: Value, items: Value) -> Result<Vec<i64>> {
-    let new = structure::chosen(cx, items, known, false)?;
-    if new.len() < 2 {
-        return Ok(new);
-    }
-    let firsts = order::classify(cx, gather(cx, items, &new)?)?.firsts;
-    Ok(firsts.iter().map(|at| new[*at as usize]).collect())
-}
-
-pub fn scatter(cx: &mut Runtime, x: Value, indices: Value, items: Value) -> Result<Value> {
-    match (Form::of(x), List::of(indices)) {
-        (Form::Dict(dict), _) => scatter_entries(cx, dict, indices, items),
-        (Form::Table(_), Some(names)) if names.ty() == Type::Symbol => {
-            (0..names.len()).try_fold(owned::share(cx, x), |table, at| {
-                let column = item(cx, items, at)?;
-                store(cx, table, &[names.item(cx, at)], Change::Set(column))
-            })
-        }
-        (_, Some(positions)) if positions.ty().is_integer() || positions.is_empty() => {
-            cx.reserve(positions.len() * size_of::<i64>())?;
-            let positions =
-                if positions.is_empty() { Vec::new() } else { positions.wholes(cx)?.into_owned() };
-            scatter_at(cx, x, &positions, items)
-        }
-        _ => Err(wrong_type(cx, "integers as indices", indices)),
-    }
-}
-
-fn scatter_entries(cx: &mut Runtime, dict: Dict, keys: Value, items: Value) -> Result<Value> {
-    conform(cx, dict.peek_values(), items)?;
-    let new = missing(cx, dict.peek_keys(), keys)?;
-    let replace = |cx: &mut Runtime, dict: Dict| {
-        let positions = order::positions(cx, dict.peek_keys(), keys)?.items::<i64>(cx).to_vec();
-        let values = scatter_at(cx, dict.peek_values(), &positions, items)?;
-        with_sides(cx, dict, dict.peek_keys(), values)
-    };
-    if new.is_empty() {
-        return replace(cx, dict);
-    }
-    let extended = add_entries(cx, dict, gather(cx, keys, &new)?, gather(cx, items, &new)?)?;
-    if new.len() == count(keys) {
-        return Ok(extended);
-    }
-    cx.undivided(|cx| replace(cx, Dict::expect(cx, extended)?))
-}
-
-/// Stores as many items as there are positions, in a list or a table.
-fn scatter_at(cx: &mut Runtime, x: Value, positions: &[i64], items: Value) -> Result<Value> {
-    fn write<T: Item + bytemuck::Pod>(
-        cx: &mut Runtime,
-        list: List,
-        positions: &[i64],
-        items: List,
-    ) {
-        let items = items.items::<T>(cx).to_vec();
-        let own = list.items_mut::<T>(cx);
-        positions.iter().zip(items).for_each(|(at, item)| own[*at as usize] = item);
-    }
-    cx.charge(1 + positions.len() / 2)?;
-    cx.reserve(positions.len() * size_of::<Guid>())?;
-    positions.iter().try_for_each(|at| within(x, *at).map(drop))?;
-    if positions.is_empty() {
-        return Ok(x);
-    }
-    if let Some(table) = Table::of(x) {
-        let given = conform_rows(cx, table, items)?;
-        let table = Table::expect(cx, owned::claim(cx, x)?)?;
-        let columns = table.claim_columns(cx)?;
-        let given = given.into_iter().enumerate().filter_map(|(at, items)| Some((at, items?)));
-        for (at, _) in given.clone() {
-            let own = owned::claim(cx, columns.peek(cx, at))?;
-            columns.set_value(cx, at, own)?;
-        }
-        table.set_index(cx, Value::NIL);
-        return cx.undivided(|cx| {
-            for (at, items) in given {
-                let old = columns.peek(cx, at);
-                let new = Runtime::deeper_with(cx, |cx| scatter_at(cx, old, positions, items))?;
-                columns.set_value(cx, at, new)?;
-            }
-            Ok(table.into())
-        });
-    }
-    let items = conform(cx, x, items)?;
-    let list = List::expect(cx, owned::claim(cx, x)?)?;
-    let mut changed = None;
-    let values =
-        if list.ty().layout() == Layout::Values { items_of(cx, items)? } else { Vec::new() };
-    list.touch(cx);
-    match list.ty().layout() {
-        Layout::U8 => write::<u8>(cx, list, positions, List::expect(cx, items)?),
-        Layout::I16 => write::<i16>(cx, list, positions, List::expect(cx, items)?),
-        Layout::I32 | Layout::F32 => write::<i32>(cx, list, positions, List::expect(cx, items)?),
-        Layout::I64 | Layout::F64 => write::<i64>(cx, list, positions, List::expect(cx, items)?),
-        Layout::Guid => write::<Guid>(cx, list, positions, List::expect(cx, items)?),
-        Layout::Values => {
-            for (at, new) in positions.iter().zip(values) {
-                if list.ty() == Type::Mixed && may_narrow(list.peek(cx, *at as usize), new) {
-                    changed = Some(*at as usize);
-                }
-                list.set_value(cx, *at as usize, new)?;
-            }
-        }
-    }
-    changed.map_or(Ok(list.into()), |at| cx.undivided(|cx| renarrowed(cx, list, at)))
-}
-
-/// `@[x;positions;:;items]` for a list or a table, which is not changed.
-pub fn replaced(cx: &mut Runtime, x: Value, positions: &[i64], items: Value) -> Result<Value> {
-    let items = match is_listlike(items) {
-        true if count(items) == positions.len() => items,
-        true => return Err(wrong_length(positions.len(), count(items))),
-        false => structure::take_count(cx, positions.len() as i64, narrow(cx, &[items])?)?,
-    };
-    scatter_at(cx, owned::share(cx, x), positions, items).map(|new| owned::share(cx, new))
 }

@@ -35,7 +35,7 @@ fn scan(cx: &mut Runtime, function: Value, x: Value) -> Result<Value> {
 
 /// For a function of more than two arguments, `x` is the list of them.
 fn apply_spread(cx: &mut Runtime, derived: Value, function: Value, x: Value) -> Result<Value> {
-    if rank_of(cx, function).least > 2 && is_listlike(x) && count(x) > 0 {
+    if rank_of(cx, function)?.least > 2 && is_listlike(x) && count(x) > 0 {
         let arguments = items_of(cx, x)?;
         return apply(cx, derived, &arguments);
     }
@@ -50,7 +50,7 @@ pub fn derived(
 ) -> Result<Value> {
     let is_times = |x| Atom::of(x).and_then(Atom::integer).is_some();
     let repeats = |x| is_times(x) || Function::of(cx, x).is_some();
-    let (rank, is_data) = (rank_of(cx, function), Function::of(cx, function).is_none());
+    let (rank, is_data) = (rank_of(cx, function)?, Function::of(cx, function).is_none());
     let is_unary = match arguments {
         [_] if is_data => !is_nested(cx, function)?,
         [_] => rank.least == 1 && !is_foreign_binary(cx, function),
@@ -122,7 +122,9 @@ fn fold(
         }
     }
     let Aligned { arguments, count: Some(count), keys } = Aligned::new(cx, lists)? else {
-        return seed.map_or(Ok(lists[0]), |seed| apply(cx, function, &[&[seed], lists].concat()));
+        return seed.map_or(Ok(lists[0]), |seed| {
+            super::apply_copies(cx, function, &[&[seed], lists].concat())
+        });
     };
     let seed = match seed {
         None if count == 0 && is_scan => return Ok(lists[0]),

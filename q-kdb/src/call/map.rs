@@ -96,7 +96,7 @@ pub fn derived(
         (Adverb::Left, _) => Some(1),
         (Adverb::Right, _) => Some(0),
         (Adverb::Prior, &[seed, x]) => return pairs(cx, function, Some(seed), x),
-        (Adverb::Prior, &[x]) if rank_of(cx, function).most > 1 => {
+        (Adverb::Prior, &[x]) if rank_of(cx, function)?.most > 1 => {
             return pairs(cx, function, None, x);
         }
         (Adverb::Each, _) if List::of(function).is_some_and(|list| list.ty().is_integer()) => {

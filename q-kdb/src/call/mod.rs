@@ -96,6 +96,7 @@ pub fn call<'a>(
     callee: Value,
     arguments: &[Value],
 ) -> Result<Awaiting<'a, Value>> {
+    charge_pass(cx, arguments.len())?;
     let takes = |function| match function {
         Function::Lambda(lambda) => lambda.parameters().len() == arguments.len(),
         Function::Primitive(builtin) => builtin.arity.accepts(arguments.len()),
@@ -133,7 +134,8 @@ fn build(
     function: Function,
     arguments: &[Value],
 ) -> Result<Option<Value>> {
-    let Rank { least, most } = rank(cx, function);
+    let Rank { least, most } = rank(cx, function)?;
+    charge_pass(cx, arguments.len())?;
     if arguments.len() > most {
         return Err(wrong_rank(most, arguments.len()));
     }
@@ -172,7 +174,7 @@ fn apply_function(
         Function::Identity => Ok(arguments[0]),
         Function::Projection(inner, fixed) => {
             let all = filled(fixed.items(cx), arguments);
-            apply(cx, inner, &all)
+            apply_copies(cx, inner, &all)
         }
         Function::Composition(outer, inner) => start(cx, &COMPOSED, &[outer, inner], arguments),
         Function::Derived(adverb @ (Adverb::Over | Adverb::Scan), inner) => {
@@ -187,6 +189,15 @@ fn apply_function(
             cx.tail_call(callee, [])
         }
         _ => cx.tail_call(callee, arguments.iter().copied()),
+    }
+}
+
+/// As [`apply`]. Many arguments go through the VM, so that no recursion holds a copy at each level.
+#[inline]
+fn apply_copies(cx: &mut Runtime, callee: Value, arguments: &[Value]) -> Result<Value> {
+    match arguments.len() {
+        ..=FEW_VALUES => apply(cx, callee, arguments),
+        _ => start(cx, &APPLY, &[callee], arguments),
     }
 }
 

@@ -235,11 +235,12 @@ impl Lowering<'_> {
         let table = self.table_of(query.arguments[0])?;
         operands.insert(0, self.hold(table, &mut bindings));
         let (mut names, mut values) = (Vec::new(), Vec::new());
+        let mut seen = foldhash::HashSet::default();
         for &name in &query.names {
             let name = self.local_stem(name).map_or(name, |(stem, _)| stem);
             if self.local(name).is_none() {
                 self.globals.push(name);
-            } else if !names.contains(&name) {
+            } else if seen.insert(Value::from(name)) {
                 names.push(name);
                 values.push(self.read(name, false)?);
             }
@@ -261,7 +262,7 @@ impl Lowering<'_> {
 
     /// The name after `from` is also sought in the root.
     fn table_of(&mut self, id: Id) -> Result<Expr> {
-        let is_nested = self.namespace.name(self.cx) != ".";
+        let is_nested = name_text(self.cx, self.namespace)? != ".";
         match self.ast.name(id) {
             Some(name) if is_nested && self.cell(name)?.is_some() => self.at(id, |this| {
                 let arguments = [this.constant(this.namespace)?, this.constant(name)?];

@@ -33,7 +33,7 @@ pub fn lambda(cx: &mut Runtime, unit: Unit, definition: Definition) -> Result<Va
         None => this.implicit_parameters(body)?,
     };
     let parameters = Vec::from_iter(names.iter().map(|name| this.declare(*name)));
-    let locals = this.declare_locals(&patterns, body);
+    let locals = this.declare_locals(&patterns, body)?;
 
     let mut steps = Vec::new();
     for (&pattern, &var) in
@@ -59,7 +59,7 @@ pub fn lambda(cx: &mut Runtime, unit: Unit, definition: Definition) -> Result<Va
     let Lowering { cx, mut ir, globals, namespace, .. } = this;
     let mut seen = foldhash::HashSet::default();
     let globals = globals.into_iter().filter(|name| seen.insert(Value::from(*name)));
-    let context = cx.intern(&namespace.name(cx)[1..])?;
+    let context = cx.intern(&name_text(cx, namespace)?[1..])?;
     let [globals, locals] = [
         Vec::from_iter([context].into_iter().chain(globals)),
         locals.iter().map(|(name, _)| *name).collect(),
@@ -109,14 +109,17 @@ impl Lowering<'_> {
     }
 
     /// A name that is assigned with `:` anywhere in the lambda is local throughout.
-    fn declare_locals(&mut self, patterns: &[Id], body: Id) -> Vec<(Symbol, Var)> {
+    fn declare_locals(&mut self, patterns: &[Id], body: Id) -> Result<Vec<(Symbol, Var)>> {
         let (cx, ast) = (&*self.cx, self.ast);
-        let mut assigned = Vec::from_iter(patterns.iter().flat_map(|id| names_in(cx, ast, *id)));
-        let mut amended = Vec::new();
+        let (mut assigned, mut amended) = (Vec::new(), Vec::new());
+        for &pattern in patterns {
+            assigned.extend(names_in(cx, ast, pattern)?);
+        }
         for node in ast.walk(body) {
             let Node::Assign(assignment) = node else { continue };
             let is_append = appends(cx, assignment.operator);
-            for (name, is_part) in names_in(cx, ast, assignment.target) {
+            cx.reserve(2 * (size_of_val(&assigned[..]) + size_of_val(&amended[..])))?;
+            for (name, is_part) in names_in(cx, ast, assignment.target)? {
                 if is_append || is_part || name.name(cx).contains('.') {
                     amended.push(name);
                 } else if !assignment.is_global && assignment.operator.is_none() {
@@ -136,6 +139,6 @@ impl Lowering<'_> {
             let name = self.local_stem(name).map_or(name, |(stem, _)| stem);
             self.locals.entry(name.into()).and_modify(|local| local.is_amended = true);
         }
-        locals
+        Ok(locals)
     }
 }

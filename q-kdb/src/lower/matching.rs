@@ -24,9 +24,10 @@ pub fn match_count(cx: &Runtime, value: Value, wanted: usize) -> Result<()> {
 /// A letter in lower case stands for an atom of its type, and one in upper case for a vector.
 #[builtin(name = "%match")]
 pub fn match_check(cx: &mut Runtime, value: Value, check: Value) -> Result<Value> {
-    let Some(letter) = check.as_symbol().map(|letter| letter.name(cx).into_owned()) else {
+    let Some(letter) = check.as_symbol() else {
         return call::apply(cx, check, &[value]);
     };
+    let letter = name_text(cx, letter)?;
     let ty = if let [only] = letter.as_bytes() {
         Type::from_letter(only.to_ascii_lowercase())
     } else {

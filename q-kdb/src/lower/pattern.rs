@@ -37,18 +37,23 @@ fn pattern_of<'a>(cx: &Runtime, ast: &'a Ast, id: Id) -> Option<Pattern<'a>> {
 }
 
 /// Each name that a pattern assigns, and whether it assigns only a part of it.
-pub(super) fn names_in(cx: &Runtime, ast: &Ast, pattern: Id) -> Vec<(Symbol, bool)> {
+pub(super) fn names_in(cx: &Runtime, ast: &Ast, pattern: Id) -> Result<Vec<(Symbol, bool)>> {
     let (mut names, mut pending) = (Vec::new(), vec![pattern]);
     while let Some(id) = pending.pop() {
+        cx.charge(1)?;
         match pattern_of(cx, ast, id) {
-            Some(Pattern::Place(name, path)) => names.push((name, !path.is_empty())),
+            Some(Pattern::Place(name, path)) => {
+                // Assignments may nest in their targets, so one name may be found many times.
+                charge_pass(cx, path.len() + name.spelling().len())?;
+                names.push((name, !path.is_empty()));
+            }
             Some(Pattern::Checked(_, inner)) => pending.extend(inner),
             Some(Pattern::List(items)) => pending.extend(items.iter().rev()),
             Some(Pattern::Entries(_, inner) | Pattern::Flipped(inner)) => pending.push(inner),
             _ => {}
         }
     }
-    names
+    Ok(names)
 }
 
 /// The stores that wait until the whole pattern has matched.

@@ -76,6 +76,7 @@ pub fn one_less(count: i64) -> i64 {
 pub fn signal_name(cx: &Runtime, name: Value) -> Result<Value> {
     Err(match (Form::of(name), text_of(cx, name)) {
         (Form::Atom(Atom::Symbol(_)) | Form::List(_), Some(text)) => {
+            charge_pass(cx, text.len())?;
             Diagnostic::other(String::from_utf8_lossy(&text))
         }
         _ => signal(

@@ -18,7 +18,8 @@ impl Lowering<'_> {
     /// For `d.key` with a local `d`: that, and the rest.
     pub(super) fn local_stem(&self, name: Symbol) -> Option<(Symbol, String)> {
         let text = name.name(self.cx);
-        let (stem, path) = text.split_once('.')?;
+        // A parameter that is a pattern, or is left out, has the null name.
+        let (stem, path) = text.split_once('.').filter(|(stem, _)| !stem.is_empty())?;
         let stem = self.cx.find_symbol(stem).filter(|stem| self.local(*stem).is_some())?;
         Some((stem, path.to_owned()))
     }

@@ -71,7 +71,7 @@ impl Dealer<'_> {
                 out.fill_with(|| bound * self.random.fraction());
                 Ok(())
             }),
-            Atom::Symbol(name) => match name.name(cx).parse() {
+            Atom::Symbol(name) => match name_text(cx, name)?.parse() {
                 Ok(letters @ 1..=MOST_LETTERS) => self.symbols(letters),
                 _ => Err(domain(cx, "a symbol from `1 to `8, as the number of letters", y)),
             },

@@ -122,14 +122,14 @@ impl Union {
     fn merge_columns(&self, cx: &Runtime, op: Op, x: Table, y: Table) -> Result<Value> {
         let (mut names, mut columns) = (Vec::from_iter(x.names().names(cx)), Vec::new());
         for (at, &name) in names.iter().enumerate() {
-            cx.charge(1 + y.width())?;
-            columns.push(match y.named(cx, name) {
+            cx.charge(1)?;
+            columns.push(match y.named(cx, name)? {
                 Some(other) => cx.deeper(|| self.merge(cx, op, x.column(cx, at), other))?,
                 None => gather(cx, x.column(cx, at), &self.left)?,
             });
         }
         for (at, name) in y.names().names(cx).enumerate() {
-            if x.position(cx, name).is_none() {
+            if x.position(cx, name)?.is_none() {
                 names.push(name);
                 columns.push(alone_on_right(cx, op, gather(cx, y.column(cx, at), &self.right)?)?);
             }

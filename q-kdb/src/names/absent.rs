@@ -25,7 +25,7 @@ pub fn name_of(contents: Value) -> Option<Symbol> {
 
 /// The nearest assigned variable of which a dotted name may be a part, and the rest of the name.
 pub fn holder(cx: &Runtime, name: Symbol) -> Result<Option<(Variable, Symbol)>> {
-    let text = name.name(cx);
+    let text = name_text(cx, name)?;
     for (at, _) in text.rmatch_indices('.').filter(|(at, _)| *at > 0) {
         cx.charge(1 + at / 16)?;
         let variable = cx.find_symbol(&text[..at]).and_then(|stem| Variable::find(cx, stem));
@@ -47,7 +47,7 @@ pub fn find(cx: &Runtime, mark: Value, name: Symbol) -> Result<Option<Value>> {
         }
         return Ok(Some(mark.get(IMPORTED)));
     }
-    let text = name.name(cx);
+    let text = name_text(cx, name)?;
     if let Some(member) = text.strip_prefix(".z.") {
         return system::environment(cx, member);
     }
@@ -58,7 +58,8 @@ pub fn find(cx: &Runtime, mark: Value, name: Symbol) -> Result<Option<Value>> {
         }
         _ => None,
     };
-    whole.map_or(Ok(None), |(whole, path)| follow(cx, whole, path))
+    // A foreign key on the way may have this very name as its domain.
+    whole.map_or(Ok(None), |(whole, path)| cx.deeper(|| follow(cx, whole, path)))
 }
 
 /// The value, or the error for an unbound name.
@@ -100,17 +101,19 @@ pub fn unbound(cx: &Runtime, name: Symbol) -> Diagnostic {
         None => format!("{text} is not defined"),
     };
     // Finding a near name took time in proportion to all names.
-    let error = cx.charge(known.len()).err();
+    let steps =
+        super::cells(cx).len() + known.iter().map(|name| 1 + name.len() / 16).sum::<usize>();
+    let error = cx.charge(steps).err();
     error.unwrap_or_else(|| Diagnostic::new(Cause::UnboundVariable, text).with_help(help))
 }
 
 fn follow(cx: &Runtime, mut value: Value, path: Symbol) -> Result<Option<Value>> {
-    for key in path.name(cx).split('.') {
+    for key in name_text(cx, path)?.split('.') {
         cx.charge(1)?;
         let name = cx.intern(key)?;
         let part = match Form::of(value) {
             Form::Dict(dict) if dict.is_keyed_table() => {
-                structure::unkeyed(cx, value)?.0.named(cx, name)
+                structure::unkeyed(cx, value)?.0.named(cx, name)?
             }
             Form::Dict(_) | Form::Table(_) => structure::peek(cx, value, name.into())?,
             Form::Atom(Atom::Enum(table, _)) => linked(cx, table, name, value)?,
@@ -125,10 +128,10 @@ fn follow(cx: &Runtime, mut value: Value, path: Symbol) -> Result<Option<Value>>
 
 /// A column of the table that a foreign key refers to, at that key's rows.
 fn linked(cx: &Runtime, table: Symbol, column: Symbol, key: Value) -> Result<Option<Value>> {
-    let table = super::get(cx, table)?.and_then(|table| structure::unkeyed(cx, table).ok());
-    let Some(column) = table.and_then(|(table, _)| table.named(cx, column)) else {
+    let Some(table) = super::get(cx, table)?.filter(|table| is_table(*table)) else {
         return Ok(None);
     };
+    let Some(column) = structure::unkeyed(cx, table)?.0.named(cx, column)? else { return Ok(None) };
     match Form::of(key) {
         Form::Atom(Atom::Enum(_, row)) => item(cx, column, row as usize),
         _ => gather(cx, column, &List::expect(cx, key)?.wholes(cx)?),

@@ -182,7 +182,7 @@ fn set_named(cx: &mut Runtime, name: Value, value: Value) -> Result<Value> {
 
 /// The full name, as `.ns.x` or `x`, that a name has in a namespace (`.` is the root).
 pub fn full_name(cx: &Runtime, namespace: Symbol, name: Symbol) -> Result<Symbol> {
-    let (prefix, text) = (namespace.name(cx), name.name(cx));
+    let (prefix, text) = (name_text(cx, namespace)?, name_text(cx, name)?);
     match text.strip_prefix("..") {
         Some(of_root) => cx.intern(of_root),
         None if text.starts_with(':') => {
@@ -216,8 +216,8 @@ pub fn keep_current(cx: &mut Caller) -> Result<()> {
     cx.bind(global, namespace.into())
 }
 
-pub fn prompt(cx: &Runtime) -> String {
-    format!("q{})", current(cx).name(cx).trim_end_matches('.'))
+pub fn prompt(cx: &Runtime) -> Result<String> {
+    Ok(format!("q{})", name_text(cx, current(cx))?.trim_end_matches('.')))
 }
 
 /// What a global's cell holds or would hold, for [`settle`] or to be applied.
@@ -257,6 +257,7 @@ pub fn read(cx: &mut Runtime, name: Symbol) -> Result<Value> {
 /// The items that an enumeration's positions refer to: a list, or a keyed table's keys. They may be
 /// owned, and must not be kept.
 pub fn domain(cx: &Runtime, name: Symbol) -> Result<Value> {
+    cx.charge(1)?;
     let value = peek(cx, name)?.ok_or_else(|| absent::unbound(cx, name))?;
     match Dict::of(value)
         .filter(|dict| dict.is_keyed_table())

@@ -47,23 +47,24 @@ impl Namespace {
     }
 
     /// The short names and variables of those that are assigned, as they were first.
-    fn members(self) -> impl Iterator<Item = (Symbol, Variable)> {
+    fn members(self, cx: &Runtime) -> Result<Vec<(Symbol, Variable)>> {
+        cx.charge(1 + self.table().span())?;
         let all =
             self.table().iter().filter_map(|(name, cell)| name.as_symbol().zip(Variable::of(cell)));
-        all.filter(|(_, variable)| variable.is_defined())
+        Ok(all.filter(|(_, variable)| variable.is_defined()).collect())
     }
 
     fn member(self, cx: &mut Runtime, short: Symbol) -> Result<Variable> {
-        let name = match &*self.name().name(cx) {
+        let name = match &*name_text(cx, self.name())? {
             "." => short,
-            prefix => cx.intern(&format!("{prefix}.{}", short.name(cx)))?,
+            prefix => cx.intern(&format!("{prefix}.{}", name_text(cx, short)?))?,
         };
         Variable::named(cx, name)
     }
 
     /// Has all that the dialect defines in it compiled.
     pub fn complete(self, cx: &mut Runtime) -> Result<()> {
-        let prefix = format!("{}.", self.name().name(cx));
+        let prefix = format!("{}.", name_text(cx, self.name())?);
         if !OWN.contains(&&prefix[..prefix.len() - 1]) {
             return Ok(());
         }
@@ -83,12 +84,12 @@ impl Namespace {
 
     /// All but the root and the outermost start with an entry for the null name.
     pub fn to_dict(self, cx: &Runtime) -> Result<Value> {
-        let has_null =
-            self.name().name(cx).len() > 1 || self.name().name(cx).starts_with(char::is_alphabetic);
+        let spelling = self.name().spelling();
+        let has_null = spelling.len() > 1
+            || spelling.get(0).is_some_and(|c| c.is_alphabetic() || !c.is_ascii());
         let first = has_null.then(|| (crate::state::null_symbol(cx), IDENTITY));
         let (mut names, mut values): (Vec<_>, Vec<_>) = first.into_iter().unzip();
-        for (name, variable) in self.members() {
-            cx.charge(1)?;
+        for (name, variable) in self.members(cx)? {
             names.push(name);
             values.push(owned::share(cx, cx.deeper(|| variable.peek(cx))?.unwrap_or(IDENTITY)));
         }
@@ -97,14 +98,14 @@ impl Namespace {
 
     /// Gives it a dictionary's entries as its only members.
     fn replace(self, cx: &mut Runtime, names: List, values: Value) -> Result<()> {
-        let is_root = self.name().name(cx) == ".";
-        cx.charge(1 + names.len())?;
-        if let Some(word) =
-            names.names(cx).find(|name| is_root && catalog::is_keyword(&name.name(cx)))
-        {
-            return Err(super::reserved(&word.name(cx)));
+        let is_root = name_text(cx, self.name())? == ".";
+        for name in names.names(cx) {
+            cx.charge(1)?;
+            if is_root && catalog::is_keyword(&name_text(cx, name)?) {
+                return Err(super::reserved(&name.name(cx)));
+            }
         }
-        for (name, variable) in Vec::from_iter(self.members()) {
+        for (name, variable) in self.members(cx)? {
             if order::find_keys(cx, names.into(), name.into())? == Value::index(names.len()) {
                 forget(cx, variable)?;
             }
@@ -125,7 +126,7 @@ impl Namespace {
 
 /// The namespace that a name is in, and its name there.
 fn split(cx: &Runtime, name: Symbol) -> Result<Option<(Symbol, Symbol)>> {
-    let text = name.name(cx);
+    let text = name_text(cx, name)?;
     match text.rsplit_once('.') {
         _ if matches!(&*text, "" | ".") => Ok(None),
         Some((outer, short)) => Ok(Some((cx.intern(outer)?, cx.intern(short)?))),
@@ -150,7 +151,7 @@ pub fn register(cx: &mut Runtime, variable: Variable, contents: Value) -> Result
 
 /// Assigns a variable that holds no plain value.
 pub fn define(cx: &mut Runtime, variable: Variable, value: Value) -> Result<()> {
-    let (name, text) = (variable.name(), variable.name().name(cx).into_owned());
+    let (name, text) = (variable.name(), name_text(cx, variable.name())?.into_owned());
     if let Some(namespace) = Namespace::of(variable.contents()) {
         let entries = Dict::of(value)
             .and_then(|dict| Some((List::of_type(dict.keys(cx), Type::Symbol)?, dict.values(cx))));
@@ -168,6 +169,7 @@ pub fn define(cx: &mut Runtime, variable: Variable, value: Value) -> Result<()> 
     let Some((holder, path)) = absent::holder(cx, name)?.filter(|_| !variable.is_defined()) else {
         return register(cx, variable, value);
     };
+    cx.reserve(path.spelling().len().saturating_mul(size_of::<Symbol>()))?;
     let keys = path.name(cx).split('.').map(|key| cx.intern(key)).collect::<Result<Vec<_>>>()?;
     let whole =
         with_entry(cx, owned::share(cx, holder.peek_defined(cx)?), &keys, owned::share(cx, value))?;
@@ -191,12 +193,14 @@ fn with_entry(cx: &Runtime, whole: Value, keys: &[Symbol], value: Value) -> Resu
 }
 
 fn forget(cx: &mut Runtime, variable: Variable) -> Result<()> {
-    let inner = Namespace::of(variable.contents()).into_iter().flat_map(Namespace::members);
-    for (_, member) in Vec::from_iter(inner) {
-        cx.charge(1)?;
+    for (_, member) in members_of(cx, Namespace::of(variable.contents()))? {
         Runtime::deeper_with(cx, |cx| forget(cx, member))?;
     }
     variable.fill(cx, absent::mark(cx, variable.name()))
+}
+
+fn members_of(cx: &Runtime, namespace: Option<Namespace>) -> Result<Vec<(Symbol, Variable)>> {
+    namespace.map_or(Ok(Vec::new()), |namespace| namespace.members(cx))
 }
 
 fn named(cx: &Runtime, name: Symbol) -> Option<Namespace> {
@@ -209,8 +213,7 @@ pub fn is_namespace(cx: &Runtime, name: Symbol) -> bool {
 
 /// Deletes some members of a namespace, or with no names all of them.
 pub fn remove(cx: &mut Runtime, namespace: Symbol, names: List) -> Result<()> {
-    let members = Vec::from_iter(named(cx, namespace).into_iter().flat_map(Namespace::members));
-    for (name, variable) in members {
+    for (name, variable) in members_of(cx, named(cx, namespace))? {
         if names.is_empty()
             || order::find_keys(cx, names.into(), name.into())? != Value::index(names.len())
         {
@@ -230,11 +233,11 @@ pub fn members(cx: &Runtime, namespace: Value, test: impl Fn(Value) -> bool) -> 
         }
         _ => super::current(cx),
     };
-    let members = named(cx, name).into_iter().flat_map(Namespace::members);
+    let members = members_of(cx, named(cx, name))?.into_iter();
     let mut names = Vec::from_iter(
         members.filter(|(_, variable)| test(variable.contents())).map(|(name, _)| name),
     );
-    cx.charge(1 + 4 * names.len())?;
+    cx.charge(1 + names.iter().map(|name| 4 + name.spelling().len() / 4).sum::<usize>())?;
     names.sort_unstable_by(|a, b| a.spelling().compare(cx, b.spelling()));
     List::symbols(cx, &names)
 }

@@ -40,6 +40,7 @@ impl View {
         let (mut pending, mut seen, mut sum) = (vec![self], foldhash::HashSet::default(), 0);
         while let Some(view) = pending.pop() {
             let cells = view.0.get(SOURCES).as_vector().expect("a view has sources").iter();
+            charge_pass(cx, cells.len())?;
             for source in cells.filter(|cell| seen.insert(*cell)).filter_map(Variable::of) {
                 cx.charge(1)?;
                 let is_defined = source.is_defined();

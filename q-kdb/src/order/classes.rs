@@ -101,7 +101,7 @@ pub fn classify(cx: &Runtime, x: Value) -> Result<Classes> {
 
 impl Classes {
     /// The scratch space that they and their [`Members`] take, which the heap does not count.
-    fn bytes_with_members(&self) -> usize {
+    pub fn bytes_with_members(&self) -> usize {
         let words = self.of_items.len() + 2 * self.firsts.len() + 1;
         size_of_val(&self.of_items[..]) + words * size_of::<i64>()
     }

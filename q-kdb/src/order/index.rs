@@ -49,15 +49,17 @@ impl Index {
         });
         let mut index = object.data::<RefCell<Index>>(cx).borrow_mut();
         if index.covered < count(whole) {
+            // An index that a limit cuts short is dropped, for its memory has not been counted.
             set_slot(cx, whole, Value::NIL);
-            if !may_change(cx, whole, index.covered..count(whole))? {
-                set_slot(cx, whole, object.into());
-            }
+            let lasts = !may_change(cx, whole, index.covered..count(whole))?;
             if index.covered == 0 {
                 index.firsts = map_for(cx, whole, 0)?;
             }
             index.extend(cx, whole, 0, &mut |_, _| Ok(()))?;
             object.set_data_size(cx, index.bytes())?;
+            if lasts {
+                set_slot(cx, whole, object.into());
+            }
         }
         Ok(index)
     }

@@ -121,6 +121,7 @@ impl<'a> Search<'a> {
                 })
             }
             Form::List(items) if is_keys && !is_general && items.ty() == Type::Mixed => {
+                charge_pass(cx, items.len())?;
                 match items.items::<Value>(cx).iter().any(|item| is_listlike(*item)) {
                     true => self.map(items, &each),
                     false => self.each(y),

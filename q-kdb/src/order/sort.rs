@@ -179,6 +179,7 @@ fn merge_grade(
 
 /// Each grade is stable, so the last column goes first, and the first has the last word.
 fn grade_rows(cx: &Runtime, table: Table, is_descending: bool) -> Result<List> {
+    cx.charge(1)?;
     let columns = table.peek_columns();
     let mut columns = (0..columns.len()).rev().map(|at| columns.peek(cx, at));
     let Some(last) = columns.next() else { return List::empty(cx, Type::Long) };

@@ -17,7 +17,7 @@ pub async fn evaluate_in_place(cx: &mut Caller, scope: Scope, tree: Kept) -> Res
             cx.set(tree, value);
             return cx.charge(1);
         }
-        other => matches!(other, Tree::Name(_)),
+        other => matches!(other, Tree::Name),
     };
     let value = if is_name { scope.read(cx, tree).await? } else { call(cx, scope, tree).await? };
     cx.set(tree, value);
@@ -110,7 +110,7 @@ fn assign(
 ) -> Result<Value> {
     let name = cx.get(name).as_symbol().expect("the rule was chosen for a name");
     let value = cx.get(value);
-    if rule == Rule::Global || name.name(cx).starts_with('.') {
+    if rule == Rule::Global || name.spelling().get(0) == Some('.') {
         names::set(cx, variables.global_name(cx, name)?, value)?;
     } else {
         variables.add(cx, Dict::new(cx, List::symbols(cx, &[name])?, narrow(cx, &[value])?)?)?;

@@ -10,7 +10,7 @@ pub async fn filter(cx: &mut Caller, scope: Scope, phrases: Kept) -> Result<()> 
     let phrases = keep_items(cx, List::expect(cx, cx.get(phrases))?.into())?;
     for phrase in phrases {
         let parts = parts(cx, phrase)?;
-        let rows = if let Some(column) = marked_column(cx, scope, &parts) {
+        let rows = if let Some(column) = marked_column(cx, scope, &parts)? {
             evaluate_in_place(cx, scope, parts[2]).await?;
             if let Some(rows) = by_attribute(cx, parts[0], column, parts[2])? {
                 scope.set_rows(cx, rows);
@@ -28,12 +28,13 @@ pub async fn filter(cx: &mut Caller, scope: Scope, phrases: Kept) -> Result<()> 
 }
 
 /// The column with an attribute that a first phrase compares with something.
-fn marked_column(cx: &Runtime, scope: Scope, parts: &[Kept]) -> Option<Kept> {
-    let &[function, left, _] = parts else { return None };
-    let column = List::of(scope.table(cx).named(cx, cx.get(left).as_symbol()?)?)?;
+fn marked_column(cx: &Runtime, scope: Scope, parts: &[Kept]) -> Result<Option<Kept>> {
+    let &[function, left, _] = parts else { return Ok(None) };
+    let Some(name) = cx.get(left).as_symbol() else { return Ok(None) };
+    let Some(column) = scope.table(cx).named(cx, name)?.and_then(List::of) else { return Ok(None) };
     let is_comparison = matches!(&*keyword(cx, cx.get(function)), "=" | "in" | "within");
     let is_marked = column.attribute() != Attribute::None;
-    (is_comparison && is_marked && scope.rows(cx).is_none()).then(|| cx.keep(column))
+    Ok((is_comparison && is_marked && scope.rows(cx).is_none()).then(|| cx.keep(column)))
 }
 
 fn by_attribute(cx: &Runtime, function: Kept, column: Kept, right: Kept) -> Result<Option<List>> {

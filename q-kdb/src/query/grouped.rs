@@ -10,7 +10,7 @@ use super::evaluate::{evaluate, evaluate_in_place};
 use super::groups::{Groups, push, pushed};
 use super::scope::{Scope, apply};
 use super::tree::{
-    Phrases, Tree, aggregates_rows, column_of, is_aggregate, is_atomic, keyword, parts, values,
+    Phrases, aggregates_rows, column_of, is_aggregate, is_atomic, keyword, parts, values,
 };
 use crate::prelude::*;
 
@@ -79,6 +79,7 @@ impl Grouped {
     }
 
     async fn in_turn(&self, cx: &mut Caller, tree: Kept) -> Result<Vec<Value>> {
+        self.groups.count_memory(cx)?;
         let scope = Scope::new(cx, self.scope.variables, self.scope.table(cx));
         let (results, result) = (cx.keep(cx.buffer()), cx.keep(IDENTITY));
         for group in 0..self.groups.len() {
@@ -107,11 +108,15 @@ impl Grouped {
         nested(async move {
             let parts = parts(cx, tree)?;
             let Some((&function, arguments)) = parts.split_first() else {
-                let level = if self.is_per_row(cx, tree) { Level::Row } else { Level::Query };
+                let level = if self.is_per_row(cx, tree)? { Level::Row } else { Level::Query };
+                if level == Level::Query && cx.get(tree).as_symbol().is_some() {
+                    // It may be a view.
+                    self.groups.count_memory(cx)?;
+                }
                 return Ok(Some((level, evaluate(cx, self.scope, tree).await?)));
             };
             let name = keyword(cx, cx.get(function)).into_owned();
-            if name == "count" && matches!(arguments, &[only] if self.is_per_row(cx, only)) {
+            if name == "count" && matches!(arguments, &[only] if self.is_per_row(cx, only)?) {
                 // Any column will do, so none is gathered.
                 return self.aggregate(cx, &name, &[(Level::Row, self.keys)]);
             }
@@ -127,7 +132,7 @@ impl Grouped {
             }
             if is_aggregate {
                 self.aggregate(cx, &name, &operands)
-            } else if is_itemwise(cx, &name, &operands) {
+            } else if is_itemwise(cx, &name, &operands)? {
                 self.itemwise(cx, function, &operands).await
             } else {
                 Ok(None)
@@ -135,8 +140,8 @@ impl Grouped {
         })
     }
 
-    fn is_per_row(&self, cx: &Runtime, tree: Kept) -> bool {
-        matches!(Tree::of(cx, cx.get(tree)), Tree::Name(name) if self.scope.is_per_row(cx, name))
+    fn is_per_row(&self, cx: &Runtime, tree: Kept) -> Result<bool> {
+        cx.get(tree).as_symbol().map_or(Ok(false), |name| self.scope.is_per_row(cx, name))
     }
 
     fn aggregate(
@@ -176,18 +181,18 @@ impl Grouped {
 }
 
 /// Whether a function treats the items of these operands one by one.
-fn is_itemwise(cx: &Runtime, name: &str, operands: &[(Level, Kept)]) -> bool {
+fn is_itemwise(cx: &Runtime, name: &str, operands: &[(Level, Kept)]) -> Result<bool> {
     let is_vector = |value| List::of(cx.get(value)).is_some_and(|list| list.ty() != Type::Mixed);
     let is_simple = |&(level, value): &(Level, Kept)| match level {
         Level::Query => Atom::of(cx.get(value)).is_some(),
         Level::Group | Level::Row => is_vector(value),
     };
-    let names_type =
-        |value| cx.get(value).as_symbol().is_some_and(|ty| Type::from_name(&ty.name(cx)).is_some());
-    match (name, operands) {
-        ("$", [(Level::Query, ty), right]) => names_type(*ty) && is_simple(right),
+    Ok(match (name, operands) {
+        ("$", [(Level::Query, ty), right]) if let Some(ty) = cx.get(*ty).as_symbol() => {
+            Type::from_name(&name_text(cx, ty)?).is_some() && is_simple(right)
+        }
         ("in" | "within", [left, (Level::Query, right)]) => is_simple(left) && is_vector(*right),
         ("$" | "in" | "within", _) => false,
         _ => operands.iter().all(is_simple),
-    }
+    })
 }

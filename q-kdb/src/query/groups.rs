@@ -1,8 +1,10 @@
 //! Rows in groups, and the ways between a value for each row and one for each group.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP};
+use q_core::raw::Class;
 
 use super::tree::repeated;
 use crate::order::{Classes, Members, classify};
@@ -34,12 +36,31 @@ pub fn pushed(cx: &Runtime, buffer: Kept) -> Result<Vec<Value>> {
 pub struct Groups {
     classes: Classes,
     members: OnceLock<Members>,
+    is_counted: AtomicBool,
 }
+
+/// An object that stands for the memory of some [`Groups`].
+static WEIGHT: Class = Class::new("groups");
 
 impl Groups {
     /// By the items of a list or the rows of a table.
     pub fn new(cx: &Runtime, keys: Value) -> Result<Groups> {
-        Ok(Groups { classes: classify(cx, keys)?, members: OnceLock::new() })
+        Ok(Groups {
+            classes: classify(cx, keys)?,
+            members: OnceLock::new(),
+            is_counted: false.into(),
+        })
+    }
+
+    /// Counts their memory until the running builtin ends. It must come before any script runs, for
+    /// that may group again, to any depth.
+    pub fn count_memory(&self, cx: &Runtime) -> Result<()> {
+        if self.is_counted.swap(true, Ordering::Relaxed) {
+            return Ok(());
+        }
+        let weight = cx.object_with(&WEIGHT, [], ());
+        cx.keep(weight);
+        weight.set_data_size(cx, self.classes.bytes_with_members())
     }
 
     pub fn len(&self) -> usize {

@@ -27,6 +27,7 @@ async fn fby(cx: &mut Caller, work: Kept, by: Kept) -> Result<Value> {
     if let Some(results) = groups.aggregate(cx, &keyword(cx, cx.get(function)), &[cx.get(data)])? {
         return groups.broadcast(cx, results);
     }
+    groups.count_memory(cx)?;
     let (results, items) = (cx.keep(cx.buffer()), cx.keep(IDENTITY));
     for group in 0..groups.len() {
         cx.set(items, gather(cx, cx.get(data), groups.members(cx)?.of(group))?);

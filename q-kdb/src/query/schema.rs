@@ -117,7 +117,7 @@ fn pick(cx: &Runtime, names: Value, table: Value) -> Result<Value> {
 
 pub fn picked(cx: &Runtime, names: List, table: Table) -> Result<Table> {
     let column = |name| {
-        cx.charge(1 + table.width() / 16)?;
+        cx.charge(1)?;
         Ok(table.column(cx, table.require(cx, name)?))
     };
     Table::new(cx, names, &names.names(cx).map(column).collect::<Result<Vec<_>>>()?)

@@ -17,6 +17,7 @@ impl Variables {
     fn local(self, cx: &Runtime, name: Symbol) -> Result<Option<Value>> {
         let Some(locals) = Dict::of(cx.get(self.locals)) else { return Ok(None) };
         let names = List::of_type(locals.peek_keys(), Type::Symbol);
+        charge_pass(cx, locals.len())?;
         let at = names.and_then(|names| names.names(cx).position(|own| own == name));
         at.map(|at| item(cx, locals.into(), at)).transpose()
     }
@@ -96,20 +97,23 @@ impl Scope {
     }
 
     /// Whether a name has an item for each row, as a column, `i` and the fields of a column have.
-    pub fn is_per_row(self, cx: &Runtime, name: Symbol) -> bool {
-        let is_column = |name| self.table(cx).position(cx, name).is_some();
-        let spelling = name.name(cx);
-        let head = spelling.split_once('.').and_then(|(head, _)| cx.find_symbol(head));
-        is_column(name) || spelling == "i" || head.is_some_and(is_column)
+    pub fn is_per_row(self, cx: &Runtime, name: Symbol) -> Result<bool> {
+        let is_column = |name| self.table(cx).position(cx, name).map(|at| at.is_some());
+        let spelling = name_text(cx, name)?;
+        if is_column(name)? || spelling == "i" {
+            return Ok(true);
+        }
+        // The search takes steps, so it must not depend on whether an unused name has been collected.
+        spelling.split_once('.').map_or(Ok(false), |(head, _)| is_column(cx.intern(head)?))
     }
 
     /// The value of a name that is no global, taken whole.
     fn own(self, cx: &Runtime, name: Symbol) -> Result<Option<Value>> {
-        cx.charge(1 + self.table(cx).width() / 16)?;
-        if let Some(at) = self.table(cx).position(cx, name) {
+        cx.charge(1)?;
+        if let Some(at) = self.table(cx).position(cx, name)? {
             return self.column(cx, at).map(Some);
         }
-        if name.name(cx) != "i" {
+        if name_text(cx, name)? != "i" {
             return self.variables.local(cx, name);
         }
         Ok(Some(match self.rows(cx) {
@@ -165,7 +169,7 @@ fn field(cx: &Runtime, value: Value, name: Symbol) -> Result<Value> {
         }
         _ if is_table(value) => column(value),
         Form::Dict(_) => structure::index(cx, value, name.into()),
-        _ => text::temporal_part(cx, &name.name(cx), plain(cx, value)?)?
+        _ => text::temporal_part(cx, &name_text(cx, name)?, plain(cx, value)?)?
             .ok_or_else(|| signal(name.name(cx), format!("{} has no such part", cx.show(value)))),
     }
 }
@@ -193,7 +197,7 @@ fn read(cx: &mut Runtime, name: Symbol) -> Result<Value> {
 /// Replaces what a query is from with its value, if it is a name, and gives the full name.
 pub async fn resolve(cx: &mut Caller, source: Kept) -> Result<Option<Kept>> {
     let name = match cx.get(source).as_symbol() {
-        Some(name) if name.name(cx).starts_with(':') => return Err(nyi("tables on disk")),
+        Some(name) if name.spelling().get(0) == Some(':') => return Err(nyi("tables on disk")),
         Some(name) => cx.keep(names::full_name(cx, names::current(cx), name)?),
         None => return Ok(None),
     };

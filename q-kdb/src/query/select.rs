@@ -59,9 +59,13 @@ pub enum By {
 
 impl By {
     pub fn of(cx: &Runtime, scope: Scope, clause: Value) -> Result<By> {
-        let is_column = |name| scope.table(cx).position(cx, name).is_some();
         let names = List::of_type(clause, Type::Symbol);
-        let clause = match names.filter(|names| names.names(cx).all(is_column)) {
+        let mut are_columns = true;
+        for name in names.into_iter().flat_map(|names| names.names(cx)) {
+            cx.charge(1)?;
+            are_columns &= scope.table(cx).position(cx, name)?.is_some();
+        }
+        let clause = match names.filter(|_| are_columns) {
             _ if clause == Value::FALSE => return Ok(By::Nothing),
             _ if clause == Value::TRUE => return Ok(By::Distinct),
             _ if count(clause) == 0 => {

@@ -53,7 +53,7 @@ const ATOMIC: &[&str] = &[
 
 pub enum Tree {
     Constant(Value),
-    Name(Symbol),
+    Name,
     /// A function and at least one argument.
     Call(List),
 }
@@ -62,7 +62,7 @@ impl Tree {
     pub fn of(cx: &Runtime, tree: Value) -> Tree {
         let can_hold_names = |list: &List| matches!(list.ty(), Type::Mixed | Type::Symbol);
         match (tree.as_symbol(), List::of(tree).filter(can_hold_names)) {
-            (Some(name), _) => Tree::Name(name),
+            (Some(_), _) => Tree::Name,
             (_, Some(list)) if list.len() == 1 => Tree::Constant(list.item(cx, 0)),
             (_, Some(list)) if list.len() > 1 => Tree::Call(list),
             _ => Tree::Constant(tree),

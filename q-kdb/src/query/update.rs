@@ -158,6 +158,7 @@ fn delete_columns(cx: &Runtime, scope: Scope, keys: usize, names: &[Value]) -> R
     if scope.rows(cx).is_some() {
         return Err(signal("domain", "delete takes columns or a where phrase, but not both"));
     }
+    charge_pass(cx, keys.saturating_mul(names.len()))?;
     if let Some(key) = table.names().iter(cx).take(keys).find(|key| names.contains(key)) {
         return Err(domain(cx, "columns that are not keys", key));
     }

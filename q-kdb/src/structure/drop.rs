@@ -68,6 +68,7 @@ fn without_keys(cx: &Runtime, dict: Dict, keys: Value) -> Result<Value> {
 fn cut(cx: &Runtime, positions: List, items: Value) -> Result<Value> {
     let (starts, length) =
         (if positions.is_empty() { [][..].into() } else { positions.wholes(cx)? }, count(items));
+    charge_pass(cx, starts.len())?;
     if !starts.is_sorted() || starts.iter().any(|start| *start as usize > length) {
         return Err(domain(
             cx,

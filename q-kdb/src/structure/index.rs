@@ -41,7 +41,7 @@ pub fn peek(cx: &Runtime, x: Value, index: Value) -> Result<Option<Value>> {
     let (items, at) = match Form::of(x) {
         Form::Table(table) => (
             table.peek_columns().into(),
-            index.as_symbol().and_then(|name| table.position(cx, name)),
+            index.as_symbol().map_or(Ok(None), |name| table.position(cx, name))?,
         ),
         Form::Dict(dict) => (dict.peek_values(), locate(cx, x, index)?),
         _ => (x, locate(cx, x, index)?),
@@ -61,10 +61,18 @@ pub fn index(cx: &Runtime, x: Value, index: Value) -> Result<Value> {
 }
 
 /// `x . path`
-pub fn descend(cx: &Runtime, mut x: Value, path: &[Value]) -> Result<Reached> {
-    let mut left = path;
-    while let [index, rest @ ..] = left {
-        let mut index = *index;
+#[inline]
+pub fn descend(cx: &Runtime, x: Value, path: &[Value]) -> Result<Reached> {
+    match path {
+        [] => Ok(Reached::Value(owned::share(cx, x))),
+        [first, rest @ ..] => descend_by(cx, x, *first, rest),
+    }
+}
+
+/// As [`descend`], for a path in two parts, so that none is copied at each level of an index.
+fn descend_by(cx: &Runtime, mut x: Value, mut index: Value, mut rest: &[Value]) -> Result<Reached> {
+    charge_pass(cx, rest.len())?;
+    loop {
         let mut form = Form::of(x);
         if let Form::Dict(dict) = form
             && !is_all(index)
@@ -73,7 +81,6 @@ pub fn descend(cx: &Runtime, mut x: Value, path: &[Value]) -> Result<Reached> {
             (index, x) = (positions(cx, dict, index)?, dict.peek_values());
             form = Form::of(x);
         }
-        left = rest;
         x = match (form, integer_of(index)) {
             (Form::Other, _) if Function::of(cx, x).is_some() => {
                 return Ok(Reached::Function(x, rest.len() + 1));
@@ -88,7 +95,7 @@ pub fn descend(cx: &Runtime, mut x: Value, path: &[Value]) -> Result<Reached> {
             (Form::Table(table), Some(at))
                 if let Some(name) = rest.first().and_then(|name| name.as_symbol()) =>
             {
-                left = &rest[1..];
+                rest = &rest[1..];
                 let column = column(cx, table, name)?;
                 peek(cx, column, index)?.map_or_else(|| item(cx, column, at as usize), Ok)?
             }
@@ -98,15 +105,16 @@ pub fn descend(cx: &Runtime, mut x: Value, path: &[Value]) -> Result<Reached> {
             }
             _ => return cx.deeper(|| many(cx, x, index, rest)),
         };
+        let [next, others @ ..] = rest else { return Ok(Reached::Value(owned::share(cx, x))) };
+        (index, rest) = (*next, others);
     }
-    Ok(Reached::Value(owned::share(cx, x)))
 }
 
 /// A column that is missing reads as an empty one.
 fn column(cx: &Runtime, table: Table, name: Symbol) -> Result<Value> {
     let columns = table.peek_columns();
     table
-        .position(cx, name)
+        .position(cx, name)?
         .map_or_else(|| null_item(cx, columns.into()), |at| Ok(columns.peek(cx, at)))
 }
 
@@ -134,16 +142,12 @@ fn many(cx: &Runtime, x: Value, index: Value, rest: &[Value]) -> Result<Reached>
     if let (true, Some(table), Some(name)) =
         (is_flat, Table::of(selected), rest[..].first().and_then(|name| name.as_symbol()))
     {
-        return descend(cx, column(cx, table, name)?, &[&[IDENTITY], &rest[1..]].concat());
+        return descend_by(cx, column(cx, table, name)?, IDENTITY, &rest[1..]);
     }
     // Each item of `selected` is indexed further, or else is itself an index of `x`.
     let mut has_function = false;
     let mut reach = |part: Value| {
-        let reached = if is_flat {
-            descend(cx, part, rest)
-        } else {
-            descend(cx, x, &[&[part], rest].concat())
-        };
+        let reached = if is_flat { descend(cx, part, rest) } else { descend_by(cx, x, part, rest) };
         let Reached::Value(value) = reached? else {
             has_function = true;
             return Ok(IDENTITY);
@@ -152,7 +156,7 @@ fn many(cx: &Runtime, x: Value, index: Value, rest: &[Value]) -> Result<Reached>
     };
     let result = match Form::of(selected) {
         Form::Dict(dict) if is_flat => {
-            let values = descend(cx, dict.values(cx), &[&[IDENTITY], rest].concat())?;
+            let values = descend_by(cx, dict.values(cx), IDENTITY, rest)?;
             let Reached::Value(values) = values else {
                 return Ok(Reached::Functions(selected, rest.len()));
             };

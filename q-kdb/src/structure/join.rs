@@ -126,7 +126,7 @@ fn tables(cx: &Runtime, parts: &[Value]) -> Result<Value> {
     let tables = parts.iter().map(|part| Table::expect(cx, *part)).collect::<Result<Vec<_>>>()?;
     let names = tables[0].names();
     let column = |table: &Table, name| {
-        cx.charge(1 + table.width() / 16)?;
+        cx.charge(1)?;
         let differ = || {
             signal(
                 "mismatch",
@@ -137,15 +137,14 @@ fn tables(cx: &Runtime, parts: &[Value]) -> Result<Value> {
                 ),
             )
         };
-        table.named(cx, name).filter(|_| table.width() == names.len()).ok_or_else(differ)
+        table.named(cx, name)?.filter(|_| table.width() == names.len()).ok_or_else(differ)
     };
     let all = Vec::from_iter(names.names(cx));
-    let columns = collect(cx, all.len(), |at| {
-        join_all(
-            cx,
-            &tables.iter().map(|table| column(table, all[at])).collect::<Result<Vec<_>>>()?,
-        )
-    })?;
+    let joined = |at: usize| {
+        let parts = tables.iter().map(|table| column(table, all[at]));
+        join_all(cx, &parts.collect::<Result<Vec<_>>>()?)
+    };
+    let columns = holding(cx, 3 * parts.len(), || collect(cx, all.len(), joined))?;
     Table::new(cx, names, List::expect(cx, columns)?.items(cx)).map(Value::from)
 }
 

@@ -97,9 +97,10 @@ pub fn enumerate(cx: &Runtime, domain: Symbol, items: Value) -> Result<Value> {
         }
     };
     match missing {
-        Some(missing) => {
-            Err(signal("cast", format!("{} is not in {}", cx.show(missing), domain.name(cx))))
-        }
+        Some(missing) => Err(signal(
+            "cast",
+            format!("{} is not in {}", cx.show(missing), name_text(cx, domain)?),
+        )),
         None => link(cx, domain, positions),
     }
 }

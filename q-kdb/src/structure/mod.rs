@@ -41,16 +41,17 @@ pub fn collect(
     count: usize,
     mut item: impl FnMut(usize) -> Result<Value>,
 ) -> Result<Value> {
-    fn each(
-        cx: &Runtime,
-        count: usize,
-        item: &mut dyn FnMut(usize) -> Result<Value>,
-    ) -> Result<Value> {
-        cx.reserve(count.saturating_mul(size_of::<Value>()))?;
-        let items = (0..count).map(|at| cx.charge(1).and_then(|()| cx.deeper(|| item(at))));
-        narrow(cx, &items.collect::<Result<Vec<_>>>()?)
-    }
-    each(cx, count, &mut item)
+    narrow(cx, &results(cx, count, &mut item)?)
+}
+
+/// What a function that may recur gives for each position.
+pub fn results(
+    cx: &Runtime,
+    count: usize,
+    item: &mut dyn FnMut(usize) -> Result<Value>,
+) -> Result<Vec<Value>> {
+    let items = (0..count).map(|at| cx.charge(1).and_then(|()| cx.deeper(|| item(at))));
+    holding(cx, count, || items.collect())
 }
 
 /// Applies a change of a list or a table to both sides of a dictionary, if `x` is one.

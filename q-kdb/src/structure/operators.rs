@@ -193,7 +193,7 @@ fn dollar(cx: &Runtime, x: Value, y: Value, others: &[Value]) -> Result<Value> {
     }
     let is_float = |list: List| list.ty().is_fractional();
     match Form::of(x) {
-        Form::Atom(Atom::Symbol(domain)) if !text::names_conversion(&domain.name(cx)) => {
+        Form::Atom(Atom::Symbol(domain)) if !text::names_conversion(&name_text(cx, domain)?) => {
             enumerate(cx, names::resolve(cx, domain)?, y)
         }
         Form::List(list)

@@ -27,7 +27,8 @@ fn take(cx: &Runtime, x: Value, y: Value) -> Result<Value> {
     let (x, y) = (owned::share(cx, x), owned::share(cx, y));
     match (Form::of(x), Form::of(y)) {
         (Form::Atom(Atom::Symbol(name)), _) => {
-            let attribute = Attribute::ALL.into_iter().find(|each| each.name() == name.name(cx));
+            let name = name_text(cx, name)?;
+            let attribute = Attribute::ALL.into_iter().find(|each| each.name() == name);
             order::set_attribute(
                 cx,
                 attribute.ok_or_else(|| wrong_type(cx, "a count or an attribute", x))?,
@@ -119,6 +120,7 @@ pub fn cycle(cx: &Runtime, items: Value, start: usize, wanted: usize) -> Result<
 fn reshape(cx: &Runtime, shape: &[i64], x: Value) -> Result<Value> {
     let items = listed(cx, x)?;
     let length = count(items);
+    charge_pass(cx, shape.len())?;
     match *shape {
         [NULL, width @ (1..)] => {
             let width = width as usize;

@@ -67,7 +67,7 @@ impl Lexer {
             if self.at < self.input.text(cx).len() {
                 break;
             }
-            if !self.input.more(cx, &crate::names::prompt(cx))? {
+            if !self.input.more(cx, &crate::names::prompt(cx)?)? {
                 return Ok(Statement::End);
             }
         }

@@ -83,12 +83,25 @@ pub struct Effects {
 
 /// The nodes of one statement. A node's children come before it.
 #[derive(Default)]
-pub struct Ast(Vec<(Node, Span, Effects)>);
+pub struct Ast {
+    nodes: Vec<(Node, Span, Effects)>,
+    /// How many names its queries list. Each lists those of the queries in it again.
+    query_names: usize,
+}
 
 impl Ast {
     pub fn add(&mut self, cx: &Runtime, node: Node, span: Span) -> Result<Id> {
-        cx.charge(1)?;
-        cx.reserve(2 * size_of_val(&self.0[..]))?;
+        // A name is paid for here, for all the passes that will read its text.
+        let names = match &node {
+            Node::Name(name) => std::slice::from_ref(name),
+            Node::Query(query) => {
+                self.query_names += query.names.len();
+                &query.names[..]
+            }
+            _ => &[],
+        };
+        cx.charge(1 + names.iter().map(|name| name.spelling().len().div_ceil(4)).sum::<usize>())?;
+        cx.reserve(2 * (size_of_val(&self.nodes[..]) + self.query_names * size_of::<Symbol>()))?;
         let is_quiet = |callee| self.primitive(cx, callee).is_some_and(crate::call::is_pure);
         let mut effects = Effects {
             assigns: matches!(node, Node::Assign(_)),
@@ -99,21 +112,21 @@ impl Ast {
             effects.assigns |= self.effects(child).assigns;
             effects.calls |= self.effects(child).calls;
         }
-        self.0.push((node, span, effects));
-        Ok(Id(self.0.len() as u32 - 1))
+        self.nodes.push((node, span, effects));
+        Ok(Id(self.nodes.len() as u32 - 1))
     }
 
     pub fn node(&self, id: Id) -> &Node {
-        &self.0[id.0 as usize].0
+        &self.nodes[id.0 as usize].0
     }
 
     /// The text to mark for an error: of an application, its function.
     pub fn span(&self, id: Id) -> Span {
-        self.0[id.0 as usize].1
+        self.nodes[id.0 as usize].1
     }
 
     pub fn effects(&self, id: Id) -> Effects {
-        self.0[id.0 as usize].2
+        self.nodes[id.0 as usize].2
     }
 
     pub fn constant(&self, id: Id) -> Option<Value> {

@@ -135,7 +135,7 @@ impl<'a> Parser<'a> {
             match self.peek() {
                 Some(Token::Open(b'[')) => {
                     self.at += 1;
-                    let arguments = self.items()?;
+                    let arguments = Runtime::deeper_with(self, Self::items)?;
                     term = Term::noun(self.application(term.id, arguments)?);
                 }
                 Some(Token::Iterator(adverb)) if !self.is_signal_after(term) => {
@@ -230,7 +230,7 @@ impl<'a> Parser<'a> {
             return self.add(Node::Name(name), span).map(Term::noun);
         };
         let id = self.constant(value, span)?;
-        let is_infix = !word.starts_with('.') && crate::call::is_binary(self.cx, value);
+        let is_infix = !word.starts_with('.') && crate::call::is_binary(self.cx, value)?;
         if is_assigned && (!is_infix || !self.follows_target()) {
             return Err(self.placed(names::reserved(word), span));
         }

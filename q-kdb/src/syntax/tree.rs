@@ -69,8 +69,8 @@ impl Ast {
             (RETURN, &[value]) => Node::Return(value),
             (SIGNAL, &[value]) => Node::Signal(value),
             (_, [_, _, _, ..]) if glyph == "$" => Node::Control(Control::Cond, parts),
-            _ if let Some(control) =
-                head.as_symbol().and_then(|word| Control::of_word(&word.name(cx))) =>
+            _ if let Some(word) = head.as_symbol()
+                && let Some(control) = Control::of_word(&name_text(cx, word)?) =>
             {
                 Node::Control(control, parts)
             }

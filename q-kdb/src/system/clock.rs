@@ -2,6 +2,8 @@
 
 use std::time::UNIX_EPOCH;
 
+use q_core::Allow;
+
 use super::strings;
 use crate::prelude::*;
 use crate::text::calendar::{DAY, MILLISECOND, SECOND, UNIX_DAYS};
@@ -16,7 +18,11 @@ pub fn environment(cx: &Runtime, name: &str) -> Result<Option<Value>> {
         )?),
         "K" => Atom::Float(Type::Float, 4.1),
         "o" => Atom::Symbol(cx.intern(if cfg!(target_os = "macos") { "m64" } else { "l64" })?),
-        "i" => Atom::Whole(Type::Int, std::process::id().into()),
+        "i" => {
+            let allowed = cx.system().require(Allow::ENV, "learn the number of the process");
+            allowed.map_err(|error| super::failed(error, "os"))?;
+            Atom::Whole(Type::Int, std::process::id().into())
+        }
         "p" | "d" | "t" | "n" | "z" | "P" | "D" | "T" | "N" | "Z" => clock(cx, name.as_bytes()[0]),
         _ => return Ok(None),
     };

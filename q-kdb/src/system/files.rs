@@ -10,10 +10,9 @@ use crate::prelude::*;
 pub const BUILTINS: &[Builtin] = &[READ0, READ1, HCOUNT, HDEL];
 
 pub(super) fn path_of(cx: &Runtime, file: Value) -> Result<String> {
-    let name = file
-        .as_symbol()
-        .ok_or_else(|| wrong_type(cx, "a file's name, as in `:data.csv", file))?
-        .name(cx);
+    let name =
+        file.as_symbol().ok_or_else(|| wrong_type(cx, "a file's name, as in `:data.csv", file))?;
+    let name = name_text(cx, name)?;
     Ok(name.strip_prefix(':').unwrap_or(&name).to_owned())
 }
 

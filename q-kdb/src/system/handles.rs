@@ -64,8 +64,9 @@ pub fn write(cx: &mut Runtime, handle: i64, x: Value) -> Result<Value> {
     let bytes_of = |part: Value| match Form::of(part) {
         Form::List(list) if list.ty() == Type::Byte => Ok(list.items::<u8>(cx).into()),
         Form::Atom(Atom::Whole(Type::Byte, byte)) => Ok(vec![byte as u8].into()),
-        _ => text_of(cx, part)
-            .filter(|_| part.as_symbol().is_none())
+        _ => Some(part)
+            .filter(|part| part.as_symbol().is_none())
+            .and_then(|part| text_of(cx, part))
             .ok_or_else(|| wrong_type(cx, "a string or a list of strings", x)),
     };
     let parts = if List::of_type(x, Type::Mixed).is_some() { items_of(cx, x)? } else { vec![x] };
@@ -98,7 +99,8 @@ fn not_open(handle: i64) -> Diagnostic {
 #[builtin(name = "hopen")]
 fn hopen(cx: &Runtime, file: Value) -> Result<Value> {
     let is_port = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let path = path_of(cx, file).ok().filter(|path| !path.split(':').skip(1).any(is_port));
+    let path = file.as_symbol().map(|_| path_of(cx, file)).transpose()?;
+    let path = path.filter(|path| !path.split(':').skip(1).any(is_port));
     let path = path.ok_or_else(|| nyi("network handles"))?;
     let terms = Terms { if_present: IfPresent::Append, if_absent: IfAbsent::Create, reads: false };
     let open = make_parents(cx, &path).and_then(|()| cx.system().open_output(&path, terms, cx));

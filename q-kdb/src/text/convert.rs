@@ -68,7 +68,7 @@ impl Conversion {
             Some(Atom::Whole(Type::Int | Type::Long, width)) if width != NULL => {
                 Some(Conversion::Pad(width))
             }
-            Some(Atom::Symbol(name)) => match &*name.name(cx) {
+            Some(Atom::Symbol(name)) => match &*name_text(cx, name)? {
                 "" => Some(Conversion::Read(Type::Symbol)),
                 name => Target::named(name).map(Conversion::Cast),
             },

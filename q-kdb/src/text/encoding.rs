@@ -67,6 +67,7 @@ fn btoa(cx: &Runtime, x: Value) -> Result<Value> {
 fn atob(cx: &Runtime, x: Value) -> Result<Value> {
     let text = expect_bytes(cx, x)?;
     cx.reserve(text.len())?;
+    charge_pass(cx, text.len())?;
     let bytes = STANDARD.decode(text).map_err(|_| domain(cx, "padded Base64", x))?;
     List::from_slice(cx, Type::Byte, &bytes).map(Value::from)
 }

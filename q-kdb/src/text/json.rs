@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::fmt;
 
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use serde_json::Deserializer;
 
 use super::bare::{self, Marks};
 use super::bytes::{expect_bytes, text};
@@ -186,10 +187,19 @@ fn from_json(cx: &Runtime, x: Value) -> Result<Value> {
     let (text, failure) = (expect_bytes(cx, x)?, Cell::new(None));
     cx.reserve(text.len())?;
     cx.charge(1 + text.len() / 16)?;
-    let mut source = serde_json::Deserializer::from_slice(text);
-    source.disable_recursion_limit();
-    let value = Reader { cx, failure: &failure, is_key: false }.deserialize(&mut source);
-    value.and_then(|value| source.end().map(|()| value)).map_err(|error| {
+    let reader = Reader { cx, failure: &failure, is_key: false };
+    let value = reader.whole(Deserializer::from_slice(text));
+    if let Some(error) = failure.take() {
+        return Err(error);
+    }
+    // To place an error, the parser of slices scans the text again at each open level. So deep
+    // text, which that one refuses, is left to the slower parser, which counts lines as it goes.
+    let value = value.or_else(|_| {
+        let mut source = Deserializer::from_reader(text);
+        source.disable_recursion_limit();
+        reader.whole(source)
+    });
+    value.map_err(|error| {
         failure.take().unwrap_or_else(|| signal("parse", format!("in the JSON text: {error}")))
     })
 }
@@ -203,6 +213,14 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    fn whole<'de>(
+        self,
+        mut source: Deserializer<impl serde_json::de::Read<'de>>,
+    ) -> serde_json::Result<Value> {
+        let value = self.deserialize(&mut source)?;
+        source.end().map(|()| value)
+    }
+
     fn checked<T, E: de::Error>(self, result: Result<T>) -> Result<T, E> {
         result.map_err(|error| {
             self.failure.set(Some(error));

@@ -156,7 +156,9 @@ impl Line<'_> {
                 break;
             }
             self.put(if at == 0 { prefix } else { gap });
+            let start = self.out.len();
             is_type_evident |= self.item(atom);
+            charge_pass(self.cx, self.out.len() - start)?;
         }
         match ty {
             Type::Char => self.put("\""),
@@ -236,7 +238,11 @@ impl Line<'_> {
                 self.value(function)?;
                 self.put(adverb.glyph());
             }
-            Function::Foreign => self.put(foreign(self.cx, value)),
+            Function::Foreign => {
+                let text = foreign(self.cx, value);
+                charge_pass(self.cx, text.len())?;
+                self.put(text);
+            }
         }
         Ok(())
     }

@@ -100,6 +100,7 @@ impl Columns {
     fn new(cx: &Runtime, letters: Value) -> Result<Columns> {
         let letters = expect_text(cx, letters)?;
         cx.reserve(letters.len().saturating_mul(size_of::<Items>()))?;
+        cx.charge(1 + letters.len())?;
         let column =
             |&letter: &u8| (letter != b' ').then(|| field_type(cx, letter).map(Items::new));
         letters.iter().map(|letter| column(letter).transpose()).collect::<Result<_>>().map(Columns)

@@ -193,7 +193,7 @@ impl ByteSet {
     fn read(cx: &Runtime, rest: &mut &[u8]) -> Result<Option<ByteSet>> {
         let (is_inverse, text) =
             rest.strip_prefix(b"^").map_or((false, *rest), |text| (true, text));
-        let Some(end) = text.iter().skip(1).position(|byte| *byte == b']') else { return Ok(None) };
+        let Some(end) = find(cx, text.get(1..).unwrap_or_default(), b"]")? else { return Ok(None) };
         let (mut members, mut set) = (&text[..=end], ByteSet::default());
         *rest = &text[end + 2..];
         loop {

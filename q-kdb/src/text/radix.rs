@@ -31,6 +31,13 @@ impl Number {
         self.atom().float().unwrap_or(f64::NAN)
     }
 
+    fn exceeds(self, other: Number) -> bool {
+        match (self, other) {
+            (Number::Long(a), Number::Long(b)) => a > b,
+            _ => self.float() > other.float(),
+        }
+    }
+
     /// The number with one more digit at its end.
     fn shifted(self, base: Number, digit: Number) -> Number {
         match (self, base, digit) {
@@ -79,14 +86,15 @@ pub fn digits(cx: &Runtime, bases: Value, y: Value) -> Result<Value> {
 
 /// How many digits the largest of some numbers has.
 fn places(cx: &Runtime, base: Number, numbers: Value) -> Result<usize> {
-    let most = std::cell::Cell::new(1);
+    let largest = std::cell::Cell::new(Number::Long(0));
     map_numbers(cx, numbers, &|n| {
-        let shorter = std::iter::successors(Some(n), |n| Some(n.unshifted(base)[0]));
-        let has_digits = |n: &Number| (1.0..f64::INFINITY).contains(&n.float());
-        most.set(shorter.take_while(has_digits).count().max(most.get()));
+        if n.float().is_finite() && n.exceeds(largest.get()) {
+            largest.set(n);
+        }
         n
     })?;
-    Ok(most.get())
+    let shorter = std::iter::successors(Some(largest.get()), |n| Some(n.unshifted(base)[0]));
+    Ok(shorter.take_while(|n| n.float() >= 1.0).count().max(1))
 }
 
 fn map_numbers(cx: &Runtime, x: Value, change: &dyn Fn(Number) -> Number) -> Result<Value> {

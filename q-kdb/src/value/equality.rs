@@ -3,7 +3,7 @@
 use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP};
 use q_core::raw::{Result, Runtime, Value};
 
-use super::{Atom, Form, Function, Item, Layout, List, Type, by_width};
+use super::{Atom, Form, Function, Item, Layout, List, Type, by_width, charge_pass};
 
 /// Whether two floats are equal within a relative 2^-43, or are both null.
 #[inline(always)]
@@ -63,7 +63,7 @@ pub fn same(cx: &Runtime, a: Value, b: Value, is_tolerant: bool) -> Result<bool>
                 pending.push((a.names().into(), b.names().into()));
                 true
             }
-            (Form::Other, Form::Other) => same_function(cx, a, b, &mut pending),
+            (Form::Other, Form::Other) => same_function(cx, a, b, &mut pending)?,
             _ => false,
         };
         if !is_same {
@@ -93,12 +93,17 @@ fn all<T: Item>(
 }
 
 /// Whether two functions are the same if the parts that it adds to `pending` are.
-fn same_function(cx: &Runtime, a: Value, b: Value, pending: &mut Vec<(Value, Value)>) -> bool {
-    let Some(both) = Function::of(cx, a).zip(Function::of(cx, b)) else { return false };
+fn same_function(
+    cx: &Runtime,
+    a: Value,
+    b: Value,
+    pending: &mut Vec<(Value, Value)>,
+) -> Result<bool> {
+    let Some(both) = Function::of(cx, a).zip(Function::of(cx, b)) else { return Ok(false) };
     match both {
         (Function::Identity, Function::Identity) => {}
-        (Function::Primitive(a), Function::Primitive(b)) => return a.name == b.name,
-        (Function::Iterator(a), Function::Iterator(b)) => return a == b,
+        (Function::Primitive(a), Function::Primitive(b)) => return Ok(a.name == b.name),
+        (Function::Iterator(a), Function::Iterator(b)) => return Ok(a == b),
         (Function::Lambda(a), Function::Lambda(b)) => {
             pending.push((a.text().into(), b.text().into()))
         }
@@ -107,9 +112,10 @@ fn same_function(cx: &Runtime, a: Value, b: Value, pending: &mut Vec<(Value, Val
             pending.extend([(f, h), (g, k)])
         }
         (Function::Projection(f, a), Function::Projection(g, b)) if a.len() == b.len() => {
+            charge_pass(cx, a.len())?;
             pending.extend(a.iter().zip(b.iter()).chain([(f, g)]));
         }
-        _ => return false,
+        _ => return Ok(false),
     }
-    true
+    Ok(true)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use q_core::raw::{Result, Runtime, Value};
 
 use super::{Atom, Dict, Form, Guid, IDENTITY, Item, Layout, List, NULL, Table, Type, Whole};
-use super::{by_width, matches};
+use super::{by_width, charge_pass, holding, matches};
 use crate::error::wrong_type;
 
 /// What `count` gives.
@@ -31,6 +31,7 @@ pub fn item(cx: &Runtime, whole: Value, at: usize) -> Result<Value> {
         Form::List(list) if at < list.len() => Ok(list.item(cx, at)),
         Form::List(list) => null_item(cx, list.into()),
         Form::Table(table) => {
+            cx.charge(1 + table.width() / 4)?;
             let columns = table.peek_columns();
             let cells = (0..table.width())
                 .map(|column| cx.deeper(|| item(cx, columns.peek(cx, column), at)));
@@ -133,10 +134,13 @@ fn table_of(cx: &Runtime, first: Dict, rows: &[Value]) -> Result<Option<Table>> 
         }
     }
     let column = |at| {
+        charge_pass(cx, rows.len())?;
         let cells = rows.iter().map(|row| item(cx, *row, at)).collect::<Result<Vec<_>>>()?;
         cx.deeper(|| narrow(cx, &cells))
     };
-    Table::new(cx, names, &(0..names.len()).map(column).collect::<Result<Vec<_>>>()?).map(Some)
+    let columns =
+        holding(cx, rows.len(), || (0..names.len()).map(column).collect::<Result<Vec<_>>>())?;
+    Table::new(cx, names, &columns).map(Some)
 }
 
 /// The items of a list or a table at these positions, with nulls for those outside it.

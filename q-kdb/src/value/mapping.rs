@@ -3,7 +3,7 @@
 use q_core::raw::{Class, Heap, Object, Result, Runtime, Symbol, Value};
 
 use super::owned::{self, INDEX};
-use super::{Attribute, List, Type, count, is_listlike};
+use super::{Attribute, List, Type, charge_pass, count, is_listlike, name_text};
 use crate::error::{signal, wrong_length, wrong_type};
 
 static DICT: Class = Class::new("dictionary");
@@ -172,20 +172,26 @@ impl Table {
         self.peek_columns().item(heap, at)
     }
 
-    pub fn position(self, heap: &Heap, name: Symbol) -> Option<usize> {
-        self.names().items::<Value>(heap).iter().position(|own| *own == name.into())
+    #[inline]
+    pub fn position(self, cx: &Runtime, name: Symbol) -> Result<Option<usize>> {
+        let names = self.names().items::<Value>(cx);
+        let found = names.iter().position(|own| *own == name.into());
+        charge_pass(cx, found.unwrap_or(names.len())).map(|()| found)
     }
 
-    pub fn named(self, heap: &Heap, name: Symbol) -> Option<Value> {
-        self.position(heap, name).map(|at| self.column(heap, at))
+    pub fn named(self, cx: &Runtime, name: Symbol) -> Result<Option<Value>> {
+        Ok(self.position(cx, name)?.map(|at| self.column(cx, at)))
     }
 
     /// As [`Table::position`]. A column that is missing signals its name.
     pub fn require(self, cx: &Runtime, name: Symbol) -> Result<usize> {
-        let missing =
-            || signal(name.name(cx), format!("the columns are {}", cx.show(self.names().into())));
-        cx.charge(1 + self.width() / 16)?;
-        self.position(cx, name).ok_or_else(missing)
+        if let Some(at) = self.position(cx, name)? {
+            return Ok(at);
+        }
+        Err(signal(
+            name_text(cx, name)?,
+            format!("the columns are {}", cx.show(self.names().into())),
+        ))
     }
 
     /// A table with the same names. Each column is only peeked at, so `change` must not keep it.
@@ -194,6 +200,7 @@ impl Table {
         cx: &Runtime,
         mut change: impl FnMut(Value) -> Result<Value>,
     ) -> Result<Table> {
+        cx.charge(1)?;
         let (own, mut columns) = (self.peek_columns(), Vec::with_capacity(self.width()));
         for at in 0..self.width() {
             columns.push(cx.deeper(|| change(own.peek(cx, at)))?);

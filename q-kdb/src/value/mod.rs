@@ -5,6 +5,7 @@
 //! reference to them exists; see [`owned`].
 
 mod atom;
+mod cost;
 mod equality;
 mod function;
 mod items;
@@ -15,6 +16,7 @@ pub mod owned;
 mod types;
 
 pub use atom::{Atom, Guid, NULL, Whole, char_atom, integer_of, symbol, symbol_bytes};
+pub use cost::{FEW_VALUES, charge_pass, holding, name_text};
 pub use equality::{is_close, matches, same};
 pub use function::{Adverb, Function, Lambda, glyph_of, name_of_glyph};
 pub use items::{
