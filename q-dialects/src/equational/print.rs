@@ -25,7 +25,7 @@ pub fn brief(cx: &Runtime, term: Value) -> String {
 /// A symbol's name, qualified unless it would mean this symbol at the prompt.
 pub fn name(cx: &Runtime, symbol: Symbol) -> Result<String> {
     let (key, module) = (symbol.name().name(cx), symbol.module());
-    cx.charge(1 + key.len() / 64)?;
+    cx.charge(1 + (key.len() + module.name().spelling().len()) / 64)?;
     Ok(match State::main(cx).lookup(cx, symbol.name())?.one() == Some(symbol) {
         true => key.trim_start().to_owned(),
         false => format!("{}::{}", module.name().name(cx), key.trim_start()),
@@ -226,6 +226,7 @@ impl Printer<'_> {
     ) -> Result<Option<Pieces>> {
         let mut clauses = Vec::new();
         while let Some((head, arguments)) = self.short_spine(term)? {
+            self.cx.charge(1)?;
             clauses.push(Task::Text(if clauses.is_empty() { " : " } else { "," }));
             match (head.known(), &arguments[..]) {
                 (Some(Known::IfElse), &[test, rest, _]) => {
@@ -290,7 +291,7 @@ impl Printer<'_> {
             kind => format!("<<{kind:?}>>"),
         };
         self.out.push_str(&text);
-        Ok(())
+        cx.charge(1 + text.len() / 16)
     }
 
     fn number(&mut self, number: &Real, least: Power) -> Result<()> {

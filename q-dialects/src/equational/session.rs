@@ -126,16 +126,22 @@ impl Reader {
         let (source, mut changes) = (self.input().source(), Changes::default());
         let (trial, limit) =
             (Reader::of_input(cx, source.input(cx, Mode::Read)), as_script.span.range().start);
-        let mut is_script = false;
-        while !is_script && trial.input().position(cx) < limit {
+        let mut failure = None;
+        while trial.input().position(cx) < limit {
             match trial.command(cx, &mut changes) {
                 Ok(Some(_)) => {}
-                Err(fault) if fault.span.range().start < limit => is_script = true,
-                _ => break,
+                end => {
+                    failure = end.err();
+                    break;
+                }
             }
         }
         changes.undo(cx, 0);
-        if is_script { Err(as_script.placed(cx, source)) } else { Ok(()) }
+        match failure {
+            Some(fault) if fault.error.cause.is_fatal() => Err(fault.placed(cx, source)),
+            Some(fault) if fault.span.range().start < limit => Err(as_script.placed(cx, source)),
+            _ => Ok(()),
+        }
     }
 
     /// The next command, or a line of script text. After an error the rest of the line is skipped.
@@ -153,6 +159,10 @@ impl Reader {
             self.0.set(cx, LINE_END, Value::index(end));
             match line.is_terminated.then(|| self.script(cx, changes, end)) {
                 Some(Ok(items)) => return Ok(Some(items)),
+                Some(Err(fault)) if fault.error.cause.is_fatal() => {
+                    input.set_position(cx, end);
+                    return Err(fault);
+                }
                 trial => as_script = trial.and_then(Result::err),
             }
         }
@@ -163,7 +173,10 @@ impl Reader {
         command.map(Some).map_err(|fault| {
             input.set_position(cx, end);
             as_script
-                .filter(|other| other.span.range().start > fault.span.range().start)
+                .filter(|other| {
+                    !fault.error.cause.is_fatal()
+                        && other.span.range().start > fault.span.range().start
+                })
                 .unwrap_or(fault)
         })
     }

@@ -30,6 +30,8 @@ pub fn import(cx: &mut Runtime, value: Value) -> Result<Value> {
         return text.substring(cx, 0..text.len()).map(Value::from);
     }
     if value.kind() == Kind::Pair && value.list_shape().is_none() {
+        // The walk was of unknown length, so the clock is read.
+        cx.charge(0)?;
         return Err(Diagnostic::new(Cause::Conversion, "a circular list is no term"));
     }
     copied(cx, value, import)
@@ -60,13 +62,14 @@ fn copied(
         Runtime::deeper_with(cx, |cx| convert(cx, item))
     };
     if let Some(vector) = value.as_any_vector() {
-        cx.reserve(vector.len().saturating_mul(size_of::<Value>()))?;
-        let items = (0..vector.len()).map(|at| {
+        // The items wait in the heap, which counts them, since a vector may hold itself.
+        let copy = cx.vector_of(vector.len(), UNIT)?;
+        for at in 0..copy.len() {
             let own = vector.get(cx, at).unwrap_or(UNIT);
-            item(cx, own)
-        });
-        let items = items.collect::<Result<Vec<_>>>()?;
-        return tuple(cx, &items);
+            let converted = item(cx, own)?;
+            copy.set(cx, at, converted)?;
+        }
+        return Ok(if copy.is_empty() { UNIT } else { copy.freeze().into() });
     }
     if value.kind() != Kind::Pair {
         return Ok(value);
@@ -110,7 +113,9 @@ fn function(cx: &mut Runtime, term: Value, arguments: &[Value]) -> Result<Value>
 
 fn write(cx: &Runtime, value: Value) -> Option<String> {
     let is_own = unwrapped(cx, value).is_some() || builtins::label(value).is_some();
-    is_own.then(|| print::text(cx, value).unwrap_or_else(|_| print::brief(cx, value)))
+    let text = || Ok(print::text(cx, value).unwrap_or_else(|_| print::brief(cx, value)));
+    // The term may hold an object of the dialect that asks, which holds the term.
+    is_own.then(|| cx.deeper(text).unwrap_or_else(|_| "...".to_owned()))
 }
 
 /// The symbol that prints as a name.
@@ -138,6 +143,7 @@ pub fn visible(cx: &Runtime, name: Spelling) -> Result<Option<Symbol>> {
 
 /// For a symbol that `is_returning`, the name must be qualified, and the symbol may be private.
 fn of_any_module(cx: &Runtime, name: Spelling, is_returning: bool) -> Result<Option<Symbol>> {
+    cx.charge(1 + name.spelling().len() / 16)?;
     let text = name.name(cx);
     let (qualifier, key) = match text.split_once("::") {
         Some((qualifier, key)) => (Some(qualifier), Some(cx.intern(key)?)),

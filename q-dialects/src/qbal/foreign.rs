@@ -17,9 +17,15 @@ pub static TRANSLATION: Translation = Translation {
 /// arrives is refused only where it would be stored, by [`admit`].
 fn import(cx: &Runtime, value: Value) -> Result<Value> {
     let each = |items: &mut dyn ExactSizeIterator<Item = Value>| {
-        cx.reserve(items.len().saturating_mul(size_of::<Value>()))?;
-        let items = items.map(|item| cx.deeper(|| admit(cx, import(cx, item)?)));
-        Queue::literal(cx, &items.collect::<Result<Vec<_>>>()?)
+        cx.charge(1 + items.len())?;
+        // The items wait in the heap, which counts them, since a vector may hold itself.
+        let imported = cx.vector_with(items.len(), |slots| {
+            for (slot, item) in slots.iter_mut().zip(items) {
+                *slot = cx.deeper(|| admit(cx, import(cx, item)?))?;
+            }
+            Ok(())
+        })?;
+        Queue::literal(cx, imported.items(cx))
     };
     let queue = if let Some(text) = value.as_string() {
         Queue::text(cx, &text.text(cx))
@@ -29,6 +35,9 @@ fn import(cx: &Runtime, value: Value) -> Result<Value> {
         each(&mut (0..vector.len()).map(|at| vector.get(cx, at).unwrap_or(NOTHING)))
     } else if let Some(items) = Seq::new(value) {
         each(&mut items.iter())
+    } else if value.kind() == Kind::Pair {
+        // The walk to the end of what is no proper list was of unknown length, so the clock is read.
+        return cx.charge(0).map(|()| value);
     } else {
         return Ok(value);
     };

@@ -18,12 +18,15 @@ pub fn next(cx: &mut Runtime, input: Input) -> Result<Value> {
     if mode == Mode::Prompt {
         drop_runaway(cx);
     }
-    let own = &mut cx.state_mut::<State>().macros;
-    let mut macros = if mode.runs_nothing() { own.clone() } else { std::mem::take(own) };
-    let program = Reader::new(cx, input, &mut macros).program();
     if mode.runs_nothing() {
+        let mut macros = cx.state::<State>().macros.clone();
+        cx.charge(1 + macros.bytes() / 64)?;
+        let program = Reader::new(cx, input, &mut macros).program();
+        State::count_macros(cx, cx.state::<State>().macros.bytes())?;
         return program.map(|_| Value::EOF);
     }
+    let mut macros = std::mem::take(&mut cx.state_mut::<State>().macros);
+    let program = Reader::new(cx, input, &mut macros).program();
     cx.state_mut::<State>().macros = macros;
     let Some(Program { body, query }) = program? else { return Ok(Value::EOF) };
     let run = match mode {

@@ -8,6 +8,8 @@ use super::run::cycle;
 use super::run::frame::Frame;
 use super::run::scanner::Lookahead;
 
+static WEIGHT: Class = Class::new("macros");
+
 pub struct State {
     cycle: Root,
     globals: Root,
@@ -17,6 +19,8 @@ pub struct State {
     /// Whether the prompt's program was started and has not stopped by itself.
     pub is_interrupted: bool,
     pub macros: Macros,
+    /// An object that stands for the memory of the macros.
+    weight: Root,
     lookahead: Lookahead,
 }
 
@@ -31,6 +35,7 @@ impl State {
             prompt: cx.root(Frame::new(cx, Function::new(cx, Type::F), None)?),
             is_interrupted: false,
             macros: Macros::default(),
+            weight: cx.root(cx.object_with(&WEIGHT, [], ())),
             lookahead: Lookahead::default(),
         };
         cx.set_state(state);
@@ -64,6 +69,12 @@ impl State {
 
     pub fn is_prompt(cx: &Runtime, frame: Frame) -> bool {
         frame == State::prompt(cx)
+    }
+
+    /// Counts the macros as so many bytes.
+    pub fn count_macros(cx: &Runtime, bytes: usize) -> Result<()> {
+        let weight = cx.get(cx.state::<State>().weight).as_object(&WEIGHT);
+        weight.expect("it was made such an object").set_data_size(cx, bytes)
     }
 
     /// Of standard input.

@@ -64,7 +64,10 @@ fn define(
             if shared_out.is_some() { "an array of " } else { "" },
         );
         let error = Diagnostic::new(Cause::Arity, message);
-        let is_split = names.len() > 1 && names.iter().any(|name| cx.show(name) == "_");
+        let is_split = names.len() > 1
+            && names
+                .iter()
+                .any(|name| name.as_symbol().is_some_and(|name| name.spelling().iter().eq(['_'])));
         return Err(if is_split {
             error.with_help("`_` is a name by itself; join words with `-`")
         } else {

@@ -338,6 +338,11 @@ impl Machine {
         }
     }
 
+    /// How many names it has ever bound in a frame.
+    pub fn name_count(self) -> usize {
+        self.stacks().len()
+    }
+
     /// The names that sq has bound, in any scope that is visible.
     pub fn bound_names(self) -> impl Iterator<Item = Value> {
         let is_bound = |stack: Value| stack.as_pair().is_some_and(|stack| !stack.cdr().is_nil());

@@ -22,7 +22,7 @@ const BYTES_PER_LEVEL: usize = 128;
 /// Writes a value and a line end to the output.
 pub fn display(cx: &Runtime, value: Value) -> Result<()> {
     let mut text = String::new();
-    write(cx, cx, value, &mut text, |text| {
+    write(cx, cx, Foreign::Written, value, &mut text, |text| {
         if text.len() >= PIECE_BYTES {
             cx.system().write(Stream::Output, text)?;
             text.clear();
@@ -36,7 +36,7 @@ pub fn display(cx: &Runtime, value: Value) -> Result<()> {
 #[builtin(name = "%print")]
 pub fn printer(cx: &Runtime, value: Value) -> Result<String> {
     let mut text = String::new();
-    write(cx, cx, value, &mut text, |text| {
+    write(cx, cx, Foreign::Written, value, &mut text, |text| {
         cx.reserve(2 * text.len())?;
         let refused = |_| Diagnostic::new(Cause::Memory, "the text is too long for memory");
         text.try_reserve(PIECE_BYTES).map_err(refused)
@@ -46,9 +46,26 @@ pub fn printer(cx: &Runtime, value: Value) -> Result<String> {
 
 /// The start of a value's text, for a message. It takes nothing from the script's limits.
 pub fn brief(cx: &Runtime, value: Value) -> String {
+    start_of(cx, Foreign::Written, value)
+}
+
+/// The same, for another dialect's printer. It asks none in turn, for an array may hold an object of
+/// that dialect which holds the array.
+pub fn for_others(cx: &Runtime, value: Value) -> String {
+    start_of(cx, Foreign::Named, value)
+}
+
+/// How the objects of other dialects are shown.
+#[derive(Clone, Copy, PartialEq)]
+enum Foreign {
+    Written,
+    Named,
+}
+
+fn start_of(cx: &Runtime, foreign: Foreign, value: Value) -> String {
     const STEPS: usize = 1000;
     let mut text = String::new();
-    if write(cx, &Allowance(Cell::new(STEPS)), value, &mut text, |_| Ok(())).is_err() {
+    if write(cx, &Allowance(Cell::new(STEPS)), foreign, value, &mut text, |_| Ok(())).is_err() {
         text.push_str("...");
     }
     text
@@ -80,6 +97,7 @@ enum Work {
 fn write(
     cx: &Runtime,
     meter: &dyn Meter,
+    foreign: Foreign,
     value: Value,
     text: &mut String,
     drain: impl Fn(&mut String) -> Result<()>,
@@ -113,14 +131,20 @@ fn write(
                     [lambda.parameters(), lambda.body()].map(|part| Work::Value(part.into()));
                 stack.extend([Work::Char(')'), body, Work::Char(' '), parameters]);
             }
-            Work::Value(value) => write_atom(cx, meter, value, text)?,
+            Work::Value(value) => write_atom(cx, meter, foreign, value, text)?,
         }
         drain(text)?;
     }
     Ok(())
 }
 
-fn write_atom(cx: &Runtime, meter: &dyn Meter, value: Value, text: &mut String) -> Result<()> {
+fn write_atom(
+    cx: &Runtime,
+    meter: &dyn Meter,
+    foreign: Foreign,
+    value: Value,
+    text: &mut String,
+) -> Result<()> {
     if let Some(number) = value.as_number() {
         number.write_r7rs(meter, text, Radix::DECIMAL, &FloatStyle::Q)?;
     } else if let Some(name) = constant_name(value) {
@@ -131,8 +155,11 @@ fn write_atom(cx: &Runtime, meter: &dyn Meter, value: Value, text: &mut String) 
         text.push('"');
         write_chars(meter, string, text)?;
         text.push('"');
-    } else if let Some(written) = cx.as_written_by_its_dialect(value) {
+    } else if foreign == Foreign::Written
+        && let Some(written) = cx.as_written_by_its_dialect(value)
+    {
         text.push_str(&written);
+        meter.charge(1 + written.len() / BYTES_PER_STEP)?;
     } else {
         text.push_str(&format!("#<{}>", foreign_kind(cx, value)));
     }

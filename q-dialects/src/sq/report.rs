@@ -85,6 +85,9 @@ pub fn of_builtin(
 
 fn suggestion(cx: &Runtime, machine: Machine, name: Value) -> Option<String> {
     let known = vocabulary(cx, machine);
+    // A limit that this passes is found by the next check.
+    cx.charge(machine.name_count() + known.iter().map(|name| 1 + name.len() / 16).sum::<usize>())
+        .ok()?;
     let near = nearest(&cx.show(name), known.iter().map(String::as_str))?;
     Some(format!("did you mean {near}?"))
 }

@@ -45,6 +45,7 @@ impl Import<'_> {
     fn shallow(&mut self, value: Value) -> Result<Value> {
         let cx = self.cx;
         if let Some(symbol) = value.as_symbol().filter(|symbol| symbol.is_interned()) {
+            cx.charge(1 + symbol.spelling().len() / print::BYTES_PER_STEP)?;
             return Ok(data::constant(&symbol.name(cx)).unwrap_or(value));
         }
         if !value.is(Kinds::LIST) && value.as_any_vector().is_none() {
@@ -101,5 +102,6 @@ fn export(cx: &Runtime, value: Value) -> Result<Value> {
 }
 
 fn write(cx: &Runtime, value: Value) -> Option<String> {
-    (List::of(value).is_some() || Lambda::behind(value).is_some()).then(|| print::brief(cx, value))
+    (List::of(value).is_some() || Lambda::behind(value).is_some())
+        .then(|| print::for_others(cx, value))
 }

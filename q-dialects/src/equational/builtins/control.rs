@@ -2,8 +2,9 @@
 
 use std::time::UNIX_EPOCH;
 
-use q_core::raw::Kind;
+use q_core::raw::{Kind, Str};
 
+use super::strings::text_of;
 use super::{rules, unsuitable};
 use crate::equational::common::*;
 use crate::equational::translate;
@@ -30,8 +31,8 @@ fn throw(cx: &mut Runtime, exception: Value) -> Result<Value> {
 
 /// An error with a message. `catch` gets `error Message`.
 #[builtin(name = "error")]
-fn error(message: String) -> Result<()> {
-    Err(Diagnostic::other(message))
+fn error(cx: &Runtime, message: Str) -> Result<()> {
+    Err(Diagnostic::other(text_of(cx, message)?))
 }
 
 /// An error, unless its argument is `true`.

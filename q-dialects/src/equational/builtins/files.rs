@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 
-use q_core::host::{IfAbsent, IfPresent, OpenFile, Stream, Terms};
+use q_core::host::{CHUNK, IfAbsent, IfPresent, OpenFile, Stream, Terms};
 use q_core::raw::Str;
 
+use super::strings::text_of;
 use super::{rules, unsuitable};
 use crate::equational::common::*;
 
@@ -57,12 +58,12 @@ pub fn standard_variables(cx: &Runtime) -> Result<[(&'static str, Value); 4]> {
 /// `fopen Name Mode` opens a file to read (`"r"`), to write (`"w"`) or to append (`"a"`). If the
 /// system cannot, it stays unreduced; if the host does not allow it, that is an error.
 #[builtin(name = "fopen")]
-fn fopen(cx: &Runtime, name: String, mode: String) -> Result<File> {
+fn fopen(cx: &Runtime, name: Str, mode: Str) -> Result<File> {
     const APPENDING: Terms =
         Terms { if_present: IfPresent::Append, if_absent: IfAbsent::Create, reads: false };
-    let system = cx.system();
+    let (system, name, mode) = (cx.system(), text_of(cx, name)?, text_of(cx, mode)?);
     let channel = match mode.strip_suffix('b').unwrap_or(&mode) {
-        "r" => system.open(&name, cx).map(Channel::Reading),
+        "r" => system.open(&*name, cx).map(Channel::Reading),
         "w" => system.create(&name, cx).map(Channel::Writing),
         "a" => system
             .open_output(&name, APPENDING, cx)
@@ -71,7 +72,9 @@ fn fopen(cx: &Runtime, name: String, mode: String) -> Result<File> {
     };
     let channel =
         channel.map_err(|error| if error.cause == Cause::File { unsuitable() } else { error });
-    channel.map(|channel| File::new(cx, channel))
+    let file = File::new(cx, channel?);
+    // With its buffer counted, a file that is dropped is soon collected, and so closed.
+    file.0.set_data_size(cx, CHUNK).map(|()| file)
 }
 
 /// Closes a file that `fopen` gave.

@@ -19,7 +19,7 @@ fn pay(cx: &Runtime, length: usize) -> Result<()> {
     cx.reserve(length.saturating_mul(size_of::<char>()))
 }
 
-fn text_of(cx: &Runtime, text: Str) -> Result<std::borrow::Cow<'_, str>> {
+pub fn text_of(cx: &Runtime, text: Str) -> Result<std::borrow::Cow<'_, str>> {
     pay(cx, text.len()).map(|()| text.text(cx))
 }
 

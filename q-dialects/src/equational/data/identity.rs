@@ -2,7 +2,7 @@
 
 use q_core::raw::{Result, Runtime, Value};
 
-use super::{Shape, Term, open};
+use super::{Shape, Term, charge_digits, open};
 
 pub fn identical(cx: &Runtime, left: Value, right: Value) -> Result<bool> {
     // Each pair has the number of the variables that lambdas bind around it.
@@ -11,6 +11,7 @@ pub fn identical(cx: &Runtime, left: Value, right: Value) -> Result<bool> {
         cx.charge(1)?;
         cx.reserve(size_of_val(&pending[..]))?;
         let (left, right) = (open(cx, left)?, open(cx, right)?);
+        charge_digits(cx, left)?;
         let mut parts = |(a, b): (Value, Value), (c, d): (Value, Value), bound| {
             next = Some((a, c, bound));
             pending.push((b, d, bound));

@@ -2,12 +2,15 @@
 //!
 //! Invariant: no term ever changes or is circular, but through a reference or a memo.
 
-use q_core::raw::{Heap, Result, Value, Vector};
+use q_core::raw::{Heap, Kind, Kinds, Result, Runtime, Value, Vector};
 
 use super::{Closure, Symbol};
 
 /// `()`
 pub const UNIT: Value = Value::UNSPECIFIED;
+
+/// The numbers that may have any size.
+pub const LARGE_NUMBERS: Kinds = Kinds::of(&[Kind::Bignum, Kind::Ratio]);
 
 /// The kinds of instance, which compiled code tests and reads with the VM's own instructions.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -123,6 +126,15 @@ impl Term {
             let shape = Shape::ALL.into_iter().find(|shape| shape.empty() == value);
             shape.map_or(Term::Plain, Term::Empty)
         }
+    }
+}
+
+/// Pays for a pass over a term's digits, if it is a large number.
+#[inline]
+pub fn charge_digits(cx: &Runtime, term: Value) -> Result<()> {
+    match term.is(LARGE_NUMBERS).then(|| term.as_number()).flatten() {
+        Some(number) => cx.charge(1 + number.heap_bytes() / 64),
+        None => Ok(()),
     }
 }
 

@@ -129,9 +129,9 @@ impl Lowering<'_> {
     fn literal(&mut self, value: Value, subject: Local, steps: &mut Steps) -> Result<()> {
         let operands = [self.look(subject, steps)?.var].map(|seen| self.ir.local(seen));
         let operands = [operands[0], self.constant(value)?];
-        steps.all.push(Step::Test(match value.as_string() {
-            Some(_) => self.builtin(&support::IS_IDENTICAL, operands)?,
-            None => self.ir.prim(Prim::Eqv, operands),
+        steps.all.push(Step::Test(match value.is(Kinds::STRING.union(LARGE_NUMBERS)) {
+            true => self.builtin(&support::IS_IDENTICAL, operands)?,
+            false => self.ir.prim(Prim::Eqv, operands),
         }));
         Ok(())
     }
@@ -157,6 +157,7 @@ impl Lowering<'_> {
 
     fn applied(&mut self, pattern: Node, mut function: Local, steps: &mut Steps) -> Result<()> {
         let ((head, arguments), mut levels) = (pattern.spine(), Vec::new());
+        self.cx.charge(1 + arguments.len())?;
         for _ in &arguments {
             let seen = self.look(function, steps)?;
             steps.all.push(Step::Test(self.has_layout(seen.var, Layout::Application)?));

@@ -51,12 +51,7 @@ impl Lowering<'_> {
         let outer = keys.bound.len();
         let key: Value = match node.form() {
             Form::Name(name) if !keys.bound.contains(&name) && self.is_key(name)? => name.into(),
-            Form::Force(..)
-                if keys.bound.is_empty()
-                    || !node.variables(self.cx)?.iter().any(|name| keys.bound.contains(name)) =>
-            {
-                node.into()
-            }
+            Form::Force(..) if !self.needs_any(node, &keys.bound)? => node.into(),
             form => {
                 if let Form::Lambda(pattern, ..) = form {
                     keys.bound.extend(pattern.variables(self.cx)?);
@@ -69,6 +64,15 @@ impl Lowering<'_> {
         };
         keys.all.extend(keys.seen.insert(key).then_some(key));
         Ok(())
+    }
+
+    fn needs_any(&self, node: Node, variables: &[Symbol]) -> Result<bool> {
+        if variables.is_empty() {
+            return Ok(false);
+        }
+        let own = node.variables(self.cx)?;
+        self.cx.charge(1 + own.len().saturating_mul(variables.len()) / 16)?;
+        Ok(own.iter().any(|name| variables.contains(name)))
     }
 
     /// What a closure keeps for a key.

@@ -38,9 +38,11 @@ pub fn definition(cx: &mut Runtime, definition: Definition, rules: &[Rule]) -> R
 
 fn key_of_pattern(cx: &Runtime, pattern: Node) -> Result<Option<Value>> {
     let (head, arguments) = pattern.spine();
+    cx.charge(1 + arguments.len())?;
     Ok(match head.form() {
         _ if arguments.len() > MOST_ARGUMENTS => None,
         Form::Constant(value) if let Some(text) = value.as_string() => {
+            cx.charge(1 + text.len() / 16)?;
             Some(cx.intern(&text.text(cx))?.into())
         }
         Form::Constant(value) => value.as_fixnum().map(|_| value),
@@ -63,8 +65,9 @@ fn switch(
         cx.charge(1 + text.len() / 64)?;
         key = cx.find_symbol(&text.text(cx)).map_or(Value::NIL, Value::from);
     }
-    // The procedure for all other keys is kept under `NIL`.
-    let known = table.get(cx, key).map(|entry| (key, entry));
+    // The procedure for all other keys is kept under `NIL`. No large number is a key, or is hashed.
+    let known =
+        (!key.is(LARGE_NUMBERS)).then(|| table.get(cx, key)).flatten().map(|entry| (key, entry));
     let (key, mut entry) =
         known.unwrap_or_else(|| (Value::NIL, table.get(cx, Value::NIL).unwrap_or(Value::NIL)));
     if entry.as_procedure().is_none() {
@@ -109,6 +112,7 @@ impl Lowering<'_> {
         let attempts = self.ir.seq(attempts);
         let attempts = self.ir.block(done, attempts);
         let body = self.try_builtin(symbol, &parameters, attempts)?;
+        self.cx.charge(1 + symbol.name().spelling().len() / 16)?;
         Ok((Some(symbol.name().name(self.cx).into_owned()), parameters, body))
     }
 

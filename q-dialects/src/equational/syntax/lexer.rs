@@ -122,12 +122,19 @@ impl Lexer {
         let text = self.text(cx);
         loop {
             let rest = text[self.at..].trim_start();
-            self.at = text.len() - rest.len();
+            // The parser looks past blanks once for each operand that ends before them.
+            let blanks = text.len() - rest.len() - self.at;
+            self.at += blanks;
+            if blanks >= 16 {
+                cx.charge(blanks / 16)?;
+            }
             let line = || &rest[..rest.find('\n').unwrap_or(rest.len())];
             let length = if let Some(inside) = rest.strip_prefix("/*") {
-                let unclosed =
-                    || Diagnostic::new(Cause::EndOfInput, "this comment is never closed");
-                inside.find("*/").ok_or_else(unclosed)? + "/**/".len()
+                let Some(end) = inside.find("*/") else {
+                    cx.charge(1 + inside.len() / 64)?;
+                    return Err(Diagnostic::new(Cause::EndOfInput, "this comment is never closed"));
+                };
+                end + "/**/".len()
             } else if rest.starts_with("//") {
                 line().len()
             } else if rest.starts_with("#!")

@@ -108,7 +108,7 @@ impl<'a> Parser<'a> {
     fn is_at(&mut self, text: &str) -> Result<bool> {
         Ok(match self.peek()? {
             Token::Reserved(found) => found == text,
-            Token::Operator(found) => found.name().name(self.cx) == text,
+            Token::Operator(found) => found.name().spelling().iter().eq(text.chars()),
             _ => false,
         })
     }

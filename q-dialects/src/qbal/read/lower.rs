@@ -12,6 +12,7 @@ use crate::qbal::run::{arithmetic, cycle, frame, names, transfer};
 
 /// `function` names the body that it stands in, for traces.
 pub fn statement(cx: &mut Runtime, tree: &Tree, function: Option<Symbol>) -> Result<Statement> {
+    cx.charge(1 + function.map_or(0, |name| name.spelling().len() / 16))?;
     let mut ir = Ir::new(cx, Some(tree.source))?;
     ir.at(tree.span);
     let frame = ir.var();

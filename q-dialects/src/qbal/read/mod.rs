@@ -142,8 +142,7 @@ impl<'a> Reader<'a> {
             let [Token { lexeme: Lexeme::Word(name), .. }, replacement @ ..] = &tokens[..] else {
                 return Err(Diagnostic::syntax("`.M` needs a name, and then what replaces it"));
             };
-            self.macros.define(name.clone(), replacement);
-            return Ok(());
+            return self.macros.define(self.cx, name, replacement);
         }
         match (letter, &self.macros.expand(self.cx, tokens)?[..]) {
             (b'I', [Token { lexeme: Lexeme::Text(name), .. }]) => {

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use q_core::raw::{Diagnostic, Result, Runtime, Source, Span};
 
+use crate::qbal::state::State;
+
 #[derive(Clone, PartialEq, Eq)]
 pub enum Lexeme {
     /// A name or a type, or one of the ports with its `'` and `?`.
@@ -12,6 +14,20 @@ pub enum Lexeme {
     Digits(Arc<str>),
     Text(Arc<str>),
     Sign(&'static str),
+}
+
+impl Lexeme {
+    fn len(&self) -> usize {
+        match self {
+            Lexeme::Word(text) | Lexeme::Digits(text) | Lexeme::Text(text) => text.len(),
+            Lexeme::Sign(sign) => sign.len(),
+        }
+    }
+
+    /// Pays for all that will read its text. A macro may repeat it any number of times.
+    fn charge(&self, cx: &Runtime) -> Result<()> {
+        cx.charge(1 + self.len() / 8)
+    }
 }
 
 #[derive(Clone)]
@@ -54,7 +70,7 @@ pub fn tokens(cx: &Runtime, source: Source, part: Span) -> Result<Vec<Token>> {
 }
 
 fn push(cx: &Runtime, tokens: &mut Vec<Token>, token: Token) -> Result<()> {
-    cx.charge(1)?;
+    token.lexeme.charge(cx)?;
     cx.reserve(2 * size_of_val(&tokens[..]))?;
     tokens.push(token);
     Ok(())
@@ -95,16 +111,34 @@ fn lexeme(text: &str) -> Result<(Lexeme, usize)> {
 
 /// What `.M` has defined.
 #[derive(Clone, Default)]
-pub struct Macros(HashMap<Arc<str>, Vec<Lexeme>>);
+pub struct Macros {
+    bodies: HashMap<Arc<str>, Vec<Lexeme>>,
+    bytes: usize,
+}
 
 impl Macros {
-    pub fn define(&mut self, name: Arc<str>, tokens: &[Token]) {
-        self.0.insert(name, tokens.iter().map(|token| token.lexeme.clone()).collect());
+    /// The memory that they take.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn define(&mut self, cx: &Runtime, name: &Arc<str>, tokens: &[Token]) -> Result<()> {
+        /// About what an entry, or a text, takes beside its contents.
+        const OVERHEAD: usize = 64;
+        let size = |body: &Vec<Lexeme>| {
+            2 * OVERHEAD + name.len() + body.iter().map(|it| OVERHEAD + it.len()).sum::<usize>()
+        };
+        let body = Vec::from_iter(tokens.iter().map(|token| token.lexeme.clone()));
+        let bytes = self.bytes + size(&body) - self.bodies.get(name).map_or(0, size);
+        State::count_macros(cx, bytes)?;
+        self.bodies.insert(Arc::clone(name), body);
+        self.bytes = bytes;
+        Ok(())
     }
 
     /// Replaces macros, and those in their replacements, but none inside its own.
     pub fn expand(&self, cx: &Runtime, tokens: Vec<Token>) -> Result<Vec<Token>> {
-        if self.0.is_empty() {
+        if self.bodies.is_empty() {
             return Ok(tokens);
         }
         let (mut expanded, mut open, mut active) = (Vec::new(), Vec::new(), HashSet::default());
@@ -112,11 +146,11 @@ impl Macros {
             let mut next = Some(lexeme);
             loop {
                 match next {
-                    Some(Lexeme::Word(word))
-                        if let Some(body) = self.0.get(word)
+                    Some(name @ Lexeme::Word(word))
+                        if let Some(body) = self.bodies.get(word)
                             && active.insert(word) =>
                     {
-                        cx.charge(1)?;
+                        name.charge(cx)?;
                         open.push((word, body.iter()));
                     }
                     Some(other) => {

@@ -224,7 +224,11 @@ impl Party {
     }
 
     /// The queue that `#` counts: each `%` goes one level down.
-    fn counted(&self, object: Value) -> Result<Option<Queue>> {
+    #[inline]
+    fn counted(&self, cx: &Runtime, object: Value) -> Result<Option<Queue>> {
+        if self.access.lowers > 0 {
+            cx.charge(self.access.lowers)?;
+        }
         let inner = self.descend(object, self.access.lowers)?;
         inner.map(|inner| self.queue(inner, Side::Output)).transpose()
     }
@@ -239,7 +243,7 @@ pub fn operand(cx: &mut Runtime, frame: Frame, site: Site, subject: Value) -> Re
 pub fn count(cx: &mut Runtime, frame: Frame, site: Site, subject: Value) -> Result<usize> {
     let party = site.resolve(cx, frame, subject)?;
     match party.target {
-        Target::Object(object) => Ok(party.counted(object)?.map_or(0, Queue::len)),
+        Target::Object(object) => Ok(party.counted(cx, object)?.map_or(0, Queue::len)),
         Target::Device(device) => device.has_input(cx).map(usize::from),
         Target::Blank => Ok(0),
     }
@@ -256,7 +260,7 @@ pub fn turns(
 ) -> Result<usize> {
     let party = site.resolve(cx, frame, subject)?;
     let Target::Object(object) = party.target else { return Ok(most) };
-    Ok(party.counted(object)?.map_or(0, Queue::len).min(most))
+    Ok(party.counted(cx, object)?.map_or(0, Queue::len).min(most))
 }
 
 /// What a line that holds only a queue shows: its contents, or under `*` its top item.
@@ -271,9 +275,9 @@ pub fn inspect(
     let party = site.resolve(cx, frame, subject)?;
     let shown = match party.target {
         Target::Object(object) if is_top == Value::TRUE => {
-            party.counted(object)?.and_then(|queue| queue.at(End::Top))
+            party.counted(cx, object)?.and_then(|queue| queue.at(End::Top))
         }
-        Target::Object(object) => party.counted(object)?.map(Value::from),
+        Target::Object(object) => party.counted(cx, object)?.map(Value::from),
         _ => party.atom(cx)?,
     };
     Ok(shown.unwrap_or(NOTHING))
