@@ -118,5 +118,5 @@ impl Dialect for Kdb {
 
 #[builtin(name = "%print")]
 fn printer(cx: &Runtime, value: Value) -> Result<raw::Value> {
-    List::text(cx, text::one_line(cx, value)?).map(Value::from)
+    List::text(cx, text::readable(cx, value)?).map(Value::from)
 }

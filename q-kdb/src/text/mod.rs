@@ -18,6 +18,7 @@ mod moment;
 mod parse;
 mod pattern;
 mod radix;
+mod readable;
 mod split;
 mod strings;
 mod zone;
@@ -27,6 +28,7 @@ pub use console::console;
 pub use convert::{convert, names_conversion, temporal_part};
 pub use line::{brief, one_line};
 pub use literal::number_literal;
+pub use readable::readable;
 
 use crate::prelude::*;
 
