@@ -32,8 +32,10 @@
         (size 1))
     (dolist (dimension dimensions)
       (unless (and (integerp dimension) (< -1 dimension array-dimension-limit))
-        (%type-error dimension `(integer 0 (,array-dimension-limit))))
+        (%refuse-size dimension "the dimension ~d is too large for an array"))
       (setq size (* size dimension)))
+    (unless (< size array-total-size-limit)
+      (%refuse-size size "an array of ~d elements is too large"))
     (when (or (and has-element has-contents) (if displaced-to (or has-element has-contents) displaced-index-offset))
       (error "an array takes one of :INITIAL-ELEMENT, :INITIAL-CONTENTS and :DISPLACED-TO with its offset"))
     (let ((data (cond (displaced-to (%checked-storage displaced-to storage))
@@ -47,6 +49,12 @@
           (%make-header data (and displaced-to (or displaced-index-offset 0)) dimensions
                         (if (eq fill-pointer t) size fill-pointer) adjustable)
           data))))
+
+(defun %refuse-size (size control)
+  (let ((type `(integer 0 (,array-dimension-limit))))
+    (if (and (integerp size) (plusp size))
+        (%simple-error 'type-error (list :datum size :expected-type type) control size)
+        (%type-error size type))))
 
 (defun %blank-vector (storage size type)
   "Makes a simple vector of zeros, which are of the type if that is one of floats or complex floats."
