@@ -3,7 +3,8 @@
 use q_core::raw::*;
 
 use super::{options, syntax};
-use crate::primitives::pairs::{List, proper_len};
+use crate::primitives::charge_elements;
+use crate::primitives::pairs::{List, proper_len, shape};
 
 pub static BUILTINS: &[Builtin] = &[CHECK_SHAPE, CALL_FITS, CHECK_KEYS, FIND_KEY];
 
@@ -17,7 +18,7 @@ fn check_shape(
     owner: Value,
     pattern: Value,
 ) -> Result<Value> {
-    let (len, end) = list.list_shape().unwrap_or((usize::MAX, list));
+    let (len, end) = shape(cx, list)?.unwrap_or((usize::MAX, list));
     if len >= least && most.as_index().is_none_or(|most| len <= most && end.is_nil()) {
         return Ok(list);
     }
@@ -43,22 +44,29 @@ fn call_fits(
     known: Value,
 ) -> Result<bool> {
     let options = cx.list(operands.iter().skip(positional))?;
-    Ok((least..=most.as_index().unwrap_or(usize::MAX)).contains(&operands.len())
-        && (known.is_nil() || check_keys(cx, options, known).is_ok()))
+    let has_count = (least..=most.as_index().unwrap_or(usize::MAX)).contains(&operands.len());
+    if !has_count || known.is_nil() {
+        return Ok(has_count);
+    }
+    match check_keys(cx, options, known) {
+        Err(error) if error.cause.is_fatal() => Err(error),
+        outcome => Ok(outcome.is_ok()),
+    }
 }
 
 /// Checks a list of keyword arguments against the list of known keywords, or `T` for any.
 #[builtin(name = "%check-keys")]
 fn check_keys(cx: &Runtime, arguments: Value, known: Value) -> Result<()> {
-    let count = proper_len(known).unwrap_or_default();
+    const SHOWN: usize = 100;
+    let (count, given) = (proper_len(cx, known)?.unwrap_or_default(), proper_len(cx, arguments)?);
+    charge_elements(cx, count.saturating_mul(given.unwrap_or_default() / 2))?;
     let known_keys = || known.list_items().take(count);
     let is_known = |key| known == Value::TRUE || known_keys().any(|other| other == key);
-    let is_paired =
-        proper_len(arguments).is_some_and(|len| len.is_multiple_of(2) && len <= 2 * count);
+    let is_paired = given.is_some_and(|len| len.is_multiple_of(2) && len <= 2 * count);
     if is_paired && arguments.list_items().step_by(2).all(is_known) {
         return Ok(());
     }
-    let names = || known_keys().map(|key| cx.show(key)).collect();
+    let names = || known_keys().take(SHOWN).map(|key| cx.show(key)).collect();
     options::check(cx, &syntax::elements(cx, arguments)?, is_known, names)
 }
 

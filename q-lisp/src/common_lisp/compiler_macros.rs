@@ -41,7 +41,12 @@ fn compiler_macro_function(
     name: FunctionName,
     environment: Option<Value>,
 ) -> Result<Option<Value>> {
-    match environment::local(environment::given(cx, environment)?, name.key(cx)?, Meaning::Macro) {
+    match environment::local(
+        cx,
+        environment::given(cx, environment)?,
+        name.key(cx)?,
+        Meaning::Macro,
+    )? {
         Some(_) => Ok(None),
         None => find(cx, name),
     }

@@ -10,6 +10,8 @@ use super::library;
 use super::objects::LispClass;
 use super::{print, syntax};
 use crate::package::{self, LispSymbol, PACKAGE_FAULT, flip_case};
+use crate::primitives::charge_elements;
+use crate::primitives::symbols::ascii_spelling;
 
 pub static BUILTINS: &[Builtin] =
     &[ERROR, RAISE, ADD_HANDLER, OWN_HANDLER, DECLINE, ATTACHMENT, SET_ATTACHMENT, ERROR_PARTS];
@@ -30,7 +32,7 @@ fn error(cx: &mut Runtime, datum: Value, arguments: &[Value]) -> Result<Value> {
 #[builtin(name = "%raise")]
 fn raise(cx: &mut Runtime, condition: Value) -> Result<Value> {
     let class = LispClass::of_instance(condition);
-    let cause = class.map_or(Cause::Other, |class| cause_of(cx, class));
+    let cause = class.map_or(Ok(Cause::Other), |class| cause_of(cx, class))?;
     // This message stands in only where the report cannot be had.
     let message = match class.and_then(|class| LispSymbol::of(class.name())) {
         Some(name) => ["#<", &flip_case(&name.spelling(cx)), ">"].concat(),
@@ -43,7 +45,7 @@ fn raise(cx: &mut Runtime, condition: Value) -> Result<Value> {
 }
 
 /// What hosts and other dialects take an error of Lisp's for.
-fn cause_of(cx: &Runtime, class: LispClass) -> Cause {
+fn cause_of(cx: &Runtime, class: LispClass) -> Result<Cause> {
     const CAUSES: [(&str, Cause); 5] = [
         ("type-error", Cause::Type),
         ("file-error", Cause::File),
@@ -52,10 +54,10 @@ fn cause_of(cx: &Runtime, class: LispClass) -> Cause {
         ("undefined-function", Cause::UndefinedFunction),
     ];
     let rank = |name: Value| {
-        let spelling = name.as_symbol()?.name(cx);
+        let spelling = ascii_spelling(cx, name.as_symbol()?)?;
         CAUSES.iter().position(|(known, _)| *known == spelling && syntax::is_named(cx, name, known))
     };
-    class.lineage().filter_map(rank).min().map_or(Cause::Other, |rank| CAUSES[rank].1)
+    Ok(class.lineage(cx)?.filter_map(rank).min().map_or(Cause::Other, |rank| CAUSES[rank].1))
 }
 
 /// Shows `*debugger-hook*` an error that nothing has handled.
@@ -127,6 +129,7 @@ fn error_parts(cx: &mut Runtime, raised: Value) -> Result<Value> {
         }
         None => ("simple-error", format!("{} was raised", cx.show(raised)), raised, "t"),
     };
+    charge_elements(cx, message.len())?;
     let message = cx.string(&message)?.into();
     cx.values(&[package::symbol(cx, name)?, message, culprit, syntax::fill(cx, expected, &[])?])
 }

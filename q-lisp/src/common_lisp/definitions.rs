@@ -6,6 +6,7 @@ use super::library::{self, Space};
 use super::syntax::{self, form, named};
 use super::{FUNCTIONS, functions, lower, macros, objects};
 use crate::package::{self, Known, LispSymbol, Package};
+use crate::primitives::symbols::{ascii_spelling, spelling_of};
 
 pub static BUILTINS: &[Builtin] = &[
     MEANING,
@@ -40,7 +41,7 @@ impl FromArgument<'_> for Meaning {
     const EXPECTED: &'static str = "a kind of definition";
 
     fn from_argument(cx: &Runtime, value: &Value) -> Option<Meaning> {
-        Some(match &*value.as_symbol()?.name(cx) {
+        Some(match ascii_spelling(cx, value.as_symbol()?)? {
             ":symbol-macro" => Meaning::SymbolMacro,
             ":declaration" => Meaning::Declaration,
             ":place" => Meaning::Place,
@@ -263,7 +264,7 @@ pub fn look_up(cx: &mut Runtime, cell: Global) -> Result<Option<Global>> {
 
 /// The definition that another dialect gets for a name: the function, or else the value.
 pub fn offer(cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
-    let found = Package::known(cx, Known::User).find_spelling(cx, &name.name(cx))?;
+    let found = Package::known(cx, Known::User).find_spelling(cx, &spelling_of(cx, name))?;
     let Some((symbol, _)) = found.filter(|(symbol, _)| Value::from(*symbol).as_symbol().is_some())
     else {
         return Ok(None);
@@ -295,6 +296,7 @@ pub fn defined_symbols(cx: &Runtime, role: Role) -> Result<Vec<LispSymbol>> {
         let mut spellings: Vec<_> = FUNCTIONS.iter().map(|builtin| builtin.name).collect();
         spellings.extend(macros::spellings().chain(lower::SPECIAL_OPERATORS.iter().copied()));
         spellings.extend([Space::Function, Space::Macro].into_iter().flat_map(library::spellings));
+        cx.charge(spellings.len())?;
         spellings.sort_unstable();
         for spelling in spellings.into_iter().filter(|spelling| !spelling.starts_with('%')) {
             symbols.push(named(cx, spelling)?);
@@ -312,6 +314,13 @@ fn meaning(cx: &mut Runtime, symbol: LispSymbol, kind: Meaning) -> Result<Option
 /// Gives a symbol a definition of the kind that a keyword names. `NIL` removes any but a symbol macro.
 #[builtin(name = "%set-meaning")]
 fn set_meaning(cx: &Runtime, symbol: LispSymbol, kind: Meaning, new: Value) -> Result<Value> {
+    // A keyword that was a symbol macro would put a script's code into the library's definitions.
+    if kind == Meaning::SymbolMacro {
+        let cell = symbol.value_cell(cx)?;
+        if is_special(cell) || cell.is_constant() {
+            return Err(special_symbol_macro(cx, symbol.into()));
+        }
+    }
     check_unlocked(cx, symbol)?;
     let is_removed = new.is_nil() && kind != Meaning::SymbolMacro;
     kind.set(cx, symbol, if is_removed { Value::UNBOUND } else { new }).map(|()| new)
@@ -340,10 +349,6 @@ pub fn special_symbol_macro(cx: &Runtime, name: Value) -> Diagnostic {
 /// Makes a symbol stand for a form, and gives the symbol.
 #[builtin(name = "%define-symbol-macro")]
 fn define_symbol_macro(cx: &Runtime, symbol: LispSymbol, form: Value) -> Result<LispSymbol> {
-    let cell = symbol.value_cell(cx)?;
-    if is_special(cell) || cell.is_constant() {
-        return Err(special_symbol_macro(cx, symbol.into()));
-    }
     set_meaning(cx, symbol, Meaning::SymbolMacro, form).map(|_| symbol)
 }
 

@@ -8,6 +8,7 @@ use q_core::raw::*;
 use super::definitions::Meaning;
 use super::{functions, library, syntax};
 use crate::package::{LispSymbol, setting};
+use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[MACROEXPAND_1, MACROEXPAND, MACRO_FUNCTION, CONSTANTP];
 
@@ -30,28 +31,38 @@ pub fn extend(
 }
 
 /// The innermost definition of a name, which is `UNBOUND` if the name is a function or variable.
-pub fn local(environment: Value, name: Value, meaning: Meaning) -> Option<Value> {
-    let entry = |value: Value| value.as_object(&ENVIRONMENT);
-    std::iter::successors(entry(environment), |inner| entry(inner.get(OUTER)))
-        .find(|entry| {
-            entry.get(NAME) == name && entry.get(MEANING) == Value::index(meaning as usize)
-        })
-        .map(|entry| entry.get(DEFINITION))
+pub fn local(
+    cx: &Runtime,
+    mut environment: Value,
+    name: Value,
+    meaning: Meaning,
+) -> Result<Option<Value>> {
+    let (mut found, mut passed) = (None, 0);
+    while let Some(entry) = environment.as_object(&ENVIRONMENT) {
+        if entry.get(NAME) == name && entry.get(MEANING) == Value::index(meaning as usize) {
+            found = Some(entry.get(DEFINITION));
+            break;
+        }
+        (environment, passed) = (entry.get(OUTER), passed + 1);
+    }
+    charge_elements(cx, 2 * passed).map(|()| found)
 }
 
 /// The expander of a macro, local or global.
 fn macro_named(cx: &mut Runtime, environment: Value, name: Value) -> Result<Option<Value>> {
-    match (local(environment, name, Meaning::Macro), LispSymbol::of(name)) {
+    match (local(cx, environment, name, Meaning::Macro)?, LispSymbol::of(name)) {
         (None, Some(symbol)) => Meaning::Macro.find(cx, symbol),
         (found, _) => Ok(found.filter(|expander| *expander != Value::UNBOUND)),
     }
 }
 
 /// The expansion of a symbol macro, local or global.
-pub fn symbol_macro(cx: &Runtime, environment: Value, name: Value) -> Option<Value> {
-    let symbol = LispSymbol::of(name)?;
-    let found = local(environment, name, Meaning::SymbolMacro);
-    found.or_else(|| Meaning::SymbolMacro.get(cx, symbol)).filter(|form| *form != Value::UNBOUND)
+pub fn symbol_macro(cx: &Runtime, environment: Value, name: Value) -> Result<Option<Value>> {
+    let Some(symbol) = LispSymbol::of(name) else { return Ok(None) };
+    let found = local(cx, environment, name, Meaning::SymbolMacro)?;
+    Ok(found
+        .or_else(|| Meaning::SymbolMacro.get(cx, symbol))
+        .filter(|form| *form != Value::UNBOUND))
 }
 
 /// How a macro form is expanded.
@@ -66,7 +77,7 @@ pub fn expander(cx: &mut Runtime, form: Kept, environment: Kept) -> Result<Optio
     let (form, environment) = (cx.get(form), cx.get(environment));
     let function = match form.as_pair() {
         Some(call) => macro_named(cx, environment, call.car())?,
-        None => match symbol_macro(cx, environment, form) {
+        None => match symbol_macro(cx, environment, form)? {
             Some(expansion) if hook(cx)?.is_none() => {
                 return Ok(Some(Expander::Substitute(cx.keep(expansion))));
             }

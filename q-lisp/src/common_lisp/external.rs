@@ -5,19 +5,22 @@ use q_core::raw::*;
 use super::functions::funcall;
 use super::readtable;
 use super::syntax::{after, elements, malformed, split_body};
+use crate::primitives::arrays::Text;
+use crate::primitives::pairs::proper_len;
+use crate::primitives::symbols::spelling_of;
 
 pub static BUILTINS: &[Builtin] = &[EXTERNAL, MAKE_EXTERNAL];
 
 /// Gives a function that calls the host's function with a name, which it looks up at each call.
 #[builtin(name = "%external")]
-fn external(cx: &Runtime, name: String) -> Result<Procedure> {
-    cx.closure(&CALL_EXTERNAL, &[cx.intern(&name)?.into()])
+fn external(cx: &Runtime, name: Text) -> Result<Procedure> {
+    cx.closure(&CALL_EXTERNAL, &[cx.intern(&name.owned(cx))?.into()])
 }
 
 #[builtin(name = "%call-external")]
 fn call_external(cx: &mut Runtime, name: Symbol, arguments: &[Value]) -> Result<Value> {
     let Some(function) = cx.external(name)? else {
-        let message = format!("there is no external function {}", name.name(cx));
+        let message = format!("there is no external function {}", spelling_of(cx, name));
         return Err(cx.blame(Diagnostic::new(Cause::UndefinedFunction, message), name.into()));
     };
     funcall(cx, function, arguments)
@@ -25,8 +28,8 @@ fn call_external(cx: &mut Runtime, name: Symbol, arguments: &[Value]) -> Result<
 
 /// Makes a function the host global with a name, and gives the function.
 #[builtin(name = "%make-external")]
-fn make_external(cx: &mut Runtime, name: String, function: Procedure) -> Result<Procedure> {
-    let name = cx.intern(&name)?;
+fn make_external(cx: &mut Runtime, name: Text, function: Procedure) -> Result<Procedure> {
+    let name = cx.intern(&name.owned(cx))?;
     cx.define_external(name, function.into()).map(|()| function)
 }
 
@@ -53,7 +56,10 @@ pub fn names(cx: &mut Runtime, input: Input) -> Result<Vec<String>> {
         (readtable::outlines(cx, input, "external")?, foldhash::HashSet::default(), Vec::new());
     forms.reverse();
     while let Some(form) = forms.pop() {
-        if form.list_len().is_none() || after(cx, form, "quote").is_some() || !seen.insert(form) {
+        if proper_len(cx, form)?.is_none()
+            || after(cx, form, "quote").is_some()
+            || !seen.insert(form)
+        {
             continue;
         }
         let parts = elements(cx, form)?;

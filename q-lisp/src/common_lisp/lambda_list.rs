@@ -7,6 +7,7 @@ use q_core::raw::*;
 use super::definitions::FunctionName;
 use super::syntax::{elements, form, malformed, split_body, temporary};
 use crate::package::{Known, LispSymbol, Package};
+use crate::primitives::pairs::{proper_len, shape};
 
 /// A function's parameters, as the VM passes them.
 pub struct Signature {
@@ -21,7 +22,7 @@ pub struct Signature {
 /// Analyses an ordinary lambda list.
 pub fn ordinary(cx: &Runtime, list: Value) -> Result<Signature> {
     let parsed = LambdaList::parse(cx, list)?;
-    let is_dotted = list.list_len().is_none();
+    let is_dotted = proper_len(cx, list)?.is_none();
     if is_dotted || parsed.whole.is_some() || parsed.environment.is_some() {
         return Err(malformed(cx, "an ordinary lambda list", list));
     }
@@ -138,7 +139,7 @@ enum Section {
 impl LambdaList {
     fn parse(cx: &Runtime, list: Value) -> Result<LambdaList> {
         let wrong = || Diagnostic::syntax(format!("malformed lambda list {}", cx.show(list)));
-        let (len, end) = list.list_shape().ok_or_else(wrong)?;
+        let (len, end) = shape(cx, list)?.ok_or_else(wrong)?;
         cx.charge(len + 1)?;
         let (mut parsed, mut section) = (LambdaList::default(), Section::Required);
         let mut items = list.list_items();

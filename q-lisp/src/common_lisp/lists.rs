@@ -7,9 +7,9 @@ use super::numbers::Count;
 use super::options::{is_keyword, keywords};
 use super::tables::standard_test;
 use crate::primitives::equality::{self, Sameness};
+use crate::primitives::kind_tests;
 use crate::primitives::pairs::{self, List};
 use crate::primitives::tables::Test;
-use crate::primitives::{charge_elements, kind_tests};
 
 pub static BUILTINS: &[Builtin] = &[
     equality::IS_EQ.named("eq"),
@@ -161,15 +161,15 @@ fn set_nth(cx: &Runtime, index: usize, list: Value, new: Value) -> Result<Value>
 #[builtin(name = "last")]
 fn last(cx: &Runtime, list: Value, count: Option<Count>) -> Result<Value> {
     uncons(cx, list)?;
-    let (len, _) = list.list_shape().ok_or_else(|| cx.type_error("a list with an end", list))?;
+    let (len, _) =
+        pairs::shape(cx, list)?.ok_or_else(|| cx.type_error("a list with an end", list))?;
     nthcdr(cx, len.saturating_sub(count.map_or(1, |count| count.0)), list)
 }
 
 /// Gives the length of a list, or `NIL` if it is circular.
 #[builtin(name = "list-length")]
 fn list_length(cx: &Runtime, list: Value) -> Result<Option<usize>> {
-    let Some((len, end)) = list.list_shape() else { return Ok(None) };
-    charge_elements(cx, len)?;
+    let Some((len, end)) = pairs::shape(cx, list)? else { return Ok(None) };
     uncons(cx, end).map(|_| Some(len))
 }
 
@@ -212,7 +212,7 @@ fn search(
 fn passes(cx: &Runtime, test: Test, a: Value, b: Value) -> Result<bool> {
     match test {
         Test::Structural(sameness) => equality::equal(cx, a, b, sameness),
-        _ => Ok(a.eqv(b)),
+        _ => equality::is_eqv(cx, a, b),
     }
 }
 

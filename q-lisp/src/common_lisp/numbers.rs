@@ -9,7 +9,7 @@ use q_core::number::{Function, Integer, Number, Real, Rounding, Width};
 use q_core::raw::*;
 
 use crate::primitives::arithmetic::{self, blaming, checked};
-use crate::primitives::kind_tests;
+use crate::primitives::{charge_number, kind_tests};
 
 pub static BUILTINS: &[Builtin] = &[
     arithmetic::IS_NUMBER.named("numberp"),
@@ -280,12 +280,13 @@ fn rationalize(cx: &Runtime, x: &Real) -> Result<Real> {
 
 /// Makes a complex number. If either part is a float, both are.
 #[builtin(name = "complex")]
-fn complex(real: &Real, imaginary: Option<&Real>) -> Number {
+fn complex(cx: &Runtime, real: &Real, imaginary: Option<&Real>) -> Result<Number> {
     let parts = [real.clone(), imaginary.cloned().unwrap_or(Integer::Small(0).into())];
     let has = |width| parts.iter().any(|part| part.width() == Some(width));
     let width = [Width::Double, Width::Single].into_iter().find(|width| has(*width));
     let [real, imaginary] = parts.map(|part| width.map(|it| part.to_float(it)).unwrap_or(part));
-    Number::complex(real, imaginary)
+    let number = Number::complex(real, imaginary);
+    charge_number(cx, &number).map(|()| number)
 }
 
 /// Negates the imaginary part of a number.
@@ -307,7 +308,9 @@ fn scale_float(cx: &Runtime, float: Value, power: &Integer) -> Result<Number> {
     width_of(cx, float)?;
     let x = argument::<Cow<Real>>(cx, &float)?.into_owned();
     let scaled = x.scale_float(power.saturating_i64());
-    checked(cx, "scale-float", &[&x.into(), &power.clone().into()], Ok(scaled.into()))
+    let power = power.clone().into();
+    charge_number(cx, &power)?;
+    checked(cx, "scale-float", &[&x.into(), &power], Ok(scaled.into()))
 }
 
 /// Gives the significand of a float as an integer, its exponent and its sign.

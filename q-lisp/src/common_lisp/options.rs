@@ -6,6 +6,7 @@ use q_core::raw::*;
 
 use crate::package::{LispSymbol, flip_case};
 use crate::primitives::part;
+use crate::primitives::symbols::{ascii_spelling, is_spelt};
 
 /// The value of each keyword, which is spelt as in `":start"`.
 #[inline]
@@ -33,7 +34,7 @@ fn plain_keywords<const N: usize>(
 ) -> Option<[Option<Value>; N]> {
     let mut found = [None; N];
     for pair in arguments.chunks(2) {
-        let name = pair[0].as_symbol().filter(|key| key.is_keyword())?.name(cx);
+        let name = ascii_spelling(cx, pair[0].as_symbol().filter(|key| key.is_keyword())?)?;
         let place = keywords.iter().position(|keyword| *keyword == name)?;
         found[place].get_or_insert(*pair.get(1)?);
     }
@@ -41,7 +42,7 @@ fn plain_keywords<const N: usize>(
 }
 
 pub fn is_keyword(cx: &Runtime, value: Value, spelling: &str) -> bool {
-    value.as_symbol().is_some_and(|symbol| symbol.is_keyword() && symbol.name(cx) == spelling)
+    value.as_symbol().is_some_and(|symbol| symbol.is_keyword() && is_spelt(cx, symbol, spelling))
 }
 
 /// An option whose values are keywords.

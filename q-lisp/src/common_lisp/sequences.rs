@@ -9,9 +9,10 @@ use super::lists::nthcdr;
 use super::options::{bounds, is_keyword, keywords};
 use super::syntax::is_named;
 use crate::primitives::arrays::{Array, Storage, characters};
+use crate::primitives::equality::is_eqv;
 use crate::primitives::pairs::List;
 use crate::primitives::sorting::{ANSWER_SORT, START_SORT};
-use crate::primitives::{charge_elements, strings};
+use crate::primitives::{afford, charge_elements, strings};
 
 pub static BUILTINS: &[Builtin] = &[
     LENGTH,
@@ -68,7 +69,7 @@ impl Sequence {
     }
 
     fn items(self, cx: &Runtime, part: Range<usize>) -> Result<Vec<Value>> {
-        cx.reserve(part.len() * size_of::<Value>())?;
+        afford(cx, part.len(), size_of::<Value>())?;
         match self {
             Sequence::List(list) => Ok(list.iter().skip(part.start).take(part.len()).collect()),
             Sequence::Array(array) => match Value::from(array).as_vector() {
@@ -98,10 +99,16 @@ impl Sequence {
 
     /// The index of the first element that is `eql` to an item.
     fn position(self, cx: &Runtime, item: Value) -> Result<Option<usize>> {
-        let found = match self {
-            Sequence::List(list) => list.iter().position(|element| element.eqv(item)),
-            Sequence::Array(array) => array.items(cx).position(|element| element.eqv(item)),
+        let mut outcome = Ok(false);
+        let is_found = |element| {
+            outcome = is_eqv(cx, item, element);
+            !matches!(outcome, Ok(false))
         };
+        let found = match self {
+            Sequence::List(list) => list.iter().position(is_found),
+            Sequence::Array(array) => array.items(cx).position(is_found),
+        };
+        outcome?;
         charge_elements(cx, found.unwrap_or(self.len()) * 4).map(|()| found)
     }
 
@@ -201,7 +208,6 @@ fn reverse(cx: &mut Runtime, sequence: Sequence) -> Result<Value> {
 fn nreverse(cx: &mut Runtime, given: Value) -> Result<Value> {
     let sequence: Sequence = argument(cx, &given)?;
     if sequence.storage().is_some() {
-        charge_elements(cx, sequence.len())?;
         let items = sequence.all_items(cx)?;
         return sequence.store(cx, 0, items.into_iter().rev()).map(|()| given);
     }
@@ -294,7 +300,7 @@ fn find(cx: &mut Runtime, item: Value, sequence: Value, options: &[Value]) -> Re
 #[builtin(name = "%run-length")]
 fn run_length(cx: &Runtime, a: Array, i: usize, b: Array, j: usize, limit: usize) -> Result<usize> {
     let mut count = 0;
-    while count < limit && a.get(cx, i + count)?.eqv(b.get(cx, j + count)?) {
+    while count < limit && is_eqv(cx, a.get(cx, i + count)?, b.get(cx, j + count)?)? {
         count += 1;
     }
     charge_elements(cx, count * 4).map(|()| count)

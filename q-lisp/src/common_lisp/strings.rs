@@ -10,7 +10,7 @@ use super::options::{bounds, keywords};
 use crate::package::LispSymbol;
 use crate::primitives::arrays::{Array, Text, characters};
 use crate::primitives::characters::foldcase;
-use crate::primitives::charge_elements;
+use crate::primitives::{afford, charge_elements};
 
 pub static BUILTINS: &[Builtin] = &[
     STRINGP,
@@ -141,6 +141,7 @@ fn recase(
 ) -> Result<String> {
     let ([start, end], string) = (keywords(cx, options, [":start", ":end"])?, string(cx, given)?);
     let part = bounds(cx, string.len(), start, end)?;
+    afford(cx, string.len(), 1)?;
     let chars = string.iter().enumerate();
     Ok(chars.map(|(index, c)| if part.contains(&index) { change(c) } else { c }).collect())
 }

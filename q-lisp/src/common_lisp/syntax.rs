@@ -3,6 +3,8 @@
 use q_core::raw::*;
 
 use crate::package::{self, LispSymbol};
+use crate::primitives::pairs::proper_len;
+use crate::primitives::symbols::is_spelt;
 
 /// A symbol that Rust code names; see [`package::symbol`].
 pub fn named(cx: &Runtime, spelling: &str) -> Result<LispSymbol> {
@@ -11,7 +13,7 @@ pub fn named(cx: &Runtime, spelling: &str) -> Result<LispSymbol> {
 
 /// Whether a value is the dialect's own symbol with this spelling, other than `NIL` and `T`.
 pub fn is_named(cx: &Runtime, value: Value, spelling: &str) -> bool {
-    let Some(symbol) = value.as_symbol().filter(|symbol| symbol.name(cx) == spelling) else {
+    let Some(symbol) = value.as_symbol().filter(|symbol| is_spelt(cx, *symbol, spelling)) else {
         return false;
     };
     // The shared table's symbol for a standard name is the standard one. No helper is in it.
@@ -33,7 +35,7 @@ pub fn temporary(cx: &Runtime, spelling: &str) -> Result<Value> {
 
 /// The elements of a list that is part of a form.
 pub fn elements(cx: &Runtime, list: Value) -> Result<Vec<Value>> {
-    let len = list.list_len().ok_or_else(|| malformed(cx, "a proper list", list))?;
+    let len = proper_len(cx, list)?.ok_or_else(|| malformed(cx, "a proper list", list))?;
     cx.charge(len + 1)?;
     Ok(list.list_items().collect())
 }
@@ -131,6 +133,8 @@ pub(super) use form;
 
 /// See [`form`].
 pub fn fill(cx: &Runtime, mut template: &str, holes: &[&[Value]]) -> Result<Value> {
+    let filled: usize = holes.iter().map(|hole| hole.len()).sum();
+    cx.charge(1 + template.len() / 4 + filled / 16)?;
     let mut whole = ListBuilder::default();
     fill_item(cx, &mut template, holes, &mut whole)?;
     Ok(whole.finish(cx, Value::NIL).list_items().next().unwrap_or(Value::NIL))

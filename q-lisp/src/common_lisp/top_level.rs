@@ -25,7 +25,7 @@ pub async fn next(cx: &mut Caller, input: Kept) -> Result<Value> {
         if !mode.runs_nothing() {
             let (source, datum) =
                 (argument::<Input>(cx, &cx.get(input))?.source(), cx.get(form.datum));
-            let origin = Origin::value(cx, source, datum, form.span, form.spans);
+            let origin = Origin::value(cx, source, datum, form.span, form.spans)?;
             let run = match mode {
                 Mode::Prompt => cx.closure(&EVALUATE_AND_PRINT, &[origin, datum]),
                 Mode::Evaluate => {

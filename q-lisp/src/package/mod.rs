@@ -16,6 +16,8 @@ use q_core::raw::*;
 pub use spelling::{flip_case, is_extension, is_standard};
 pub use symbol::LispSymbol;
 use table::Sort;
+
+use crate::primitives::pairs::List;
 pub use table::{Package, Status};
 
 /// The packages that every engine has, in the order of their creation.
@@ -76,13 +78,18 @@ impl Package {
     }
 
     /// The package with this name or nickname.
-    pub fn named(cx: &Runtime, name: &str) -> Option<Package> {
-        let is_name = |other: Value| other.as_string().is_some_and(|other| other.text(cx) == name);
-        Package::all(cx).find(|package| package.names().list_items().any(is_name))
+    pub fn named(cx: &Runtime, name: &str) -> Result<Option<Package>> {
+        let is_name = |other: Str| other.len() <= name.len() && other.iter().eq(name.chars());
+        for package in Package::all(cx)? {
+            if List::of(cx, package.names())?.iter().filter_map(Value::as_string).any(is_name) {
+                return Ok(Some(package));
+            }
+        }
+        Ok(None)
     }
 
-    pub fn all(cx: &Runtime) -> impl Iterator<Item = Package> + use<> {
-        cx.get(cx.state::<Registry>().all).list_items().filter_map(Package::of)
+    pub fn all(cx: &Runtime) -> Result<impl Iterator<Item = Package> + use<>> {
+        Ok(List::of(cx, cx.get(cx.state::<Registry>().all))?.iter().filter_map(Package::of))
     }
 
     /// A new empty package. The caller must check that the names are free.
@@ -96,7 +103,7 @@ impl Package {
 
     /// Takes away its names and symbols.
     pub fn delete(self, cx: &Runtime) -> Result<()> {
-        let others = Package::all(cx).filter(|other| *other != self).map(Value::from);
+        let others = Package::all(cx)?.filter(|other| *other != self).map(Value::from);
         cx.set_root(cx.state::<Registry>().all, cx.list(others)?);
         self.empty(cx)
     }

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use q_core::raw::*;
 
 use super::{Known, Package, Registry, flip_case, is_extension, is_standard, variables};
+use crate::primitives::symbols::{SHORT_NAME, spelling_of};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct LispSymbol(Value);
@@ -63,7 +64,7 @@ impl LispSymbol {
     /// Its name with the case flipped, and without the colon of a keyword.
     pub fn spelling(self, cx: &Runtime) -> Cow<'_, str> {
         let skipped = usize::from(self.is_keyword());
-        match self.slots(cx).name(cx) {
+        match spelling_of(cx, self.slots(cx)) {
             Cow::Borrowed(text) => Cow::Borrowed(&text[skipped..]),
             Cow::Owned(text) => Cow::Owned(text[skipped..].to_owned()),
         }
@@ -94,6 +95,9 @@ impl LispSymbol {
 
     /// Its spelling, if [`symbol`](super::symbol) gives it for that spelling and it is no keyword.
     pub fn system_spelling(self, cx: &Runtime) -> Option<Cow<'_, str>> {
+        if self.slots(cx).spelling().len() > SHORT_NAME {
+            return None;
+        }
         let home = self.home(cx).ok()?.filter(|home| home.is_system())?;
         let spelling = self.spelling(cx);
         let is_stray = home == Package::known(cx, Known::CommonLisp) && !is_standard(&spelling);

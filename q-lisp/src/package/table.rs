@@ -9,6 +9,9 @@ use q_core::raw::*;
 
 use super::spelling::{EXTENSIONS, standard_spellings};
 use super::{LispSymbol, flip_case, is_extension, is_standard, package_error};
+use crate::primitives::arrays::Text;
+use crate::primitives::pairs::List;
+use crate::primitives::symbols::charge_name;
 
 static PACKAGE: Class = Class::new("package");
 
@@ -82,7 +85,7 @@ impl Package {
     /// Its name, which is empty if it has been deleted.
     pub fn name(self, cx: &Runtime) -> String {
         let name = self.names().list_items().next().and_then(Value::as_string);
-        name.map(|name| name.text(cx).into_owned()).unwrap_or_default()
+        name.map(|name| Text(name).owned(cx)).unwrap_or_default()
     }
 
     /// Its name and then its nicknames. Scripts must get a copy of the list.
@@ -97,8 +100,8 @@ impl Package {
         Ok(())
     }
 
-    pub fn uses(self) -> impl Iterator<Item = Package> {
-        self.0.get(USES).list_items().filter_map(Package::of)
+    pub fn uses(self, cx: &Runtime) -> Result<impl Iterator<Item = Package> + use<>> {
+        Ok(List::of(cx, self.0.get(USES))?.iter().filter_map(Package::of))
     }
 
     pub fn set_uses(self, cx: &Runtime, uses: &[Package]) -> Result<()> {
@@ -106,15 +109,20 @@ impl Package {
         Ok(())
     }
 
-    pub fn shadowing(self) -> impl Iterator<Item = LispSymbol> {
-        self.0.get(SHADOWING).list_items().filter_map(LispSymbol::of)
+    pub fn shadowing(self, cx: &Runtime) -> Result<impl Iterator<Item = LispSymbol> + use<>> {
+        Ok(List::of(cx, self.0.get(SHADOWING))?.iter().filter_map(LispSymbol::of))
+    }
+
+    pub fn is_shadowing(self, cx: &Runtime, symbol: LispSymbol) -> Result<bool> {
+        Ok(self.shadowing(cx)?.any(|other| other == symbol))
     }
 
     /// Makes a present symbol a shadowing one.
-    pub fn shadow(self, cx: &Runtime, symbol: LispSymbol) {
-        if self.shadowing().all(|other| other != symbol) {
+    pub fn shadow(self, cx: &Runtime, symbol: LispSymbol) -> Result<()> {
+        if !self.is_shadowing(cx, symbol)? {
             self.0.set(cx, SHADOWING, cx.cons(symbol.into(), self.0.get(SHADOWING)));
         }
+        Ok(())
     }
 
     /// The accessible symbol with this Lisp name.
@@ -136,7 +144,7 @@ impl Package {
         if let Some(found) = self.present(cx, spelling)? {
             return Ok(Some(found));
         }
-        for used in self.uses() {
+        for used in self.uses(cx)? {
             if let Some((symbol, Status::External)) = used.present(cx, spelling)? {
                 return Ok(Some((symbol, Status::Inherited)));
             }
@@ -176,6 +184,7 @@ impl Package {
 
     /// The symbol with this spelling that is in the package itself.
     pub fn present(self, cx: &Runtime, spelling: &str) -> Result<Option<(LispSymbol, Status)>> {
+        charge_name(cx, spelling.len())?;
         let index = self.index(cx).borrow();
         if let Some(&(position, is_external)) = index.entries.get(spelling) {
             let status = if is_external { Status::External } else { Status::Internal };
@@ -212,35 +221,55 @@ impl Package {
     /// Makes a symbol present, or changes whether it is external. No other symbol of its name may
     /// be present. If it has no home, this becomes its home.
     pub fn add(self, cx: &Runtime, symbol: LispSymbol, is_external: bool) -> Result<()> {
-        if Package::of(symbol.slots(cx).get(SymbolSlot::Package)).is_none() {
-            symbol.slots(cx).set(cx, SymbolSlot::Package, self.into());
-        }
         let spelling = symbol.spelling(cx);
         let mut index = self.index(cx).borrow_mut();
         if let Some(entry) = index.entries.get_mut(&*spelling) {
             entry.1 = is_external;
-            return Ok(());
+        } else {
+            self.0.set_data_size(cx, index.bytes + ENTRY_BYTES + spelling.len())?;
+            self.buffer().push(cx, symbol.into())?;
+            index.bytes += ENTRY_BYTES + spelling.len();
+            index.entries.insert(spelling.into(), (self.buffer().len() - 1, is_external));
         }
-        self.0.set_data_size(cx, index.bytes + ENTRY_BYTES + spelling.len())?;
-        self.buffer().push(cx, symbol.into())?;
-        index.bytes += ENTRY_BYTES + spelling.len();
-        index.entries.insert(spelling.into(), (self.buffer().len() - 1, is_external));
+        if Package::of(symbol.slots(cx).get(SymbolSlot::Package)).is_none() {
+            symbol.slots(cx).set(cx, SymbolSlot::Package, self.into());
+        }
         Ok(())
     }
 
     /// Removes a present symbol. If this was its home, it has none now.
     pub fn remove(self, cx: &Runtime, symbol: LispSymbol) -> Result<()> {
-        if let Some((position, _)) =
-            self.index(cx).borrow_mut().entries.remove(&*symbol.spelling(cx))
-        {
+        const FEW_GAPS: usize = 16;
+        if self.is_shadowing(cx, symbol)? {
+            let others = self.shadowing(cx)?.filter(|other| *other != symbol).map(Value::from);
+            self.0.set(cx, SHADOWING, cx.list(others)?);
+        }
+        let (spelling, mut index) = (symbol.spelling(cx), self.index(cx).borrow_mut());
+        if let Some((position, _)) = index.entries.remove(&*spelling) {
             self.buffer().set(cx, position, Value::UNBOUND);
+            index.bytes -= ENTRY_BYTES + spelling.len();
         }
         if symbol.slots(cx).get(SymbolSlot::Package) == self.into() {
             symbol.slots(cx).set(cx, SymbolSlot::Package, Value::FALSE);
         }
-        let others = self.shadowing().filter(|other| *other != symbol).map(Value::from);
-        self.0.set(cx, SHADOWING, cx.list(others)?);
-        Ok(())
+        if self.buffer().len() > 2 * index.entries.len() + FEW_GAPS {
+            self.close_gaps(cx, &mut index);
+        }
+        self.0.set_data_size(cx, index.bytes)
+    }
+
+    fn close_gaps(self, cx: &Runtime, index: &mut Index) {
+        let (buffer, mut len) = (self.buffer(), 0);
+        for symbol in buffer.iter().filter_map(LispSymbol::of) {
+            if let Some((position, _)) = index.entries.get_mut(&*symbol.spelling(cx)) {
+                buffer.set(cx, len, symbol.into());
+                (*position, len) = (len, len + 1);
+            }
+        }
+        while buffer.len() > len {
+            buffer.pop(cx);
+        }
+        index.entries.shrink_to_fit();
     }
 
     pub(super) fn empty(self, cx: &Runtime) -> Result<()> {

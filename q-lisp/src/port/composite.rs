@@ -156,13 +156,16 @@ impl Port {
 
     /// Writes what an echo port has read, but for what had been unread. If that fails, so does the
     /// next read.
-    pub(super) fn echo(self, cx: &mut Runtime, text: &str) {
+    pub(super) fn echo(self, cx: &mut Runtime, text: &str) -> Result<()> {
         let seen = self.state(cx).position.min(text.len());
         self.state_mut(cx).position -= seen;
         let text = text.get(seen..).unwrap_or_default();
-        if let Err(error) = self.write(cx, text) {
-            let fault = (!error.cause.is_fatal()).then(|| error.message.clone());
-            self.state_mut(cx).echo_fault = fault;
+        match self.write(cx, text) {
+            Err(error) if !error.cause.is_fatal() => {
+                self.state_mut(cx).echo_fault = Some(error.message.clone());
+                Ok(())
+            }
+            outcome => outcome,
         }
     }
 

@@ -64,21 +64,23 @@ impl Port {
 
     /// Goes past some bytes of [`Port::rest`].
     #[inline]
-    pub fn advance(self, cx: &mut Runtime, bytes: usize) {
-        match self.source() {
-            None => self.move_by(cx, bytes),
-            Some(_) => self.advance_source(cx, bytes),
+    pub fn advance(self, cx: &mut Runtime, bytes: usize) -> Result<()> {
+        if self.source().is_some() {
+            return self.advance_source(cx, bytes);
         }
+        self.move_by(cx, bytes);
+        Ok(())
     }
 
-    fn advance_source(self, cx: &mut Runtime, bytes: usize) {
+    fn advance_source(self, cx: &mut Runtime, bytes: usize) -> Result<()> {
         let text = self.rest(cx)[..bytes].to_owned();
         self.holder().move_by(cx, bytes);
         for port in self.chain() {
             if port.composite(cx) == Some(Composite::Echo) {
-                port.echo(cx, &text);
+                port.echo(cx, &text)?;
             }
         }
+        cx.charge(self.chain().count())
     }
 
     #[inline]
@@ -114,7 +116,7 @@ impl Port {
     pub fn is_ready(self, cx: &mut Runtime) -> Result<bool> {
         Ok(match self.state(cx).medium {
             Medium::Composite(_) => self.poll(cx)?.is_some(),
-            _ if !self.rest(cx).is_empty() => true,
+            _ if !self.is_binary(cx) && !self.rest(cx).is_empty() => true,
             Medium::StandardInput => cx.system().input().is_ok_and(|input| input.is_ready()),
             Medium::File { .. } => self.with_file(cx, |file| Ok(file.is_ready()))?,
             _ => true,
@@ -176,7 +178,7 @@ impl Port {
     #[inline]
     pub fn read_char(self, cx: &mut Runtime) -> Result<Option<char>> {
         let next = self.peek_char(cx)?;
-        self.advance(cx, next.map_or(0, char::len_utf8));
+        self.advance(cx, next.map_or(0, char::len_utf8))?;
         Ok(next)
     }
 
@@ -199,7 +201,7 @@ impl Port {
     /// Goes past `wanted`, if it is next.
     pub fn eat(self, cx: &mut Runtime, wanted: char) -> Result<bool> {
         let is_next = self.peek_char(cx)? == Some(wanted);
-        self.advance(cx, if is_next { wanted.len_utf8() } else { 0 });
+        self.advance(cx, if is_next { wanted.len_utf8() } else { 0 })?;
         Ok(is_next)
     }
 
@@ -214,7 +216,7 @@ impl Port {
             charge_elements(cx, length)?;
             text.try_reserve(length).map_err(no_room)?;
             text.push_str(&rest[..length]);
-            self.advance(cx, length);
+            self.advance(cx, length)?;
             if end.is_some() || !self.comes_in_pieces(cx) || !self.receive(cx, "")? {
                 return Ok(text);
             }

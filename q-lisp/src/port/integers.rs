@@ -62,6 +62,7 @@ impl Port {
             return port.read_own_integers(cx, most);
         }
         while let Some(part) = port.read_part(cx) {
+            cx.charge(1)?;
             let integers = Runtime::deeper_with(cx, |cx| part.read_integers(cx, most))?;
             if port.composite(cx) == Some(Composite::Echo) {
                 port.write_integers(cx, &integers)?;

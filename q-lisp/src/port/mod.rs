@@ -326,6 +326,7 @@ impl Port {
 
     fn fill(self, cx: &mut Runtime, text: &str) -> Result<()> {
         text.chars().try_for_each(|c| {
+            cx.charge(1)?;
             argument::<Array>(cx, &self.0.get(FIRST))?
                 .push(cx, Value::char(c), text.len())
                 .map(drop)

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use q_core::number::{Integer, Number, Real, Width};
 use q_core::raw::*;
 
-use super::{chain, comparisons, in_lisp, kind_tests};
+use super::{chain, charge_number, comparisons, in_lisp, kind_tests};
 use crate::package;
 
 /// The builtins that have the same name in both dialects.
@@ -327,15 +327,16 @@ pub fn is_even(cx: &Runtime, integer: Value) -> Result<bool> {
 
 /// The real part of a number.
 #[builtin(name = "real-part")]
-pub fn real_part(number: &Number) -> Real {
-    number.real_part().clone()
+pub fn real_part(cx: &Runtime, number: &Number) -> Result<Real> {
+    charge_number(cx, number).map(|()| number.real_part().clone())
 }
 
 /// The imaginary part of a number.
 #[builtin(name = "imag-part")]
-pub fn imag_part(cx: &Runtime, number: &Number) -> Real {
-    match number.as_real().and_then(Real::width) {
+pub fn imag_part(cx: &Runtime, number: &Number) -> Result<Real> {
+    charge_number(cx, number)?;
+    Ok(match number.as_real().and_then(Real::width) {
         Some(width) if in_lisp(cx) => width.float(0.0 * number.real_part().to_f64().signum()),
         _ => number.imag_part().clone(),
-    }
+    })
 }

@@ -10,9 +10,9 @@ use q_core::raw::*;
 
 use super::arrays::{Array, Storage, characters};
 use super::characters::foldcase;
-use super::charge_elements;
 use super::instances::Likeness;
 use super::tables::{HashTable, Test};
+use super::{charge_elements, charge_if_number};
 
 /// Whether two values are the same object.
 #[builtin(name = "eq?", prim = Prim::Eq)]
@@ -22,8 +22,12 @@ pub fn is_eq(a: Value, b: Value) -> bool {
 
 /// Whether two values are the same object, or the same number of the same kind.
 #[builtin(name = "eqv?", prim = Prim::Eqv)]
-pub fn is_eqv(a: Value, b: Value) -> bool {
-    a.eqv(b)
+#[inline]
+pub fn is_eqv(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
+    if a == b || !a.is_pointer() || !a.is(Kinds::NUMBER) {
+        return Ok(a == b);
+    }
+    charge_if_number(cx, a).map(|()| a.eqv(b))
 }
 
 /// Whether a value is false.
@@ -57,7 +61,21 @@ pub fn equal(cx: &Runtime, a: Value, b: Value, sameness: Sameness) -> Result<boo
             return Ok(x.len() == y.len() && x.compare(cx, y).is_eq());
         }
     }
-    equal_in_parts(cx, a, b, sameness)
+    equal_in_parts(cx, a, b, sameness, 0)
+}
+
+/// [`equal`], for a key whose hash has just been paid for, which covers a short comparison. Which
+/// other keys a table offers depends on addresses, and a count of steps must not.
+#[inline]
+pub fn equal_to_key(cx: &Runtime, key: Value, other: Value, sameness: Sameness) -> Result<bool> {
+    const PREPAID_STEPS: usize = 256;
+    if key == other || sameness != Sameness::Loose && is_only_itself(key) {
+        return Ok(key == other);
+    }
+    match key.as_string().zip(other.as_string()).filter(|_| sameness != Sameness::Loose) {
+        Some((x, y)) => Ok(x.len() == y.len() && x.compare(cx, y).is_eq()),
+        None => equal_in_parts(cx, key, other, sameness, PREPAID_STEPS),
+    }
 }
 
 /// Whether a value is surely `equal` to no other.
@@ -66,7 +84,13 @@ pub fn is_only_itself(value: Value) -> bool {
     value.is(const { Kinds::SYMBOL.with(Kind::Fixnum).with(Kind::Char).with(Kind::Nil) })
 }
 
-fn equal_in_parts(cx: &Runtime, mut a: Value, mut b: Value, sameness: Sameness) -> Result<bool> {
+fn equal_in_parts(
+    cx: &Runtime,
+    mut a: Value,
+    mut b: Value,
+    sameness: Sameness,
+    prepaid: usize,
+) -> Result<bool> {
     // The elements of short lists are often identical, and those need no stack.
     const SKIPPED: usize = 16;
     for _ in 0..SKIPPED {
@@ -75,11 +99,17 @@ fn equal_in_parts(cx: &Runtime, mut a: Value, mut b: Value, sameness: Sameness) 
             _ => break,
         }
     }
-    let mut comparison =
-        Comparison { cx, sameness, pending: Vec::new(), assumed: HashSet::default(), opened: 0 };
+    let mut comparison = Comparison {
+        cx,
+        sameness,
+        pending: Vec::new(),
+        assumed: HashSet::default(),
+        opened: 0,
+        prepaid,
+    };
     let mut next = Some((a, b));
     while let Some((a, b)) = next {
-        if !a.eqv(b) && !comparison.step(a, b)? {
+        if !is_eqv(cx, a, b)? && !comparison.step(a, b)? {
             return Ok(false);
         }
         next = comparison.pending.pop();
@@ -94,9 +124,17 @@ struct Comparison<'a> {
     /// Containers whose parts have been compared, or are pending.
     assumed: HashSet<(Value, Value)>,
     opened: usize,
+    /// The steps that need no charge.
+    prepaid: usize,
 }
 
 impl Comparison<'_> {
+    fn charge(&mut self, steps: usize) -> Result<()> {
+        let due = steps.saturating_sub(self.prepaid);
+        self.prepaid -= steps - due;
+        if due > 0 { self.cx.charge(due) } else { Ok(()) }
+    }
+
     /// Compares the surface of two values, and leaves their parts pending.
     fn step(&mut self, a: Value, b: Value) -> Result<bool> {
         let cx = self.cx;
@@ -104,7 +142,7 @@ impl Comparison<'_> {
             return self.open(a, b, [(x.cdr(), y.cdr()), (x.car(), y.car())].into_iter());
         }
         if let Some((x, y)) = characters(cx, a).zip(characters(cx, b)) {
-            charge_elements(cx, x.len().min(y.len()))?;
+            self.charge(x.len().min(y.len()) / 16)?;
             return Ok(x.len() == y.len()
                 && match self.sameness {
                     Sameness::Loose => x.iter().map(foldcase).eq(y.iter().map(foldcase)),
@@ -122,7 +160,7 @@ impl Comparison<'_> {
             let mut pairs = x.items(cx).zip(y.items(cx));
             if [x, y].iter().all(|array| matches!(array.storage(), Storage::Bits | Storage::Bytes))
             {
-                charge_elements(cx, x.len().min(y.len()) * 4)?;
+                self.charge(x.len().min(y.len()) / 4)?;
                 return Ok(are_alike && pairs.all(|(x, y)| x == y));
             }
             return Ok(are_alike && self.open(a, b, pairs)?);
@@ -136,7 +174,7 @@ impl Comparison<'_> {
             return Ok(false);
         }
         if let Some((x, y)) = a.as_bytes().zip(b.as_bytes()) {
-            charge_elements(cx, x.len().min(y.len()))?;
+            self.charge(x.len().min(y.len()) / 16)?;
             return Ok(x.items(cx) == y.items(cx));
         }
         Ok(self.sameness == Sameness::Loose && self.step_loosely(a, b)?)
@@ -158,6 +196,7 @@ impl Comparison<'_> {
         {
             return Ok(false);
         }
+        cx.charge(x.entries.span() + 1)?;
         let mut values = Vec::new();
         for (key, value) in x.entries.iter() {
             let Some(other) = cx.deeper(|| y.get(cx, key))? else { return Ok(false) };
@@ -180,7 +219,7 @@ impl Comparison<'_> {
             return Ok(true);
         }
         self.opened += 1;
-        self.cx.charge(1 + parts.len() / 4)?;
+        self.charge(1 + parts.len() / 4)?;
         if self.opened > SMALL && self.opened.is_multiple_of(REMEMBERED) {
             self.assumed.insert((a, b));
         }
@@ -228,12 +267,13 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
             pending.extend(array.items(cx).take(shown));
         } else if let Some(instance) = opened_instance(part, sameness) {
             instance.kind().identity_hash().hash(&mut hasher);
-            charge_elements(cx, instance.field_count())?;
-            pending.extend((0..instance.field_count()).map(|at| instance.get(at)));
-        } else if sameness == Sameness::Loose {
-            loose_hash(part).hash(&mut hasher);
+            let shown = instance.field_count().min(PARTS - count);
+            charge_elements(cx, shown)?;
+            pending.extend((0..shown).map(|at| instance.get(at)));
         } else {
-            part.eqv_hash().hash(&mut hasher);
+            charge_if_number(cx, part)?;
+            let is_loose = sameness == Sameness::Loose;
+            hasher.write_u64(if is_loose { loose_hash(part) } else { part.eqv_hash() });
         }
         let Some(next) = pending.pop() else { break };
         part = next;

@@ -7,6 +7,7 @@ pub mod arithmetic;
 pub mod arrays;
 pub mod bits;
 pub mod characters;
+mod cost;
 pub mod equality;
 pub mod instances;
 pub mod pairs;
@@ -14,6 +15,7 @@ pub mod random;
 pub mod records;
 pub mod sorting;
 pub mod strings;
+pub mod symbols;
 pub mod tables;
 pub mod vectors;
 
@@ -21,17 +23,12 @@ use std::ops::Range;
 
 use q_core::raw::*;
 
+pub use cost::{FORM_BYTES, Scratch, afford, charge_elements, charge_if_number, charge_number};
+
 /// Whether the running builtin was called by its Lisp name.
 #[inline]
 pub fn in_lisp(cx: &Runtime) -> bool {
     cx.manners().no == Value::NIL
-}
-
-/// Pays for copying or scanning so many elements.
-#[inline]
-pub fn charge_elements(cx: &Runtime, count: usize) -> Result<()> {
-    const PER_STEP: usize = 16;
-    if count < PER_STEP { Ok(()) } else { cx.charge(count / PER_STEP) }
 }
 
 /// Checks and pays for the part of a sequence from `start` to `end`. `what` is as in "a string".

@@ -14,7 +14,10 @@ pub struct List {
 impl List {
     #[inline]
     pub fn of(cx: &Runtime, value: Value) -> Result<List> {
-        argument(cx, &value)
+        match proper_len(cx, value)? {
+            Some(len) => Ok(List { whole: value, len }),
+            None => argument(cx, &value),
+        }
     }
 
     #[inline]
@@ -44,23 +47,47 @@ impl FromArgument<'_> for List {
 
     #[inline]
     fn from_argument(cx: &Runtime, value: &Value) -> Option<List> {
-        let len = proper_len(*value)?;
+        let (len, end) = walk(*value);
         // The steps are counted even if a limit is met, which the VM's next check then reports.
         charge_elements(cx, len).ok();
-        Some(List { whole: *value, len })
+        (end == Some(Value::NIL)).then_some(List { whole: *value, len })
     }
 }
 
-/// The length of a proper list. Most are short, so it looks for a circle only in one that is not.
+/// The number of pairs in a chain and what ends it, or `None` for a circle. The walk is paid for.
 #[inline]
-pub fn proper_len(list: Value) -> Option<usize> {
+pub fn shape(cx: &Runtime, list: Value) -> Result<Option<(usize, Value)>> {
+    let (len, end) = walk(list);
+    charge_elements(cx, len).map(|()| end.map(|end| (len, end)))
+}
+
+/// The length of a proper list. The walk is paid for.
+#[inline]
+pub fn proper_len(cx: &Runtime, list: Value) -> Result<Option<usize>> {
+    Ok(shape(cx, list)?.and_then(|(len, end)| end.is_nil().then_some(len)))
+}
+
+/// How many pairs were passed to find the end of a chain or a circle in it, and that end. Most
+/// chains are short, so it looks for a circle only in one that is not.
+#[inline]
+fn walk(list: Value) -> (usize, Option<Value>) {
     const SHORT: usize = 256;
     let mut rest = list;
     for len in 0..SHORT {
-        let Some(pair) = rest.as_pair() else { return rest.is_nil().then_some(len) };
+        let Some(pair) = rest.as_pair() else { return (len, Some(rest)) };
         rest = pair.cdr();
     }
-    rest.list_len().map(|len| SHORT + len)
+    let (mut len, mut landmark) = (SHORT, rest);
+    while let Some(pair) = rest.as_pair() {
+        (rest, len) = (pair.cdr(), len + 1);
+        if rest == landmark {
+            return (len, None);
+        }
+        if len.is_power_of_two() {
+            landmark = rest;
+        }
+    }
+    (len, Some(rest))
 }
 
 kind_tests! {
@@ -101,12 +128,11 @@ pub fn append(cx: &Runtime, lists: &[Value]) -> Result<Value> {
 /// A copy of the pairs of a list, which may be dotted.
 #[builtin(name = "list-copy")]
 pub fn list_copy(cx: &Runtime, list: Value) -> Result<Value> {
-    let (len, tail) =
-        list.list_shape().ok_or_else(|| cx.type_error("a list that is not circular", list))?;
+    let (_, tail) =
+        shape(cx, list)?.ok_or_else(|| cx.type_error("a list that is not circular", list))?;
     if in_lisp(cx) && !list.is(Kinds::LIST) {
         return Err(cx.type_error("a list", list));
     }
-    charge_elements(cx, len)?;
     let mut copy = ListBuilder::default();
     list.list_items().try_for_each(|item| copy.push(cx, item))?;
     Ok(copy.finish(cx, tail))

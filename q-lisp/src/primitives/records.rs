@@ -22,7 +22,7 @@ fn record_fields(cx: &Runtime, record: Record) -> Result<Value> {
 #[builtin(name = "record-ref")]
 fn record_ref(cx: &Runtime, record: Value, name: Symbol, default: Option<Value>) -> Result<Value> {
     let found = match record.as_host_object() {
-        Some(object) => object.field(cx, &name.name(cx)),
+        Some(object) => object.field(cx, &super::symbols::spelling_of(cx, name)),
         None if let Some(rows) = record.as_column() => rows.field(cx, name),
         None => {
             let record: Record = argument(cx, &record)?;

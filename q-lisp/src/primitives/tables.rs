@@ -4,7 +4,8 @@
 
 use q_core::raw::*;
 
-use super::equality::{Sameness, equal, equal_hash, is_only_itself};
+use super::charge_if_number;
+use super::equality::{Sameness, equal, equal_hash, equal_to_key, is_only_itself};
 
 /// How a table compares its keys.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +29,9 @@ pub struct HashTable {
     pub entries: Table,
     pub test: Test,
 }
+
+/// A search meets more keys than this only if a script has made many with one hash.
+const MOST_BY_CHANCE: usize = 8;
 
 /// Its slots are a hash code and the very key that is meant.
 static HASHED_KEY: Class = Class::new("hashed key");
@@ -93,11 +97,16 @@ impl HashTable {
 
     fn find_by_test(self, cx: &Runtime, key: Value) -> Result<(Value, u64, Option<usize>)> {
         let (key, hash) = match self.test {
-            Test::Eqv => (key, key.eqv_hash()),
+            Test::Eqv => charge_if_number(cx, key).map(|()| (key, key.eqv_hash()))?,
             Test::Structural(sameness) => {
                 let (hash, mut outcome) = (equal_hash(cx, key, sameness)?, Ok(false));
+                let mut tried = 0;
                 let position = self.entries.find(cx, hash, |other| {
-                    outcome = equal(cx, key, other, sameness);
+                    tried += 1;
+                    outcome = match tried > MOST_BY_CHANCE {
+                        true => cx.charge(1).and_then(|()| equal(cx, key, other, sameness)),
+                        false => equal_to_key(cx, key, other, sameness),
+                    };
                     !matches!(outcome, Ok(false))
                 });
                 return outcome.map(|_| (key, hash, position));
@@ -105,6 +114,7 @@ impl HashTable {
             Test::Custom => {
                 let refusal = || cx.type_error("a hash table with a standard test", self.into());
                 let hashed = key.as_object(&HASHED_KEY).ok_or_else(refusal)?;
+                charge_if_number(cx, hashed.get(0))?;
                 (hashed.get(1), hashed.get(0).eqv_hash())
             }
         };

@@ -9,6 +9,8 @@ use std::fmt::Write;
 
 use foldhash::HashMap;
 use q_core::raw::*;
+
+use crate::primitives::charge_elements;
 pub use sharing::Labelling;
 
 /// How a dialect writes values.
@@ -80,10 +82,15 @@ pub struct Printer<S> {
     labels: HashMap<u64, Option<usize>>,
     next_label: usize,
     is_started: bool,
+    /// Whether only the start of the text is wanted.
+    is_brief: bool,
 }
 
 /// How much text the printer makes before it pauses.
 const PIECE: usize = 8192;
+
+/// How much text is enough for a message.
+pub const BRIEF_PIECE: usize = 1024;
 
 /// The end of a dotted list whose tail has been written.
 const NO_MORE: Value = Value::NIL;
@@ -101,7 +108,8 @@ impl<S: Style> Printer<S> {
         let held = cx.buffer();
         held.push(cx, value)?;
         let (frames, next_label) = (Vec::new(), S::FIRST_LABEL);
-        Ok((Printer { style, bounds, frames, labels, next_label, is_started: false }, held))
+        let (is_started, is_brief) = (false, false);
+        Ok((Printer { style, bounds, frames, labels, next_label, is_started, is_brief }, held))
     }
 
     /// How many lists and vectors are open.
@@ -110,7 +118,19 @@ impl<S: Style> Printer<S> {
     }
 
     pub fn run(&mut self, cx: &Runtime, held: Buffer, out: &mut String) -> Result<Pause> {
-        let enough = out.len() + PIECE;
+        let start = out.len();
+        let pause = self.fill(cx, held, out, start + PIECE)?;
+        cx.charge(1 + (out.len() - start) / 4).map(|()| pause)
+    }
+
+    /// Writes until there is `enough` text, unless it must stop sooner. The caller pays for it.
+    fn fill(
+        &mut self,
+        cx: &Runtime,
+        held: Buffer,
+        out: &mut String,
+        enough: usize,
+    ) -> Result<Pause> {
         while out.len() < enough {
             let next = match std::mem::replace(&mut self.is_started, true) {
                 false => held.get(0),
@@ -122,7 +142,7 @@ impl<S: Style> Printer<S> {
                 return Ok(Pause::Call(procedure, value));
             }
         }
-        cx.charge(PIECE / 4)?;
+
         Ok(Pause::Full)
     }
 
@@ -168,6 +188,8 @@ impl<S: Style> Printer<S> {
         if self.write_label(value, out) {
             return Ok(None);
         }
+        let long = value.as_string().filter(|text| self.is_brief && text.len() > BRIEF_PIECE);
+        let value = long.map_or(value, |text| text.slice(cx, 0..BRIEF_PIECE).into());
         let custom_open;
         let (open, rest, is_array, close) = match value.kind() {
             Kind::Pair => ("(", value, false, ")"),
@@ -222,18 +244,24 @@ pub fn brief(cx: &Runtime, value: Value, style: impl Style) -> String {
     let mut out = String::new();
     let mut print = |style| {
         let (mut printer, held) = Printer::new(cx, value, style, Labelling::Nothing, BRIEF)?;
-        while let Pause::Call(_, object) = printer.run(cx, held, &mut out)? {
+        printer.is_brief = true;
+        while let Pause::Call(_, object) = printer.fill(cx, held, &mut out, BRIEF_PIECE)? {
             write_unreadable(cx, object, &mut out);
-            if out.len() > PIECE {
-                break;
-            }
         }
         Result::<()>::Ok(())
     };
     if print(style).is_err() {
         out.push_str("...");
     }
+    // The steps are counted even if a limit is met, which the VM's next check then reports.
+    charge_elements(cx, out.len()).ok();
     out
+}
+
+/// The start of a symbol's spelling, if the whole is too long for a message.
+pub fn cut_spelling(value: Value) -> Option<String> {
+    let spelling = value.as_symbol()?.spelling();
+    (spelling.len() > BRIEF_PIECE).then(|| spelling.iter().take(BRIEF_PIECE).collect())
 }
 
 /// Writes what has no syntax, as in `#<port>`.

@@ -4,6 +4,8 @@ use foldhash::HashMap;
 use q_core::raw::*;
 
 use super::Style;
+use crate::primitives::charge_elements;
+use crate::primitives::pairs::shape;
 
 /// Which objects get labels.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +34,7 @@ pub fn find(
     let mut labels = HashMap::default();
     let is_plain = match labelling {
         Labelling::Nothing => true,
-        Labelling::Cycles => is_shallow(value),
+        Labelling::Cycles => is_shallow(cx, value)?,
         Labelling::Shared => !value.is(CONTAINERS),
     };
     if is_plain {
@@ -63,29 +65,34 @@ pub fn find(
         if let Some(pair) = part.as_pair() {
             pending.extend([pair.cdr(), pair.car()].map(Visit::Enter));
         } else if let Some(vector) = part.as_vector() {
+            charge_elements(cx, vector.len())?;
             pending.extend(vector.iter().rev().filter(|item| item.is_pointer()).map(Visit::Enter));
         } else {
-            pending.extend(style.parts(cx, part)?.list_items().map(Visit::Enter));
+            // The list may end in one that a script has made circular.
+            pending.push(Visit::Enter(style.parts(cx, part)?));
         }
     }
     Ok(labels)
 }
 
 /// Whether a quick look shows that there is no cycle, as it does for most values.
-fn is_shallow(value: Value) -> bool {
+fn is_shallow(cx: &Runtime, value: Value) -> Result<bool> {
     const LOOKS: usize = 256;
     let mut pending = vec![value];
     for _ in 0..LOOKS {
-        let Some(part) = pending.pop() else { return true };
+        let Some(part) = pending.pop() else { return Ok(true) };
         let is_container = |item: &Value| item.is(CONTAINERS);
-        match (part.as_vector(), part.list_shape()) {
-            (Some(vector), _) => pending.extend(vector.iter().filter(is_container).take(LOOKS)),
+        match (part.as_vector(), shape(cx, part)?) {
+            (Some(vector), _) => {
+                charge_elements(cx, vector.len())?;
+                pending.extend(vector.iter().filter(is_container).take(LOOKS))
+            }
             (_, Some((1.., tail))) => {
                 pending.extend(part.list_items().chain([tail]).filter(is_container).take(LOOKS))
             }
-            _ if is_container(&part) => return false,
+            _ if is_container(&part) => return Ok(false),
             _ => {}
         }
     }
-    false
+    Ok(false)
 }

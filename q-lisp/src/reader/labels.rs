@@ -46,6 +46,7 @@ fn replace(cx: &mut Runtime, placeholder: Value, datum: Value) -> Result<()> {
     let (mut pending, mut seen) = (vec![datum], HashSet::default());
     while let Some(part) = pending.pop() {
         cx.charge(1)?;
+        cx.reserve((pending.len() + 2 * seen.len()) * size_of::<Value>())?;
         if !part.is_pointer() || !seen.insert(part) {
             continue;
         }

@@ -102,6 +102,7 @@ pub fn ends_inside(what: &str) -> Diagnostic {
 pub fn skip_block_comment(cx: &mut Runtime, port: Port) -> Result<()> {
     let mut depth = 1;
     while depth > 0 {
+        cx.charge(1)?;
         port.take_while(cx, |c| c != '|' && c != '#')?;
         match port.read_char(cx)?.ok_or_else(|| ends_inside("a comment"))? {
             '|' if port.eat(cx, '#')? => depth -= 1,
@@ -230,11 +231,12 @@ impl<S: Syntax> Reader<S> {
             };
             let Some(c) = next else { return Ok(None) };
             let start = port.position(cx);
-            port.advance(cx, c.len_utf8());
+            port.advance(cx, c.len_utf8())?;
             if !self.syntax.is_whitespace(cx, c) {
                 self.span = Span::new(start, start);
                 return Ok(Some(c));
             }
+            cx.charge(1)?;
         }
     }
 

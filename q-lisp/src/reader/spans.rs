@@ -42,7 +42,7 @@ impl Spans {
         }
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         (self.lists.capacity() + self.cars.capacity()) * size_of::<(u64, Span)>()
     }
 }

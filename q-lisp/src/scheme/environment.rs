@@ -6,8 +6,9 @@
 use foldhash::HashMap;
 use q_core::raw::*;
 
-use super::expand::{Keyword, Macro, base_symbol};
+use super::expand::{Alias, Keyword, Macro, base_symbol};
 use super::library;
+use crate::primitives::symbols::spelling_of;
 
 static ENVIRONMENT: Class = Class::new("environment");
 
@@ -27,6 +28,8 @@ struct Imports {
     sight: Sight,
     /// The standard name that each imported name stands for.
     names: HashMap<String, &'static str>,
+    /// The memory that the names take.
+    bytes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,14 +89,14 @@ pub fn install(cx: &mut Runtime) {
 }
 
 /// The libraries that scripts have defined, by their written names as symbols. Each has a table of
-/// the bindings that it exports; or `FALSE` while it is being defined; or `NIL` if that failed.
+/// the bindings that it exports, or `FALSE` while it is being defined.
 pub fn libraries(cx: &Runtime) -> Table {
     cx.get(cx.state::<State>().libraries).as_table().expect("the root holds a table")
 }
 
 impl Environment {
     pub fn new(cx: &Runtime, sight: Sight) -> Environment {
-        let imports = Imports { sight, names: HashMap::default() };
+        let imports = Imports { sight, names: HashMap::default(), bytes: 0 };
         Environment(cx.object_with(&ENVIRONMENT, [cx.table(Value::NIL).into()], imports))
     }
 
@@ -101,7 +104,7 @@ impl Environment {
     pub fn program(cx: &Runtime) -> Environment {
         let names = ["import", "define-library"].map(|name| (name.to_owned(), name));
         let names = HashMap::from_iter(names);
-        let imports = Imports { sight: Sight::Nothing, names };
+        let imports = Imports { sight: Sight::Nothing, names, bytes: 0 };
         Environment(cx.object_with(&ENVIRONMENT, [cx.table(Value::NIL).into()], imports))
     }
 
@@ -132,11 +135,20 @@ impl Environment {
 
     /// The binding of a name that has been defined or looked up.
     pub fn known(self, cx: &Runtime, name: impl Into<Value>) -> Option<Binding> {
-        self.table().get(cx, name.into()).and_then(Binding::of)
+        let name = name.into();
+        match Alias::of(name) {
+            Some(alias) => alias.definition(),
+            None => self.table().get(cx, name).and_then(Binding::of),
+        }
     }
 
     pub fn bind(self, cx: &mut Runtime, name: impl Into<Value>, binding: Binding) -> Result<()> {
-        self.table().insert(cx, name.into(), binding.into())
+        let name = name.into();
+        match Alias::of(name) {
+            Some(alias) => alias.define(cx, binding),
+            None => self.table().insert(cx, name, binding.into())?,
+        }
+        Ok(())
     }
 
     /// The binding of a name, if it has one. This may load part of the library.
@@ -144,8 +156,8 @@ impl Environment {
         if let Some(binding) = self.known(cx, name) {
             return Ok(Some(binding));
         }
-        let Imports { sight, names } = self.0.data(cx);
-        let text = name.name(cx);
+        let Imports { sight, names, .. } = self.0.data(cx);
+        let text = spelling_of(cx, name);
         let standard = match (sight, names.get(&*text)) {
             (Sight::System, _) => return library::define(cx, name).map(|()| self.known(cx, name)),
             (_, Some(standard)) => cx.intern(standard)?,
@@ -179,13 +191,19 @@ impl Environment {
 
     /// Makes `name` stand for a standard name.
     pub fn import(self, cx: &mut Runtime, name: String, standard: &'static str) -> Result<()> {
+        const STEPS: usize = 8;
+        cx.charge(STEPS + name.len() / 16)?;
         if let Some(known) = cx.find_symbol(&name).filter(|name| self.known(cx, *name).is_some()) {
             let standard = cx.intern(standard)?;
             return self.adopt(cx, known, standard);
         }
-        let count = self.0.data::<Imports>(cx).names.len() + 1;
-        self.0.set_data_size(cx, count * (size_of::<(String, &str)>() + name.len()))?;
-        self.0.data_mut::<Imports>(cx).names.insert(name, standard);
+        let Imports { names, bytes, .. } = self.0.data(cx);
+        let more =
+            if names.contains_key(&name) { 0 } else { size_of::<(String, &str)>() + name.len() };
+        self.0.set_data_size(cx, bytes + more)?;
+        let imports = self.0.data_mut::<Imports>(cx);
+        imports.bytes += more;
+        imports.names.insert(name, standard);
         Ok(())
     }
 
@@ -202,10 +220,13 @@ impl Environment {
 
     /// The names that have a meaning here.
     pub fn names(self, cx: &Runtime) -> Vec<String> {
-        let Imports { sight, names } = self.0.data(cx);
+        let Imports { sight, names, bytes } = self.0.data(cx);
+        // The steps are counted even if a limit is met, which the VM's next check then reports.
+        cx.charge(1 + self.table().len() + bytes / 16).ok();
         let is_filled = |binding: Value| binding.as_global().is_none_or(|g| g.value().is_some());
         let known = self.table().iter().filter(|(_, binding)| is_filled(*binding));
-        let known = known.filter_map(|(name, _)| Some(name.as_symbol()?.name(cx).into_owned()));
+        let known =
+            known.filter_map(|(name, _)| Some(spelling_of(cx, name.as_symbol()?).into_owned()));
         let standard = library::public_names().filter(|_| *sight != Sight::Nothing);
         known.chain(names.keys().cloned()).chain(standard.map(str::to_owned)).collect()
     }

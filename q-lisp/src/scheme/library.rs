@@ -40,7 +40,7 @@ const FILES: [(&str, &str); 15] = files![
     "srfi/tables.scm"
 ];
 
-/// Which files have begun to load.
+/// Which files are loaded or being loaded.
 struct Loaded([bool; FILES.len()]);
 
 pub fn install(cx: &mut Runtime) {
@@ -114,7 +114,12 @@ pub fn define(cx: &mut Runtime, name: Symbol) -> Result<()> {
         return system.bind(cx, name, Binding::Keyword(keyword));
     } else if let Some(file) = file_of(&text) {
         let has_begun = std::mem::replace(&mut cx.state_mut::<Loaded>().0[file], true);
-        return if has_begun { Ok(()) } else { cx.load_library(FILES[file].0, FILES[file].1) };
+        if has_begun {
+            return Ok(());
+        }
+        let result = cx.load_library(FILES[file].0, FILES[file].1);
+        cx.state_mut::<Loaded>().0[file] = result.is_ok();
+        return result;
     } else if let Some(parameter) = builtins::port_parameter(cx, &text)? {
         parameter
     } else {

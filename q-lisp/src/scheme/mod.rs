@@ -14,6 +14,7 @@ use environment::{Binding, Environment, Sight};
 use q_core::raw::*;
 
 use crate::port::Port;
+use crate::primitives::symbols::{is_spelt, spelling_of};
 use crate::reader::{Reader, Step};
 
 pub static DIALECT: &dyn Dialect = &Scheme;
@@ -65,12 +66,19 @@ impl Dialect for Scheme {
         else {
             return Ok(None);
         };
+        if top.sight(cx) == Sight::System {
+            // Its file was mentioned, and then failed to load for want of depth or memory.
+            library::define(cx, name)?;
+            if global.value().is_some() {
+                return Ok(None);
+            }
+        }
         if let Some(of_host) = cx.host_global(name) {
             return Ok(Some(of_host));
         }
         if top.sight(cx) == Sight::Standard {
             // Lisp's builtins of an SRFI's names take other arguments, and their false is true here.
-            let is_extra = library::is_extra(&name.name(cx));
+            let is_extra = library::is_extra(&spelling_of(cx, name));
             let in_lisp = if is_extra { Search::User } else { Search::All };
             for (dialect, search) in [("lisp", in_lisp), ("q", Search::User)] {
                 if let Some(found) = cx.find_in(dialect, name, search)? {
@@ -158,7 +166,7 @@ impl Dialect for Scheme {
 
 /// A better error than the engine's, if an unbound name is one that a library has.
 fn explain_absence(cx: &Runtime, name: Symbol) -> Option<Diagnostic> {
-    let text = name.name(cx);
+    let text = spelling_of(cx, name);
     let error = Diagnostic::new(Cause::UnboundVariable, format!("unbound variable {text}"))
         .with_help(format!("import it from {}", library::exporter(&text)?));
     Some(cx.blame(error, name.into()))
@@ -212,7 +220,7 @@ fn top_level_of(cx: &Runtime, input: Input, statement: Value) -> Environment {
     let state = state_of(cx, input);
     Environment::of(state.cdr()).unwrap_or_else(|| {
         let head = statement.as_pair().and_then(|pair| pair.car().as_symbol());
-        let is_program = head.is_some_and(|head| head.name(cx) == "import");
+        let is_program = head.is_some_and(|head| is_spelt(cx, head, "import"));
         let top = match input.mode(cx) {
             Mode::Library => Environment::system(cx),
             Mode::Script | Mode::Check if is_program => Environment::program(cx),

@@ -7,6 +7,7 @@ use q_core::raw::*;
 
 use super::builtins::fold_text;
 use crate::port::Port;
+use crate::primitives::pairs::proper_len;
 use crate::reader::{Syntax, Token, ends_inside, read_error, skip_block_comment};
 
 pub const CHARACTER_NAMES: [(&str, char); 9] = [
@@ -99,7 +100,7 @@ impl Syntax for SchemeSyntax {
     }
 
     fn finish(&mut self, cx: &mut Runtime, shape: Shape, datum: Value) -> Result<Token<Self>> {
-        let items = || match datum.list_len() {
+        let items = || match proper_len(cx, datum)? {
             Some(_) => Ok(datum.list_items().collect::<Vec<_>>()),
             None => Err(read_error("a vector cannot have a dot")),
         };
@@ -188,6 +189,7 @@ fn quoted(cx: &mut Runtime, port: Port, quote: char) -> Result<String> {
     let (mut text, mut mistake) = (String::new(), None);
     loop {
         cx.charge(1)?;
+        cx.reserve(text.len())?;
         text += &port.take_while(cx, |c| c != quote && c != '\\')?;
         match port.read_char(cx)?.ok_or_else(|| ends_inside(what))? {
             c if c == quote => return mistake.map_or(Ok(text), Err),

@@ -1,5 +1,7 @@
 //! How Scheme writes values.
 
+use std::borrow::Cow;
+
 use q_core::number::{FloatStyle, Radix, parse};
 use q_core::raw::*;
 
@@ -8,14 +10,18 @@ use super::expand::base_symbol;
 use super::read::{CHARACTER_NAMES, ESCAPES, is_delimiter, starts_as_number};
 use crate::port::{Port, Standard, current_port};
 use crate::primitives::strings::Decimal;
+use crate::primitives::symbols::spelling_of;
+use crate::primitives::{afford, charge_elements};
 use crate::printer::{self, Bounds, Custom, Labelling, Pause, Printer, Style, write_unreadable};
 
 struct SchemeStyle {
     escape: bool,
+    /// Whether the text is for a message.
+    is_brief: bool,
 }
 
 pub fn brief(cx: &Runtime, value: Value) -> String {
-    printer::brief(cx, value, SchemeStyle { escape: true })
+    printer::brief(cx, value, SchemeStyle { escape: true, is_brief: true })
 }
 
 pub fn write(
@@ -34,8 +40,13 @@ pub fn write(
     if let Some(c) = value.as_char().filter(|_| !escape) {
         return port.write_char(cx, c);
     }
-    let (mut printer, held) =
-        Printer::new(cx, value, SchemeStyle { escape }, labelling, Bounds::default())?;
+    let (mut printer, held) = Printer::new(
+        cx,
+        value,
+        SchemeStyle { escape, is_brief: false },
+        labelling,
+        Bounds::default(),
+    )?;
     let mut text = String::new();
     loop {
         let pause = printer.run(cx, held, &mut text)?;
@@ -74,9 +85,11 @@ impl Style for SchemeStyle {
         if let Some(number) = value.as_number() {
             number.widened().write_r7rs(cx, out, Radix::DECIMAL, &FloatStyle::SCHEME)?;
         } else if let Some(symbol) = base_symbol(value) {
-            let name = symbol.name(cx);
+            let start = self.is_brief.then(|| printer::cut_spelling(symbol.into())).flatten();
+            let name = start.map_or_else(|| spelling_of(cx, symbol), Cow::Owned);
             self.write_text(&name, Some('|').filter(|_| self.escape && needs_bars(cx, &name)), out);
         } else if let Some(string) = value.as_string() {
+            afford(cx, string.len(), 1)?;
             self.write_text(&string.text(cx), Some('"').filter(|_| self.escape), out);
         } else if let Some(c) = value.as_char() {
             self.write_char(c, out);
@@ -97,10 +110,12 @@ impl Style for SchemeStyle {
 
     fn parts(&self, cx: &Runtime, value: Value) -> Result<Value> {
         if let Some(error) = value.as_error() {
-            let message = cx.string(&error.diagnostic(cx).message)?;
-            return Ok(cx.cons(message.into(), error.irritants()));
+            let message = &error.diagnostic(cx).message;
+            charge_elements(cx, message.len())?;
+            return Ok(cx.cons(cx.string(message)?.into(), error.irritants()));
         }
         let record = value.as_instance().filter(|record| RecordType::of(record.kind()).is_some());
+        charge_elements(cx, record.map_or(0, Instance::field_count))?;
         cx.list(record.into_iter().flat_map(|r| (0..r.field_count()).map(move |at| r.get(at))))
     }
 }

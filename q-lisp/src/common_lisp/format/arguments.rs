@@ -3,7 +3,8 @@
 use q_core::raw::*;
 
 use super::parse::{Directive, Parameter, mistake};
-use crate::primitives::pairs::List;
+use crate::primitives::charge_elements;
+use crate::primitives::pairs::{List, proper_len};
 
 /// A place in a list, which may be dotted or circular.
 pub struct Arguments {
@@ -37,8 +38,7 @@ impl Arguments {
     }
 
     pub fn remaining(&self, cx: &Runtime) -> Result<usize> {
-        let len = List::of(cx, self.rest(cx))?.len();
-        cx.charge(len / 16).map(|()| len)
+        List::of(cx, self.rest(cx)).map(List::len)
     }
 
     pub fn take(&mut self, cx: &Runtime) -> Result<Value> {
@@ -52,12 +52,12 @@ impl Arguments {
         Ok(pair.car())
     }
 
-    pub fn take_rest(&mut self, cx: &Runtime) -> Value {
+    pub fn take_rest(&mut self, cx: &Runtime) -> Result<Value> {
         let rest = self.rest(cx);
-        self.next += rest.list_len().unwrap_or(0);
+        self.next += proper_len(cx, rest)?.unwrap_or(0);
         cx.set(self.rest, Value::NIL);
         cx.set(self.previous, Value::NIL);
-        rest
+        Ok(rest)
     }
 
     /// Makes the argument at this index the next.
@@ -78,6 +78,7 @@ impl Arguments {
     }
 
     pub fn parameters(&mut self, cx: &Runtime, directive: &Directive) -> Result<Parameters> {
+        charge_elements(cx, directive.parameters.len())?;
         let resolve = |parameter: &Parameter| match parameter {
             Parameter::Remaining => Ok(Parameter::Integer(self.remaining(cx)? as i64)),
             Parameter::Argument => self.take(cx).map(|value| Parameter::of(cx, value)),

@@ -10,6 +10,7 @@ use super::parse::{Directive, Parameter, Piece, mistake};
 use super::{Control, Flow, field};
 use crate::common_lisp::characters::{char_downcase, char_upcase};
 use crate::port::Port;
+use crate::primitives::Scratch;
 use crate::primitives::equality::is_eqv;
 
 /// The width of a line for `~:;`, unless it gives one.
@@ -26,7 +27,7 @@ pub fn escape(
         [Omitted, Omitted, Omitted] if directive.colon => arguments.is_last,
         [Omitted, Omitted, Omitted] => arguments.is_empty(cx),
         [only, Omitted, Omitted] => only == Integer(0),
-        [a, b, Omitted] => is_eqv(a.value(cx), b.value(cx)),
+        [a, b, Omitted] => is_eqv(cx, a.value(cx), b.value(cx))?,
         [Char(a), Char(b), Char(c)] => a <= b && b <= c,
         _ => {
             let [a, b, c] = [0, 1, 2].map(|index| parameters.integer(cx, index));
@@ -141,16 +142,17 @@ impl Output {
         parameters: &Parameters,
         arguments: &mut Arguments,
     ) -> Result<Flow> {
-        let (mut texts, mut overflow) = (Vec::new(), None);
+        let (mut texts, mut overflow, scratch) = (Vec::new(), None, Scratch::new(cx));
         for (index, clause) in directive.clauses.iter().enumerate() {
             let mut inner = Output::to_string(cx, 0);
             let Flow::Done = inner.run(cx, clause, arguments).await? else { break };
             let text = inner.into_string(cx);
+            cx.charge(1)?;
+            scratch.grow(cx, size_of::<String>() + text.len())?;
             match directive.colon_separator(0).filter(|_| index == 0) {
                 Some(separator) => overflow = Some((text, arguments.parameters(cx, separator)?)),
                 None => texts.push(text),
             }
-            cx.reserve(texts.iter().map(String::len).sum())?;
         }
         let (field, mut padded) = (field(cx, parameters, Align::Right)?, String::new());
         field.justify(cx, &mut padded, &texts, directive.colon, directive.at)?;

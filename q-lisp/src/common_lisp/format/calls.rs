@@ -10,6 +10,8 @@ use super::arguments::{Arguments, Parameters};
 use super::output::Output;
 use super::parse::{Block, Directive, Piece, mistake};
 use crate::package::{Known, Package};
+use crate::primitives::charge_elements;
+use crate::primitives::pairs::proper_len;
 
 /// Its data is the pieces of a logical block's body.
 static BODY: Class = Class::new("format-body");
@@ -25,7 +27,7 @@ impl Output {
         let (port, given) = (self.port(cx)?, arguments.remaining(cx)?);
         let all = cx.keep(cx.cons(cx.get(port), arguments.rest(cx)));
         let unused = cx.call(function, cx.get(all).list_items()).await?;
-        let used = given.saturating_sub(unused.list_len().unwrap_or(0));
+        let used = given.saturating_sub(proper_len(cx, unused)?.unwrap_or(0));
         arguments.go_to(cx, Some(arguments.next + used)).map(|()| Flow::Done)
     }
 
@@ -68,7 +70,8 @@ impl Output {
         let (port, function) = (self.port(cx)?, kept_function(cx, "%call-with-block")?);
         let all = {
             let list =
-                if block.takes_rest { arguments.take_rest(cx) } else { arguments.take(cx)? };
+                if block.takes_rest { arguments.take_rest(cx)? } else { arguments.take(cx)? };
+            charge_elements(cx, block.prefix.len() + block.suffix.len())?;
             let (prefix, suffix) = (cx.string(&block.prefix)?.into(), cx.string(&block.suffix)?);
             let body = cx.object_with(&BODY, [], Arc::clone(&block.body));
             let body = cx.closure(&RUN_BODY, &[body.into()])?.into();
@@ -86,9 +89,10 @@ fn kept_function(cx: &mut Runtime, spelling: &'static str) -> Result<Kept> {
 
 /// A name with no package is in `COMMON-LISP-USER`.
 fn function_named(cx: &mut Runtime, whole: &str) -> Result<Kept> {
+    charge_elements(cx, whole.len())?;
     let (package, name) = match whole.split_once(':') {
         Some((prefix, name)) => {
-            (Package::named(cx, prefix), name.strip_prefix(':').unwrap_or(name))
+            (Package::named(cx, prefix)?, name.strip_prefix(':').unwrap_or(name))
         }
         None => (Some(Package::known(cx, Known::User)), whole),
     };

@@ -18,8 +18,8 @@ use q_core::raw::*;
 
 use super::print::{self, Variable};
 use super::streams::output_port;
-use crate::port::column_after;
 use crate::primitives::arrays::{Array, Text, characters};
+use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[FORMAT, FORMAT_SOME, CHECK_CONTROL];
 
@@ -74,7 +74,8 @@ fn open(cx: &mut Runtime, destination: Value) -> Result<Output> {
     }
     let has_fill_pointer = Array::of(destination).and_then(Array::fill_pointer).is_some();
     if let Some(string) = characters(cx, destination).filter(|_| has_fill_pointer) {
-        return Ok(Output::to_string(cx, column_after(0, &string.text(cx))));
+        let column = string.iter().rev().take_while(|c| *c != '\n').count();
+        return charge_elements(cx, column).map(|()| Output::to_string(cx, column));
     }
     let port = output_port(cx, Some(destination).filter(|stream| *stream != Value::TRUE))?;
     Ok(Output::to_port(cx, port))
@@ -97,6 +98,9 @@ fn check_control(cx: &Runtime, control: Value) -> Result<Value> {
     Control::of(cx, control).map(|_| control)
 }
 
+/// More text than this goes on to a port, where it counts toward the memory limit.
+const MOST_WAITING: usize = 4 << 10;
+
 enum Control {
     Pieces(Vec<Piece>),
     /// It takes a stream and arguments, and gives the arguments that it has not used.
@@ -111,8 +115,7 @@ impl Control {
         let text = characters(cx, control);
         let text = text.ok_or_else(|| cx.type_error("a format string", control))?;
         cx.charge(1 + text.len() / 4)?;
-        cx.reserve(text.len() * size_of::<Piece>())?;
-        parse(&text.text(cx)).map(Control::Pieces)
+        parse(cx, &text.text(cx)).map(Control::Pieces)
     }
 }
 
@@ -156,10 +159,13 @@ impl Output {
         nested(async move {
             for piece in pieces {
                 cx.charge(1)?;
-                cx.reserve(self.text.len())?;
+                if self.text.len() > MOST_WAITING {
+                    self.port(cx)?;
+                }
                 let mark = cx.kept_mark();
                 let flow = match piece {
                     Piece::Text(text) | Piece::Fixed(text) => {
+                        charge_elements(cx, text.len())?;
                         self.text.push_str(text);
                         continue;
                     }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use q_core::raw::*;
 
+use crate::primitives::Scratch;
+
 /// How deep brackets may nest, which bounds the recursion of all that walks the tree.
 const MAX_DEPTH: usize = 100;
 
@@ -82,8 +84,13 @@ impl Directive {
     }
 }
 
-pub fn parse(control: &str) -> Result<Vec<Piece>> {
-    let mut parser = Parser { rest: control, pretty_directives: 0, has_overflow_clause: false };
+/// The pieces count toward the memory limit for as long as what the builtin keeps now does.
+pub fn parse(cx: &Runtime, control: &str) -> Result<Vec<Piece>> {
+    let may_fill = control.contains('>');
+    let starts = control.bytes().filter(|byte| *byte == b'~' || may_fill && *byte == b' ').count();
+    let bytes = control.len() * size_of::<Parameter>() + 2 * starts * size_of::<Piece>();
+    Scratch::new(cx).grow(cx, bytes)?;
+    let mut parser = Parser { cx, rest: control, pretty_directives: 0, has_overflow_clause: false };
     match parser.pieces(0)? {
         (_, Some(stray)) => Err(mistake(format!("~{} closes nothing", stray.letter))),
         _ if parser.has_overflow_clause && parser.pretty_directives > 0 => Err(mixed_styles()),
@@ -100,6 +107,7 @@ pub fn mistake(message: impl std::fmt::Display) -> Diagnostic {
 }
 
 struct Parser<'a> {
+    cx: &'a Runtime,
     rest: &'a str,
     pretty_directives: usize,
     has_overflow_clause: bool,
@@ -172,7 +180,7 @@ impl Parser<'_> {
             return Err(mistake(format!("brackets are nested more than {MAX_DEPTH} deep")));
         }
         loop {
-            let (clause, end) = self.pieces(depth + 1)?;
+            let (clause, end) = self.cx.deeper(|| self.pieces(depth + 1))?;
             bracket.clauses.push(clause);
             match end {
                 Some(end) if end.letter == close => {

@@ -9,6 +9,7 @@ use crate::common_lisp::definitions::{FunctionName, Meaning, is_special, variabl
 use crate::common_lisp::lambda_list::{self, function_lambda};
 use crate::common_lisp::syntax::{elements, form, malformed};
 use crate::package::LispSymbol;
+use crate::primitives::{FORM_BYTES, charge_elements};
 
 /// Bindings that have been made, and wait for the body that they will enclose.
 struct Frame {
@@ -79,7 +80,7 @@ impl Lowering<'_> {
     }
 
     fn as_setf(&self, name: Kept, value: Kept) -> Result<Option<Kept>> {
-        let Some(place) = self.symbol_macro(self.cx.get(name)) else { return Ok(None) };
+        let Some(place) = self.symbol_macro(self.cx.get(name))? else { return Ok(None) };
         Ok(Some(self.cx.keep(form!(self.cx, "(setf $0 $1)", place, self.cx.get(value))?)))
     }
 
@@ -104,15 +105,16 @@ impl Lowering<'_> {
     fn bind(&mut self, frame: &mut Frame, name: impl Held) -> Result<Var> {
         let (name, var) = (self.cx.get(name), self.ir.var());
         let cell = self.assignable_cell(name)?;
+        charge_elements(self.cx, frame.body.specials.len())?;
         let is_declared = frame.body.specials.iter().any(|special| self.cx.get(*special) == name);
         if cell == self.cx.handlers() && self.scope.timing == Timing::Now {
             self.scope.timing = Timing::Handled;
         }
         if is_declared || is_special(cell) {
             frame.layers.push(Layer::Dynamic(self.constant(cell)?, var));
-            self.declare(Namespace::Variable, name, Binding::Special);
+            self.declare(Namespace::Variable, name, Binding::Special)?;
         } else {
-            self.declare(Namespace::Variable, name, Binding::Local(var));
+            self.declare(Namespace::Variable, name, Binding::Local(var))?;
         }
         Ok(var)
     }
@@ -151,6 +153,7 @@ impl Lowering<'_> {
                 _ => Err(malformed(cx, "(variable value)", *binding)),
             },
         };
+        self.scratch.grow(cx, bindings.len() * FORM_BYTES)?;
         bindings.iter().map(pair).collect()
     }
 
@@ -181,7 +184,7 @@ impl Lowering<'_> {
         let operands = self.operands(form, 2, None)?;
         let producer = self.lower(operands[1]).await?;
         let mut frame = self.open(&operands[2..])?;
-        let names = self.keep_all(&elements(self.cx, self.cx.get(operands[0]))?);
+        let names = self.keep_all(&elements(self.cx, self.cx.get(operands[0]))?)?;
         let vars = names.into_iter().map(|name| self.bind(&mut frame, name));
         let parameters = Parameters::exactly(vars.collect::<Result<Vec<_>>>()?);
         let body = self.close(frame).await?;
@@ -205,7 +208,7 @@ impl Lowering<'_> {
     fn signature(&mut self, frame: &mut Frame, list: Kept) -> Result<Signature> {
         let parsed = lambda_list::ordinary(self.cx, self.cx.get(list))?;
         let mut bind_all = |names: &[Value]| -> Result<Vec<Var>> {
-            self.keep_all(names).into_iter().map(|name| self.bind(frame, name)).collect()
+            self.keep_all(names)?.into_iter().map(|name| self.bind(frame, name)).collect()
         };
         let parameters = Parameters {
             required: bind_all(&parsed.required)?,
@@ -262,7 +265,7 @@ impl Lowering<'_> {
         for ((name, _), var) in definitions.iter().zip(vars) {
             self.hide_next_call(*name)?;
             let name = FunctionName::parse(self.cx, self.cx.get(*name))?;
-            self.declare(Namespace::of(name), name.symbol, Binding::Local(*var));
+            self.declare(Namespace::of(name), name.symbol, Binding::Local(*var))?;
             self.define_macro(name.key(self.cx)?, Meaning::Macro, Value::UNBOUND);
         }
         Ok(())

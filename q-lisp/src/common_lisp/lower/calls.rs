@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::Lowering;
 use super::scope::{Binding, Namespace};
-use crate::common_lisp::definitions::{FunctionName, Meaning, is_locked};
+use crate::common_lisp::definitions::{FunctionName, is_locked};
 use crate::common_lisp::syntax::{after, malformed};
 use crate::common_lisp::{absence, compiler_macros, environment, functions, types};
 use crate::package::LispSymbol;
@@ -78,8 +78,7 @@ impl Lowering<'_> {
             Some(Binding::Inline(is_inline)) => is_inline,
             _ => !compiler_macros::is_proclaimed_notinline(cell),
         };
-        let local =
-            environment::local(self.cx.get(self.environment), name.key(self.cx)?, Meaning::Macro);
+        let local = self.local_macro(name.key(self.cx)?)?;
         (is_inline && local.is_none()).then(|| environment::hooked(self.cx, expander)).transpose()
     }
 
@@ -131,7 +130,10 @@ impl Lowering<'_> {
 
     /// Of two numbers, `/=` is the opposite of `=`, which is an instruction.
     pub(super) async fn not_equal(&mut self, form: Kept) -> Result<Expr> {
-        let Ok(operands) = self.exactly::<2>(form) else { return self.call(form).await };
+        let operands = self.operands(form, 0, None)?;
+        if operands.len() != 2 {
+            return self.call(form).await;
+        }
         let operands = self.lower_all(&operands).await?;
         let equal = self.ir.call_builtin(self.cx, &arithmetic::NUMBER_EQUAL, operands)?;
         Ok(self.ir.prim(Prim::Not, [equal]))

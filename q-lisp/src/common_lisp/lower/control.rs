@@ -21,7 +21,7 @@ impl Lowering<'_> {
     fn test(&mut self, form: Kept) -> Nested<'_, Expr> {
         nested(async move {
             let outer = self.enter(form);
-            let result = match self.operator(form).as_str() {
+            let result = match self.operator(form)?.as_str() {
                 "and" => self.connective(form, true).await,
                 "or" => self.connective(form, false).await,
                 _ => self.dispatch(form).await.map(|expr| self.first_value(expr)),
@@ -49,7 +49,7 @@ impl Lowering<'_> {
             return Err(malformed(self.cx, "a symbol to name the block", self.cx.get(name)));
         }
         let (mark, label) = (self.mark(), self.ir.label());
-        self.declare(Namespace::Block, name, Binding::Block(label));
+        self.declare(Namespace::Block, name, Binding::Block(label))?;
         let body = self.sequence(&forms).await?;
         self.restore(mark);
         Ok(self.ir.block(label, body))

@@ -9,6 +9,7 @@ use crate::common_lisp::definitions::{FunctionName, is_declaration};
 use crate::common_lisp::library;
 use crate::common_lisp::syntax::{elements, malformed, split_body};
 use crate::package::LispSymbol;
+use crate::primitives::Scratch;
 
 /// A body, with what its declarations say.
 #[derive(Default)]
@@ -24,10 +25,11 @@ pub struct Body {
 }
 
 impl Body {
-    fn add(&mut self, cx: &Runtime, specifier: Value) -> Result<()> {
+    fn add(&mut self, cx: &Runtime, specifier: Value, scratch: &Scratch) -> Result<()> {
         let [identifier, names @ ..] = &elements(cx, specifier)?[..] else {
             return Err(malformed(cx, "a declaration", specifier));
         };
+        scratch.grow(cx, (names.len() + 1) * size_of::<(Kept, Value)>())?;
         let spelling = LispSymbol::of(*identifier).and_then(|symbol| symbol.system_spelling(cx));
         match spelling.as_deref() {
             Some("special") => {
@@ -56,9 +58,11 @@ impl Lowering<'_> {
         let cx: &Runtime = self.cx;
         let forms: Vec<_> = forms.iter().map(|form| cx.get(*form)).collect();
         let (declarations, forms) = split_body(cx, &forms);
-        let mut body = Body { forms: self.keep_all(forms), ..Body::default() };
+        let mut body = Body { forms: self.keep_all(forms)?, ..Body::default() };
         for declaration in declarations {
-            elements(cx, declaration)?[1..].iter().try_for_each(|item| body.add(cx, *item))?;
+            elements(cx, declaration)?[1..]
+                .iter()
+                .try_for_each(|item| body.add(cx, *item, &self.scratch))?;
         }
         Ok(body)
     }
@@ -66,10 +70,10 @@ impl Lowering<'_> {
     /// Brings into force the declarations of a body, for the names that it does not bind too.
     pub(super) async fn apply_declarations(&mut self, body: &Body) -> Result<()> {
         for name in &body.specials {
-            self.declare(Namespace::Variable, *name, Binding::Special);
+            self.declare(Namespace::Variable, *name, Binding::Special)?;
         }
         for (cell, is_inline) in &body.inlining {
-            self.declare(Namespace::Inlining, *cell, Binding::Inline(*is_inline));
+            self.declare(Namespace::Inlining, *cell, Binding::Inline(*is_inline))?;
         }
         for specifier in &body.unknown {
             let call = {

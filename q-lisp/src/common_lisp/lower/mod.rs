@@ -14,12 +14,13 @@ mod top_level;
 
 use q_core::raw::*;
 
-use super::definitions::Meaning;
 use super::environment::{self, Expander};
 use super::{functions, library, macros, syntax};
 use crate::package::LispSymbol;
 pub use origin::Origin;
 use scope::{Scope, Timing};
+
+use crate::primitives::{FORM_BYTES, Scratch};
 pub use top_level::top_level;
 
 pub const SPECIAL_OPERATORS: &[&str] = &[
@@ -70,6 +71,8 @@ struct Lowering<'a> {
     tagbodies: Vec<tagbody::Tagbody>,
     /// The latest call that has a cheaper form if only its first value is wanted, and that form.
     first_only: Option<(Expr, Expr)>,
+    /// Grows with each form that is taken apart, as shared structure is lowered as a tree.
+    scratch: Scratch,
 }
 
 impl<'a> Lowering<'a> {
@@ -80,6 +83,7 @@ impl<'a> Lowering<'a> {
         let (enclosing, scope) = (cx.keep(Value::NIL), Scope::default());
         let (expansions, tagbodies, first_only) = (0, Vec::new(), None);
         Ok(Lowering {
+            scratch: Scratch::new(cx),
             cx,
             ir,
             origin,
@@ -102,7 +106,7 @@ impl<'a> Lowering<'a> {
 
     async fn dispatch(&mut self, form: Kept) -> Result<Expr> {
         self.cx.charge(1)?;
-        match self.operator(form).as_str() {
+        match self.operator(form)?.as_str() {
             "block" => self.block(form).await,
             "catch" => self.catch(form).await,
             "flet" => self.local_functions(form, false).await,
@@ -148,8 +152,8 @@ impl<'a> Lowering<'a> {
     }
 
     /// Whether a form needs no expansion, and so no future, which is most of the cost of an atom.
-    fn is_plain_atom(&self, form: Kept) -> bool {
-        self.cx.get(form).as_pair().is_none() && self.symbol_macro(self.cx.get(form)).is_none()
+    fn is_plain_atom(&self, form: Kept) -> Result<bool> {
+        Ok(self.cx.get(form).as_pair().is_none() && self.symbol_macro(self.cx.get(form))?.is_none())
     }
 
     fn atom(&mut self, form: Kept) -> Result<Expr> {
@@ -162,17 +166,18 @@ impl<'a> Lowering<'a> {
     }
 
     /// The spelling of a form's operator if it is the dialect's own, and otherwise nothing.
-    fn operator(&self, form: Kept) -> String {
-        let head = self.cx.get(form).as_pair().map(Pair::car);
-        let environment = self.cx.get(self.environment);
-        let head =
-            head.filter(|head| environment::local(environment, *head, Meaning::Macro).is_none());
-        let spelling = head.and_then(LispSymbol::of).and_then(|head| head.system_spelling(self.cx));
-        spelling.unwrap_or_default().into_owned()
+    fn operator(&self, form: Kept) -> Result<String> {
+        let head = self.cx.get(form).as_pair().map(Pair::car).and_then(LispSymbol::of);
+        Ok(match head.and_then(|head| Some((head, head.system_spelling(self.cx)?))) {
+            Some((head, spelling)) if self.local_macro(head.into())?.is_none() => {
+                spelling.into_owned()
+            }
+            _ => String::new(),
+        })
     }
 
     async fn expand_once(&mut self, form: Kept) -> Result<Option<Kept>> {
-        let operator = self.operator(form);
+        let operator = self.operator(form)?;
         if macros::is_builtin(&operator) && environment::hook(self.cx)?.is_none() {
             return macros::expand(self.cx, &operator, form, self.environment).await.map(Some);
         }
@@ -269,7 +274,7 @@ impl<'a> Lowering<'a> {
     async fn lower_all(&mut self, forms: &[Kept]) -> Result<Vec<Expr>> {
         let mut exprs = Vec::with_capacity(forms.len());
         for form in forms {
-            exprs.push(match self.is_plain_atom(*form) {
+            exprs.push(match self.is_plain_atom(*form)? {
                 true => self.atom(*form)?,
                 false => self.lower(*form).await.map(|expr| self.first_value(expr))?,
             });
@@ -280,7 +285,7 @@ impl<'a> Lowering<'a> {
     async fn sequence(&mut self, forms: &[Kept]) -> Result<Expr> {
         let Some((last, others)) = forms.split_last() else { return self.constant(Value::NIL) };
         let mut exprs = self.lower_all(others).await?;
-        exprs.push(match self.is_plain_atom(*last) {
+        exprs.push(match self.is_plain_atom(*last)? {
             true => self.atom(*last)?,
             false => self.lower(*last).await?,
         });
@@ -299,12 +304,13 @@ impl<'a> Lowering<'a> {
         self.ir.constant(self.cx, self.cx.get(value))
     }
 
-    fn keep_all(&self, values: &[Value]) -> Vec<Kept> {
-        values.iter().map(|value| self.cx.keep(*value)).collect()
+    fn keep_all(&self, values: &[Value]) -> Result<Vec<Kept>> {
+        self.scratch.grow(self.cx, values.len() * FORM_BYTES)?;
+        Ok(values.iter().map(|value| self.cx.keep(*value)).collect())
     }
 
     fn operands(&self, form: Kept, min: usize, max: Option<usize>) -> Result<Vec<Kept>> {
-        Ok(self.keep_all(&syntax::operands(self.cx, self.cx.get(form), Arity { min, max })?))
+        self.keep_all(&syntax::operands(self.cx, self.cx.get(form), Arity { min, max })?)
     }
 
     fn exactly<const N: usize>(&self, form: Kept) -> Result<[Kept; N]> {

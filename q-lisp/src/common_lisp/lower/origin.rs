@@ -13,8 +13,16 @@ pub struct Origin(Object);
 
 impl Origin {
     /// It holds the datum, because the spans know its pairs by their addresses.
-    pub fn value(cx: &Runtime, source: Source, datum: Value, span: Span, spans: Spans) -> Value {
-        cx.object_with(&ORIGIN, [source.into(), datum], (span, spans)).into()
+    pub fn value(
+        cx: &Runtime,
+        source: Source,
+        datum: Value,
+        span: Span,
+        spans: Spans,
+    ) -> Result<Value> {
+        let bytes = size_of::<(Span, Spans)>() + spans.size();
+        let origin = cx.object_with(&ORIGIN, [source.into(), datum], (span, spans));
+        origin.set_data_size(cx, bytes).map(|()| origin.into())
     }
 
     pub(super) fn of(value: Value) -> Option<Origin> {

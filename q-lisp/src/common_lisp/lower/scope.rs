@@ -51,8 +51,8 @@ pub struct Scope {
     hidden: Vec<(Key, Option<Binding>)>,
     /// The local functions that no form has named so far.
     pub unused: HashSet<Var>,
-    /// The tags so far that are bignums.
-    pub large_tags: Vec<Kept>,
+    /// A table of the tags so far that are bignums, once there is one.
+    pub large_tags: Option<Kept>,
 }
 
 /// A point to which [`Lowering::restore`] takes the scope back.
@@ -82,13 +82,19 @@ impl Lowering<'_> {
         self.scope.bindings.get(&(space, self.cx.get(name).bits())).copied()
     }
 
-    pub(super) fn declare(&mut self, space: Namespace, name: impl Held, binding: Binding) {
+    pub(super) fn declare(
+        &mut self,
+        space: Namespace,
+        name: impl Held,
+        binding: Binding,
+    ) -> Result<()> {
         let name = self.cx.get(name);
         let key = (space, name.bits());
         self.scope.hidden.push((key, self.scope.bindings.insert(key, binding)));
-        if space == Namespace::Variable && self.symbol_macro(name).is_some() {
+        if space == Namespace::Variable && self.symbol_macro(name)?.is_some() {
             self.define_macro(name, Meaning::SymbolMacro, Value::UNBOUND);
         }
+        Ok(())
     }
 
     pub(super) fn define_macro(
@@ -103,7 +109,12 @@ impl Lowering<'_> {
         self.environment = cx.keep(environment::extend(cx, outer, name, meaning, definition));
     }
 
-    pub(super) fn symbol_macro(&self, name: Value) -> Option<Value> {
+    /// The innermost local macro with a name, or `UNBOUND` if that is a local function.
+    pub(super) fn local_macro(&self, name: Value) -> Result<Option<Value>> {
+        environment::local(self.cx, self.cx.get(self.environment), name, Meaning::Macro)
+    }
+
+    pub(super) fn symbol_macro(&self, name: Value) -> Result<Option<Value>> {
         environment::symbol_macro(self.cx, self.cx.get(self.environment), name)
     }
 }

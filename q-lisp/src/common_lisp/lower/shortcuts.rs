@@ -29,7 +29,7 @@ impl Lowering<'_> {
         {
             return Ok(None);
         }
-        Ok(self.symbol_macro(package::symbol(self.cx, NEXT_CALL)?).map(|form| self.cx.keep(form)))
+        Ok(self.symbol_macro(package::symbol(self.cx, NEXT_CALL)?)?.map(|form| self.cx.keep(form)))
     }
 
     /// Ends that short cut where a new local function takes the name.

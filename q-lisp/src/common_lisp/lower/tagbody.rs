@@ -13,6 +13,8 @@ use super::Lowering;
 use super::scope::{Binding, Namespace};
 use crate::common_lisp::syntax::malformed;
 use crate::package::LispSymbol;
+use crate::primitives::charge_if_number;
+use crate::primitives::pairs::proper_len;
 
 #[derive(Default)]
 pub struct Tagbody {
@@ -36,7 +38,8 @@ impl Lowering<'_> {
         self.tagbodies.push(Tagbody::default());
         let mut exprs = Vec::new();
         for (index, mut statements) in segments.into_iter().enumerate() {
-            let target = statements.last().and_then(|last| self.plain_target(*last, depth));
+            let target =
+                statements.last().map_or(Ok(None), |last| self.plain_target(*last, depth))?;
             let tagbody = &mut self.tagbodies[depth];
             tagbody.current = index;
             if let Some(target) = target.filter(|target| *target <= index) {
@@ -66,14 +69,8 @@ impl Lowering<'_> {
                 statements.push(item);
             } else if value.is(LispSymbol::KINDS.union(Kinds::INTEGER)) {
                 segments.push(std::mem::take(&mut statements));
-                if value.kind() == Kind::Bignum {
-                    self.scope.large_tags.push(item);
-                }
-                self.declare(
-                    Namespace::Tag,
-                    self.tag_name(item),
-                    Binding::Tag(depth, segments.len()),
-                );
+                let name = self.tag_name(item)?;
+                self.declare(Namespace::Tag, name, Binding::Tag(depth, segments.len()))?;
             } else {
                 return Err(malformed(self.cx, "a tag or a compound form", value));
             }
@@ -83,24 +80,38 @@ impl Lowering<'_> {
     }
 
     /// The scope knows names by address, so the first of some equal bignums stands for them all.
-    fn tag_name(&self, tag: Kept) -> Kept {
-        let mut known = self.scope.large_tags.iter().copied();
-        known.find(|other| self.cx.get(*other).eqv(self.cx.get(tag))).unwrap_or(tag)
+    fn tag_name(&mut self, tag: impl Held) -> Result<Value> {
+        let tag = self.cx.get(tag);
+        if tag.kind() != Kind::Bignum {
+            return Ok(tag);
+        }
+        charge_if_number(self.cx, tag)?;
+        let known =
+            *self.scope.large_tags.get_or_insert_with(|| self.cx.keep(self.cx.table(Value::NIL)));
+        let known: Table = argument(self.cx, &self.cx.get(known))?;
+        let first = known.get(self.cx, tag).unwrap_or(tag);
+        known.insert(self.cx, first, first).map(|()| first)
+    }
+
+    fn tag_binding(&mut self, tag: impl Held) -> Result<Option<Binding>> {
+        self.tag_name(tag).map(|name| self.binding(Namespace::Tag, name))
     }
 
     /// The segment that a statement goes to, if it is a `go` to a tag of this tagbody.
-    fn plain_target(&self, statement: Kept, depth: usize) -> Option<usize> {
-        let [tag] = (self.operator(statement) == "go").then(|| self.exactly(statement))?.ok()?;
-        match self.binding(Namespace::Tag, self.tag_name(tag))? {
-            Binding::Tag(owner, target) if owner == depth => Some(target),
+    fn plain_target(&mut self, statement: Kept, depth: usize) -> Result<Option<usize>> {
+        let tag = self.cx.get(statement).list_items().nth(1);
+        let is_go = self.operator(statement)? == "go"
+            && proper_len(self.cx, self.cx.get(statement))? == Some(2);
+        let Some(tag) = tag.filter(|_| is_go) else { return Ok(None) };
+        Ok(match self.tag_binding(tag)? {
+            Some(Binding::Tag(owner, target)) if owner == depth => Some(target),
             _ => None,
-        }
+        })
     }
 
     pub(super) fn go(&mut self, form: Kept) -> Result<Expr> {
         let [tag] = self.exactly(form)?;
-        let Some(Binding::Tag(depth, target)) = self.binding(Namespace::Tag, self.tag_name(tag))
-        else {
+        let Some(Binding::Tag(depth, target)) = self.tag_binding(tag)? else {
             let tag = self.cx.show(self.cx.get(tag));
             return Err(Diagnostic::syntax(format!("there is no tag {tag} here")));
         };

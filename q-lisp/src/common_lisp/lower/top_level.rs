@@ -9,6 +9,7 @@ use crate::common_lisp::definitions::{Meaning, is_special, special_symbol_macro}
 use crate::common_lisp::lambda_list::macro_lambda;
 use crate::common_lisp::options::is_keyword;
 use crate::common_lisp::syntax::{elements, form, is_named, malformed};
+use crate::primitives::charge_elements;
 
 /// Runs all but the last part of a top-level form, and gives the procedure that runs that part.
 /// Those of the others are added to `record`, a buffer.
@@ -29,24 +30,28 @@ pub fn is_body(operator: &str) -> bool {
 impl Lowering<'_> {
     fn top_level(&mut self, form: Kept, record: Option<Kept>) -> Nested<'_, Kept> {
         nested(async move {
-            let outer = self.enter(form);
+            let (outer, used) = (self.enter(form), self.scratch.used());
             let result = self.process(form, record).await;
+            self.scratch.shrink_to(used);
             self.leave(outer, result)
         })
     }
 
     async fn process(&mut self, form: Kept, record: Option<Kept>) -> Result<Kept> {
         self.cx.charge(1)?;
-        if is_body(&self.operator(form)) {
+        if is_body(&self.operator(form)?) {
             let mark = self.mark();
             let mut forms = self.open_body(form).await?;
             let last = forms.pop().unwrap_or_else(|| self.cx.keep(Value::NIL));
             for form in forms {
+                let kept = self.cx.kept_mark();
                 let procedure = self.top_level(form, record).await?;
                 if let Some(record) = record.and_then(|record| self.cx.get(record).as_buffer()) {
                     record.push(self.cx, self.cx.get(procedure))?;
                 }
                 self.cx.try_call(procedure, []).await?;
+                self.cx.release_kept(kept);
+                self.scope.large_tags = None;
             }
             let procedure = self.top_level(last, record).await;
             self.restore(mark);
@@ -66,7 +71,7 @@ impl Lowering<'_> {
 
     /// Brings the definitions of a form that [`is_body`] into scope, and gives its subforms.
     pub(super) async fn open_body(&mut self, form: Kept) -> Result<Vec<Kept>> {
-        let forms = match self.operator(form).as_str() {
+        let forms = match self.operator(form)?.as_str() {
             "progn" => return self.operands(form, 0, None),
             "eval-when" => return self.eval_when(form),
             "locally" => self.operands(form, 0, None)?,
@@ -106,6 +111,7 @@ impl Lowering<'_> {
             let [name, expansion] = elements(self.cx, definition)?[..] else {
                 return Err(malformed(self.cx, "(symbol expansion)", definition));
             };
+            charge_elements(self.cx, specials.len())?;
             let is_declared = specials.iter().any(|special| self.cx.get(*special) == name);
             if is_special(self.assignable_cell(name)?) || is_declared {
                 return Err(special_symbol_macro(self.cx, name));

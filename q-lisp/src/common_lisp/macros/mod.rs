@@ -38,12 +38,12 @@ pub async fn expand(
         return places::expand(cx, spelling, form, environment).await;
     };
     let operands = syntax::operands(cx, cx.get(form), *arity)?;
-    let is_place =
-        |name: &Value| environment::symbol_macro(cx, cx.get(environment), *name).is_some();
-    let expansion = match spelling {
-        "psetq" if operands.iter().step_by(2).any(is_place) => form!(cx, "(psetf $0)", operands)?,
-        _ => expander(cx, &operands)?,
-    };
+    let mut has_place = false;
+    for name in operands.iter().step_by(2).take_while(|_| spelling == "psetq") {
+        has_place |= environment::symbol_macro(cx, cx.get(environment), *name)?.is_some();
+    }
+    let expansion =
+        if has_place { form!(cx, "(psetf $0)", operands)? } else { expander(cx, &operands)? };
     Ok(cx.keep(expansion))
 }
 

@@ -112,14 +112,14 @@ async fn resolve(cx: &mut Caller, mut place: Kept, environment: Kept) -> Result<
 }
 
 /// The operator of a call, unless it has a local definition.
-fn global_operator(cx: &Runtime, place: Kept, environment: Kept) -> Option<LispSymbol> {
-    let head = cx.get(place).as_pair()?.car();
-    LispSymbol::of(head)
-        .filter(|_| environment::local(cx.get(environment), head, Meaning::Macro).is_none())
+fn global_operator(cx: &Runtime, place: Kept, environment: Kept) -> Result<Option<LispSymbol>> {
+    let Some(call) = cx.get(place).as_pair() else { return Ok(None) };
+    let local = environment::local(cx, cx.get(environment), call.car(), Meaning::Macro)?;
+    Ok(LispSymbol::of(call.car()).filter(|_| local.is_none()))
 }
 
 fn method(cx: &mut Runtime, place: Kept, environment: Kept) -> Result<Option<Kept>> {
-    let Some(operator) = global_operator(cx, place, environment) else { return Ok(None) };
+    let Some(operator) = global_operator(cx, place, environment)? else { return Ok(None) };
     Ok(Meaning::Place.find(cx, operator)?.map(|method| cx.keep(method)))
 }
 
@@ -129,7 +129,7 @@ fn as_car_or_cdr(cx: &Runtime, place: Kept, environment: Kept) -> Result<Option<
         "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth",
         "tenth",
     ];
-    let operator = global_operator(cx, place, environment);
+    let operator = global_operator(cx, place, environment)?;
     let Some(name) = operator.and_then(|name| name.system_spelling(cx)) else { return Ok(None) };
     let letters = name.strip_prefix('c').and_then(|rest| rest.strip_suffix('r'));
     let path = match (ORDINALS.iter().position(|ordinal| *ordinal == name), letters) {

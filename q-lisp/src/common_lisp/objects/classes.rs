@@ -90,13 +90,14 @@ impl LispClass {
         self.0.get(LIKENESS) == Value::index(Likeness::Structure as usize)
     }
 
-    pub fn is_condition(self, cx: &Runtime) -> bool {
-        self.lineage().any(|name| is_named(cx, name, "condition"))
+    pub fn is_condition(self, cx: &Runtime) -> Result<bool> {
+        Ok(self.lineage(cx)?.any(|name| is_named(cx, name, "condition")))
     }
 
     /// Its name, and those of the classes that it inherits from.
-    pub fn lineage(self) -> impl Iterator<Item = Value> {
-        self.precedence().iter().filter_map(LispClass::of).map(LispClass::name)
+    pub fn lineage(self, cx: &Runtime) -> Result<impl Iterator<Item = Value> + use<>> {
+        charge_elements(cx, self.precedence().len())?;
+        Ok(self.precedence().iter().filter_map(LispClass::of).map(LispClass::name))
     }
 
     #[inline]

@@ -10,7 +10,9 @@ use super::slots::{self, StandardObject};
 use super::{LispClass, class_of};
 use crate::common_lisp::definitions::{FunctionName, look_up};
 use crate::common_lisp::library;
+use crate::package::LispSymbol;
 use crate::primitives::pairs::List;
+use crate::primitives::{charge_elements, charge_if_number};
 
 static GENERIC: Class = Class::new("generic-function");
 
@@ -88,10 +90,13 @@ impl Generic {
 
 #[inline(always)]
 fn key(cx: &Runtime, test: Value, argument: Value) -> Result<Value> {
-    match test.as_table().and_then(|keys| keys.get(cx, argument)) {
-        Some(key) => Ok(key),
-        None => class_of(cx, argument).map(LispClass::dispatch_key),
+    if let Some(keys) = test.as_table() {
+        charge_if_number(cx, argument)?;
+        if let Some(key) = keys.get(cx, argument) {
+            return Ok(key);
+        }
     }
+    class_of(cx, argument).map(LispClass::dispatch_key)
 }
 
 #[inline(always)]
@@ -116,8 +121,11 @@ fn child(cx: &Runtime, node: Value, key: Value) -> Value {
 
 /// The node, or one to replace it, with a child under a key.
 fn with_child(cx: &mut Runtime, node: Value, key: Value, child: Value) -> Result<Value> {
-    if let Some(table) = node.as_table() {
-        return table.insert(cx, key, child).map(|()| node);
+    if let Some(mut table) = node.as_table() {
+        if table.len().is_power_of_two() && table.get(cx, key).is_none() {
+            table = without_obsolete(cx, table)?;
+        }
+        return table.insert(cx, key, child).map(|()| table.into());
     }
     if let Some(entry) = entry(node, key) {
         entry.set_cdr(cx, child);
@@ -132,6 +140,19 @@ fn with_child(cx: &mut Runtime, node: Value, key: Value, child: Value) -> Result
         table.insert(cx, entry.car(), entry.cdr())?;
     }
     Ok(table.into())
+}
+
+/// A copy of a node, but for the entries of classes that have since been redefined.
+fn without_obsolete(cx: &mut Runtime, node: Table) -> Result<Table> {
+    cx.charge(node.len())?;
+    let current = cx.table(Value::NIL);
+    for (key, child) in node.iter() {
+        let class = key.as_vector().and_then(|precedence| LispClass::of(precedence.get(0)?));
+        if class.is_none_or(|class| class.dispatch_key() == key) {
+            current.insert(cx, key, child)?;
+        }
+    }
+    Ok(current)
 }
 
 /// Does the work of an accessor whose leaf is a place, unless the object is obsolete or the slot
@@ -164,6 +185,7 @@ fn dispatch(cx: &mut Runtime, generic: Generic, arguments: &[Value]) -> Result<V
     let method = leaf.as_index().and_then(field).unwrap_or(leaf);
     match (method.kind(), arguments, required) {
         (Kind::Procedure, ..) if arguments.len() >= required => {
+            charge_elements(cx, arguments.len())?;
             cx.tail_call(method, arguments.iter().copied())
         }
         (Kind::Symbol, &[object], 1) => slots::slot_value(cx, object, method),
@@ -218,6 +240,7 @@ pub fn reset_dispatch(
         }
         let keys = cx.table(Value::NIL);
         for (index, object) in List::of(cx, test)?.iter().enumerate() {
+            charge_if_number(cx, object)?;
             keys.insert(cx, object, Value::index(index))?;
         }
         compiled.push(keys.into());
@@ -236,6 +259,10 @@ pub fn remember_method(
     arguments: List,
     method: Value,
 ) -> Result<()> {
+    // Anything else could be taken for an inner node.
+    if !method.is(LispSymbol::KINDS.with(Kind::Procedure)) {
+        return Err(cx.type_error("a function or the name of a slot", method));
+    }
     let (mut path, mut node) = (Vec::new(), generic.0.get(CACHE));
     for (test, argument) in generic.tests().iter().zip(arguments.iter()) {
         if !test.is_nil() {
@@ -247,6 +274,7 @@ pub fn remember_method(
     // A place holds only for one shape of one class, so it must lie under the key of that.
     let class = arguments.iter().last().and_then(StandardObject::of).map(StandardObject::class);
     let class = class.filter(|it| path.last().is_some_and(|(_, key)| *key == it.dispatch_key()));
+    charge_elements(cx, class.map_or(0, |class| class.fields().len()))?;
     let place = class.and_then(|class| class.fields().iter().position(|field| field == method));
     let mut node = place.map_or(method, Value::index);
     for (parent, key) in path.into_iter().rev() {

@@ -196,7 +196,9 @@ pub fn fill_plainly(
             break;
         };
         let Some(slot) = find(cx, object, name)? else { break };
-        if let Some(given) = initarg(initargs, List::of(cx, keys)?) {
+        let keys = List::of(cx, keys)?;
+        charge_elements(cx, initargs.len() / 2 * keys.len())?;
+        if let Some(given) = initarg(initargs, keys) {
             slot.set(cx, Some(given))?;
         } else if !default.is_nil() && !names.is_nil() && slot.get().is_none() {
             let Some(constant) = default.as_pair().filter(|_| names == Value::TRUE) else { break };

@@ -1,11 +1,11 @@
 //! The functions that decide which symbols are accessible in a package. Each checks for a name
 //! conflict before it makes the change that would cause it.
 
+use foldhash::HashSet;
 use q_core::raw::*;
 
-use super::{as_package, changeable, designated, several, users};
+use super::{as_package, changeable, designated, several, texts, users};
 use crate::common_lisp::library::defer;
-use crate::common_lisp::strings::designated_text;
 use crate::package::{self, Known, LispSymbol, Package, Status, package_error};
 use crate::primitives::arrays::Text;
 
@@ -41,8 +41,10 @@ fn inheritance_conflict(
 ) -> Result<Option<Conflict>> {
     for new in symbols {
         cx.charge(1)?;
-        let is_rival = |old: &LispSymbol| *old != new && package.shadowing().all(|it| it != *old);
-        if let Some(old) = namesake(cx, package, new)?.filter(is_rival) {
+        if let Some(old) = namesake(cx, package, new)?
+            && old != new
+            && !package.is_shadowing(cx, old)?
+        {
             return Ok(Some(Conflict { package, new, old }));
         }
     }
@@ -81,7 +83,7 @@ pub fn unintern(cx: &mut Runtime, symbol: LispSymbol, package: Option<Value>) ->
         return Ok(Value::NIL);
     }
     let (package, mut uncovered) = (changeable(cx, package)?, None);
-    for used in package.uses() {
+    for used in package.uses(cx)? {
         if let Some((new, Status::External)) = used.present(cx, &spelling)?
             && let Some(old) = uncovered.replace(new).filter(|old| *old != new)
         {
@@ -94,12 +96,12 @@ pub fn unintern(cx: &mut Runtime, symbol: LispSymbol, package: Option<Value>) ->
 /// Makes accessible symbols external.
 #[builtin(name = "export")]
 pub fn export(cx: &mut Runtime, given: Value, package: Option<Value>) -> Result<Value> {
-    let (package, mut symbols) = (designated(cx, package)?, symbols(cx, given)?);
-    let is_external = |symbol: &LispSymbol| {
-        let found = package.present(cx, &symbol.spelling(cx));
-        found.is_ok_and(|found| found == Some((*symbol, Status::External)))
-    };
-    symbols.retain(|symbol| !is_external(symbol));
+    let (package, all, mut symbols) = (designated(cx, package)?, symbols(cx, given)?, Vec::new());
+    for symbol in all {
+        if package.present(cx, &symbol.spelling(cx))? != Some((symbol, Status::External)) {
+            symbols.push(symbol);
+        }
+    }
     if !symbols.is_empty() {
         changeable(cx, Some(package.into()))?;
     }
@@ -109,7 +111,7 @@ pub fn export(cx: &mut Runtime, given: Value, package: Option<Value>) -> Result<
             return defer(cx, "%export-inaccessible", &[(*symbol).into()], &again);
         }
     }
-    for user in users(cx, package) {
+    for user in users(cx, package)? {
         if let Some(conflict) = inheritance_conflict(cx, user, symbols.iter().copied())? {
             return conflict.defer(cx, "%export-after-conflict", &again);
         }
@@ -160,7 +162,7 @@ pub fn import(cx: &mut Runtime, given: Value, package: Option<Value>) -> Result<
 #[builtin(name = "shadow")]
 pub fn shadow(cx: &Runtime, names: Value, package: Option<Value>) -> Result<bool> {
     let package = changeable(cx, package)?;
-    for name in several(cx, names, |name| designated_text(cx, name))? {
+    for name in texts(cx, names)? {
         let symbol = match package.find(cx, &name)? {
             Some((_, Status::Inherited)) => LispSymbol::uninterned(cx, &name)?,
             _ => package.intern(cx, &name)?.0,
@@ -180,7 +182,7 @@ pub fn shadowing_import(cx: &Runtime, given: Value, package: Option<Value>) -> R
             present.map(|other| package.remove(cx, other)).transpose()?;
             package.add(cx, symbol, false)?;
         }
-        package.shadow(cx, symbol);
+        package.shadow(cx, symbol)?;
     }
     Ok(true)
 }
@@ -190,7 +192,7 @@ pub fn shadowing_import(cx: &Runtime, given: Value, package: Option<Value>) -> R
 pub fn use_package(cx: &mut Runtime, others: Value, package: Option<Value>) -> Result<Value> {
     let package = changeable(cx, package)?;
     for other in several(cx, others, |other| as_package(cx, other))? {
-        let mut uses: Vec<_> = package.uses().collect();
+        let mut uses: Vec<_> = package.uses(cx)?.collect();
         if other == Package::known(cx, Known::Keyword) {
             return Err(package_error(cx, other, "no package can use KEYWORD".to_owned()));
         }
@@ -212,6 +214,7 @@ pub fn use_package(cx: &mut Runtime, others: Value, package: Option<Value>) -> R
 pub fn unuse_package(cx: &Runtime, others: Value, package: Option<Value>) -> Result<bool> {
     let (package, others) =
         (changeable(cx, package)?, several(cx, others, |it| as_package(cx, it))?);
-    let kept: Vec<_> = package.uses().filter(|used| !others.contains(used)).collect();
+    let others: HashSet<_> = others.into_iter().map(Value::from).collect();
+    let kept: Vec<_> = package.uses(cx)?.filter(|used| !others.contains(&(*used).into())).collect();
     package.set_uses(cx, &kept).map(|()| true)
 }

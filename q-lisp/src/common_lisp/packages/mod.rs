@@ -51,15 +51,36 @@ fn changeable(cx: &Runtime, designator: Option<Value>) -> Result<Package> {
 }
 
 /// The elements of a list, or one value that stands for a list of itself.
-fn several<T>(cx: &Runtime, given: Value, convert: impl Fn(Value) -> Result<T>) -> Result<Vec<T>> {
+fn several<T>(
+    cx: &Runtime,
+    given: Value,
+    mut convert: impl FnMut(Value) -> Result<T>,
+) -> Result<Vec<T>> {
     match given.is(Kinds::LIST) {
-        true => List::of(cx, given)?.iter().map(convert).collect(),
+        true => List::of(cx, given)?
+            .iter()
+            .map(|item| cx.charge(1).and_then(|()| convert(item)))
+            .collect(),
         false => Ok(vec![convert(given)?]),
     }
 }
 
-fn users(cx: &Runtime, package: Package) -> impl Iterator<Item = Package> + use<> {
-    Package::all(cx).filter(move |user| user.uses().any(|used| used == package))
+/// The texts of one string designator or of a list of them, which may all be one long string.
+fn texts(cx: &Runtime, given: Value) -> Result<Vec<String>> {
+    let mut bytes = 0;
+    several(cx, given, |name| {
+        let text = designated_text(cx, name)?;
+        bytes += size_of::<String>() + text.len();
+        cx.reserve(bytes).map(|()| text)
+    })
+}
+
+fn users(cx: &Runtime, package: Package) -> Result<Vec<Package>> {
+    let mut users = Vec::new();
+    for user in Package::all(cx)? {
+        users.extend(user.uses(cx)?.any(|used| used == package).then_some(user));
+    }
+    Ok(users)
 }
 
 /// A name and nicknames, none of which any package but `owner` has.
@@ -70,10 +91,10 @@ fn free_names(
     nicknames: Option<Value>,
 ) -> Result<Vec<String>> {
     let name = Package::of(name).map_or_else(|| designated_text(cx, name), |it| Ok(it.name(cx)))?;
-    let mut names = several(cx, nicknames.unwrap_or(Value::NIL), |name| designated_text(cx, name))?;
+    let mut names = texts(cx, nicknames.unwrap_or(Value::NIL))?;
     names.insert(0, name);
     for name in &names {
-        if let Some(other) = Package::named(cx, name).filter(|other| Some(*other) != owner) {
+        if let Some(other) = Package::named(cx, name)?.filter(|other| Some(*other) != owner) {
             return Err(package_error(
                 cx,
                 other,
@@ -94,7 +115,7 @@ fn packagep(value: Value) -> bool {
 #[builtin(name = "find-package")]
 fn find_package(cx: &Runtime, name: Value) -> Result<Option<Package>> {
     match Package::of(name) {
-        None => Ok(Package::named(cx, &designated_text(cx, name)?)),
+        None => Package::named(cx, &designated_text(cx, name)?),
         package => Ok(package),
     }
 }
@@ -147,7 +168,7 @@ fn delete_package(cx: &mut Runtime, name: Value) -> Result<Value> {
         let message = format!("{} cannot be deleted: other dialects use it", package.name(cx));
         return Err(package_error(cx, package, message));
     }
-    if users(cx, package).next().is_some() {
+    if !users(cx, package)?.is_empty() {
         return defer(cx, "%delete-used-package", &[package.into()], &[]);
     }
     package.delete(cx).map(|()| Value::TRUE)
@@ -156,7 +177,7 @@ fn delete_package(cx: &mut Runtime, name: Value) -> Result<Value> {
 /// Gives a list of all packages.
 #[builtin(name = "list-all-packages")]
 fn list_all_packages(cx: &Runtime) -> Result<Value> {
-    cx.list(Package::all(cx).map(Value::from))
+    cx.list(Package::all(cx)?.map(Value::from))
 }
 
 /// Gives the name of a package, or `NIL` if it has been deleted.
@@ -169,25 +190,25 @@ fn package_name(cx: &Runtime, package: Value) -> Result<Option<Value>> {
 /// Gives a list of the nicknames of a package.
 #[builtin(name = "package-nicknames")]
 fn package_nicknames(cx: &Runtime, package: Value) -> Result<Value> {
-    cx.list(as_package(cx, package)?.names().list_items().skip(1))
+    cx.list(List::of(cx, as_package(cx, package)?.names())?.iter().skip(1))
 }
 
 /// Gives a list of the packages that a package uses.
 #[builtin(name = "package-use-list")]
 fn package_use_list(cx: &Runtime, package: Value) -> Result<Value> {
-    cx.list(as_package(cx, package)?.uses().map(Value::from))
+    cx.list(as_package(cx, package)?.uses(cx)?.map(Value::from))
 }
 
 /// Gives a list of the packages that use a package.
 #[builtin(name = "package-used-by-list")]
 fn package_used_by_list(cx: &Runtime, package: Value) -> Result<Value> {
-    cx.list(users(cx, as_package(cx, package)?).map(Value::from))
+    cx.list(users(cx, as_package(cx, package)?)?.into_iter().map(Value::from))
 }
 
 /// Gives a list of the symbols of a package that hide inherited ones.
 #[builtin(name = "package-shadowing-symbols")]
 fn package_shadowing_symbols(cx: &Runtime, package: Value) -> Result<Value> {
-    cx.list(as_package(cx, package)?.shadowing().map(Value::from))
+    cx.list(as_package(cx, package)?.shadowing(cx)?.map(Value::from))
 }
 
 /// Gives a list of the external symbols of a package, or of the internal ones.

@@ -6,6 +6,8 @@
 use q_core::format::repeat;
 use q_core::raw::*;
 
+use crate::primitives::charge_elements;
+
 #[derive(Clone)]
 pub enum Mark {
     /// It follows the block's prefix, which is `per_line` unless that is empty.
@@ -197,6 +199,7 @@ impl<'a> Layout<'a> {
             closing_width: self.block.closing_width + width(suffix),
         };
         if !per_line.is_empty() {
+            charge_elements(self.cx, self.prefix.len())?;
             let gap = self.column.saturating_sub(width(per_line) + width(&self.prefix));
             repeat(self.cx, &mut self.prefix, ' ', gap)?;
             self.prefix.push_str(per_line);
@@ -233,7 +236,10 @@ impl<'a> Layout<'a> {
             self.cx.charge(1)?;
             match item {
                 _ if column > margin => break,
-                Item::Text(text) => column += width(text),
+                Item::Text(text) => {
+                    charge_elements(self.cx, text.len())?;
+                    column += width(text);
+                }
                 Item::Mark(Mark::Begin { .. }) => (depth, section) = (depth + 1, column),
                 Item::Mark(Mark::End) => depth -= 1,
                 Item::Mark(Mark::Newline(_)) if depth <= 0 => break,
@@ -262,6 +268,7 @@ impl<'a> Layout<'a> {
             return Ok(());
         }
         self.cx.reserve(self.out.len() + self.prefix.len())?;
+        charge_elements(self.cx, self.prefix.len())?;
         self.out.extend(["\n", &self.prefix]);
         self.column = width(&self.prefix);
         if kind != Newline::Literal {

@@ -51,6 +51,7 @@ impl Draft {
     }
 
     fn lay_out<'a>(&'a self, cx: &'a Runtime, text: &'a str) -> Result<Layout<'a>> {
+        cx.charge(1 + self.marks.len() / 4 + text.len() / 16)?;
         let line_ends = text.bytes().filter(|byte| *byte == b'\n').count();
         cx.reserve(2 * (self.marks.len() + line_ends) * size_of::<Item>() + text.len())?;
         Layout::of(cx, self.items(text), self.page)

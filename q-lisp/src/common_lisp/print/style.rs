@@ -5,9 +5,10 @@ use q_core::raw::*;
 
 use super::super::readtable::char_name;
 use super::variables::{Variable, default_width};
-use crate::package::LispSymbol;
+use crate::package::{LispSymbol, flip_case};
+use crate::primitives::afford;
 use crate::primitives::arrays::{Array, Storage, characters};
-use crate::printer::{Custom, Style};
+use crate::printer::{BRIEF_PIECE, Custom, Style, cut_spelling};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum PrintCase {
@@ -21,13 +22,15 @@ pub struct LispStyle {
     pub(super) is_readable: bool,
     /// Whether the driver can run script code.
     pub(super) may_call: bool,
+    /// Whether it says anything of what is no atom, list or simple vector.
+    pub(super) describes_objects: bool,
     pub(super) obeys_readtable: bool,
     pub(super) shows_arrays: bool,
     pub(super) marks_gensyms: bool,
     pub(super) base: Radix,
-    shows_radix: bool,
+    pub(super) shows_radix: bool,
     pub(super) case: PrintCase,
-    usual_width: Width,
+    pub(super) usual_width: Width,
 }
 
 impl LispStyle {
@@ -36,6 +39,7 @@ impl LispStyle {
         escape: true,
         is_readable: false,
         may_call: false,
+        describes_objects: true,
         obeys_readtable: false,
         shows_arrays: true,
         marks_gensyms: true,
@@ -52,6 +56,7 @@ impl LispStyle {
             escape,
             is_readable,
             may_call: true,
+            describes_objects: true,
             obeys_readtable: !is_readable,
             shows_arrays: is_readable || Variable::Array.is_set(cx),
             marks_gensyms: is_readable || Variable::Gensym.is_set(cx),
@@ -68,11 +73,16 @@ impl LispStyle {
 
     /// Writes a symbol, number, character, string or bit vector, and says whether it was one.
     pub fn write_atom(&self, cx: &Runtime, value: Value, out: &mut String) -> Result<bool> {
-        if let Some(symbol) = LispSymbol::of(value) {
+        if !self.may_call
+            && let Some(start) = cut_spelling(value)
+        {
+            out.push_str(&flip_case(&start));
+        } else if let Some(symbol) = LispSymbol::of(value) {
             self.write_symbol(cx, symbol, out)?;
         } else if let Some(number) = value.as_number() {
             self.write_number(cx, &number, out)?;
         } else if let Some(string) = characters(cx, value) {
+            afford(cx, string.len(), 1)?;
             match self.escape {
                 true => write_between('"', &string.text(cx), out),
                 false => out.push_str(&string.text(cx)),
@@ -82,8 +92,12 @@ impl LispStyle {
         } else if let Some(bits) =
             Array::of(value).filter(|it| it.is_bit_vector() && self.shows_arrays)
         {
+            let shown = if self.may_call { bits.len() } else { bits.len().min(BRIEF_PIECE) };
+            afford(cx, shown, 1)?;
             out.push_str("#*");
-            out.extend(bits.items(cx).map(|bit| if bit == Value::int(0) { '0' } else { '1' }));
+            out.extend(
+                bits.items(cx).take(shown).map(|bit| if bit == Value::int(0) { '0' } else { '1' }),
+            );
         } else {
             return Ok(false);
         }

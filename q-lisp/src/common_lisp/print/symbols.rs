@@ -6,6 +6,7 @@ use super::super::readtable::{Case, Readtable, needs_escapes};
 use super::style::{LispStyle, PrintCase, write_between};
 use crate::common_lisp::characters::{char_downcase, char_upcase};
 use crate::package::{LispSymbol, Package, Status};
+use crate::primitives::symbols::charge_name;
 
 impl LispStyle {
     pub(super) fn write_symbol(
@@ -20,6 +21,7 @@ impl LispStyle {
         let parts = [home.map(|home| home.name(cx)), Some(symbol.name(cx))].map(|name| {
             name.map(|name| (self.escape && needs_escapes(cx, table, &name, self.base), name))
         });
+        charge_name(cx, parts.iter().flatten().map(|(_, name)| name.len()).sum())?;
         let bare = parts.iter().flatten().filter(|(has_bars, _)| !has_bars);
         let case = effective_case(table.case(cx), bare.flat_map(|(_, name)| name.chars()));
         for (part, marker) in parts.iter().zip([marker, ""]) {

@@ -6,6 +6,7 @@
 use q_core::raw::*;
 
 use crate::package::symbol;
+use crate::primitives::pairs::shape;
 use crate::reader::read_error;
 
 pub const UNQUOTE: &str = "%unquote";
@@ -51,7 +52,7 @@ impl Expander<'_> {
     }
 
     fn build_list(&self, list: Value) -> Result<Option<Value>> {
-        list.list_shape().ok_or_else(|| read_error("a backquoted list cannot be circular"))?;
+        shape(self.cx, list)?.ok_or_else(|| read_error("a backquoted list cannot be circular"))?;
         let (mut segments, mut run) = (Vec::new(), Vec::new());
         let (mut rest, mut is_constant) = (list, true);
         let is_item = |pair: &Pair| pair.car() != self.unquote && pair.car() != self.splice;

@@ -202,7 +202,7 @@ async fn read_datum(
     };
     let port = reader.port(cx);
     let next = port.peek_at_hand(cx)?.filter(|c| reader.syntax.is_whitespace(cx, *c));
-    port.advance(cx, next.filter(|_| !keeps_whitespace).map_or(0, char::len_utf8));
+    port.advance(cx, next.filter(|_| !keeps_whitespace).map_or(0, char::len_utf8))?;
     Ok(if reader.syntax.is_suppressed() { Value::NIL } else { cx.get(datum) })
 }
 

@@ -2,10 +2,9 @@
 
 use q_core::raw::*;
 
-use super::syntax::{LispSyntax, Settings};
+use super::table::{CharType, Readtable};
 use crate::common_lisp::streams::{at_end, designated};
 use crate::port::Standard;
-use crate::reader::Syntax;
 
 /// The next character, left unread: after any white space for `T`, or after all up to a character.
 #[builtin(name = "peek-char")]
@@ -23,16 +22,17 @@ pub fn peek_char(
         return next.map_or_else(|| at_end(cx, named, signals, end), |c| Ok(Value::char(c)));
     };
     let port = named.for_input(cx)?;
+    let table = (sought == Value::TRUE).then(|| Readtable::current(cx)).transpose()?;
     while let Some(c) = port.peek_char(cx)? {
-        let is_sought = match sought {
-            Value::TRUE => !LispSyntax::new(Settings::current(cx)?).is_whitespace(cx, c),
-            other => c == argument::<char>(cx, &other)?,
+        let is_sought = match table {
+            Some(table) => table.type_of(cx, c) != CharType::Whitespace,
+            None => c == argument::<char>(cx, &sought)?,
         };
         if is_sought {
             return Ok(Value::char(c));
         }
         cx.charge(1)?;
-        port.advance(cx, c.len_utf8());
+        port.advance(cx, c.len_utf8())?;
     }
     at_end(cx, named, signals, end)
 }

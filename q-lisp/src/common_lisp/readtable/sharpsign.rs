@@ -8,7 +8,8 @@ use super::{call_named, named_char, token};
 use crate::package::{self, LispSymbol};
 use crate::port::Port;
 use crate::primitives::arrays::{Array, Storage};
-use crate::primitives::charge_elements;
+use crate::primitives::pairs::{List, proper_len};
+use crate::primitives::{afford, charge_if_number};
 use crate::reader::{Token, ends_inside, read_error, skip_block_comment};
 
 /// What the datum after a `#` is to become.
@@ -125,7 +126,7 @@ impl LispSyntax {
             }
             _ if self.is_suppressed() => Token::Datum(Value::NIL),
             Sharpsign::Vector(len) => {
-                datum.list_len().ok_or_else(|| read_error("a vector cannot have a dot"))?;
+                proper_len(cx, datum)?.ok_or_else(|| read_error("a vector cannot have a dot"))?;
                 Token::Datum(cx.vector(filled(cx, datum.list_items().collect(), len)?)?.into())
             }
             Sharpsign::Array(rank) => {
@@ -148,8 +149,7 @@ impl LispSyntax {
 fn filled(cx: &Runtime, mut items: Vec<Value>, len: Option<usize>) -> Result<Vec<Value>> {
     match (len, items.last()) {
         (Some(len), Some(last)) if len >= items.len() => {
-            cx.reserve(len.saturating_mul(size_of::<Value>()))?;
-            charge_elements(cx, len)?;
+            afford(cx, len, size_of::<Value>())?;
             items.resize(len, *last);
         }
         (None, _) | (Some(0), None) => {}
@@ -169,7 +169,9 @@ fn dimensions(cx: &Runtime, rank: usize, mut contents: Value) -> Result<Value> {
         let too_shallow = || read_error(format!("the contents of #{rank}A are not nested enough"));
         let (len, first) = match Array::vector(contents) {
             Some(row) => (row.len(), row.items(cx).next()),
-            None => (contents.list_len().ok_or_else(too_shallow)?, contents.list_items().next()),
+            None => {
+                (proper_len(cx, contents)?.ok_or_else(too_shallow)?, contents.list_items().next())
+            }
         };
         dimensions.push(cx, Value::index(len))?;
         contents = first.unwrap_or(Value::NIL);
@@ -178,8 +180,9 @@ fn dimensions(cx: &Runtime, rank: usize, mut contents: Value) -> Result<Value> {
 }
 
 fn complex(cx: &Runtime, parts: Value) -> Result<Value> {
+    parts.list_items().take(2).try_for_each(|part| charge_if_number(cx, part))?;
     let mut reals = parts.list_items().map(|part| part.as_real().map(|real| real.into_owned()));
-    match (parts.list_len(), reals.next().flatten(), reals.next().flatten()) {
+    match (proper_len(cx, parts)?, reals.next().flatten(), reals.next().flatten()) {
         (Some(2), Some(re), Some(im)) => Ok(cx.number(match re.width().max(im.width()) {
             Some(width) => Number::complex(re.to_float(width), im.to_float(width)),
             None => Number::complex(re, im),
@@ -192,12 +195,10 @@ fn has_feature(cx: &Runtime, expression: Value) -> Result<bool> {
     cx.charge(1)?;
     if LispSymbol::of(expression).is_some() {
         let features = package::setting(cx, "*features*")?;
-        return Ok(crate::primitives::pairs::List::of(cx, features)?
-            .iter()
-            .any(|f| f == expression));
+        return Ok(List::of(cx, features)?.iter().any(|f| f == expression));
     }
     let wrong = || read_error(format!("{} is not a feature expression", cx.show(expression)));
-    let pair = expression.list_len().and(expression.as_pair()).ok_or_else(wrong)?;
+    let pair = proper_len(cx, expression)?.and(expression.as_pair()).ok_or_else(wrong)?;
     let truths = pair.cdr().list_items().map(|operand| cx.deeper(|| has_feature(cx, operand)));
     let truths = truths.collect::<Result<Vec<_>>>()?;
     match (&*LispSymbol::of(pair.car()).ok_or_else(wrong)?.spelling(cx), &truths[..]) {

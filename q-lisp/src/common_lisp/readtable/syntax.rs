@@ -191,7 +191,7 @@ impl LispSyntax {
             cx.reserve(text.len() + plain.len())?;
             text.push_str(plain);
             let length = plain.len();
-            port.advance(cx, length);
+            port.advance(cx, length)?;
             match next(cx)? {
                 c if c == quote => return Ok(cx.string(&text)?.into()),
                 c if table.type_of(cx, c) == CharType::SingleEscape => text.push(next(cx)?),

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use q_core::raw::*;
 
 use super::{STANDARD_MACRO, STANDARD_SHARPSIGN, State, sharpsign};
+use crate::common_lisp::options::is_keyword;
 use crate::package::{self, LispSymbol};
 
 static READTABLE: Class = Class::new("readtable");
@@ -207,8 +208,7 @@ pub fn readtable_case(cx: &Runtime, table: Readtable) -> Result<Value> {
 /// Sets what a readtable does to the case of symbols.
 #[builtin(name = "%set-readtable-case")]
 pub fn set_readtable_case(cx: &mut Runtime, table: Readtable, mode: Value) -> Result<Value> {
-    let name = mode.as_symbol().map(|symbol| symbol.name(cx).into_owned());
-    let case = CASES.iter().find(|(known, _)| name.as_deref() == Some(known));
+    let case = CASES.iter().find(|(known, _)| is_keyword(cx, mode, known));
     let refusal = || cx.type_error(":UPCASE, :DOWNCASE, :PRESERVE or :INVERT", mode);
     table.0.data_mut::<Changes>(cx).case = case.ok_or_else(refusal)?.1;
     Ok(mode)

@@ -53,7 +53,7 @@ impl LispSyntax {
 
     pub(super) fn word(&self, cx: &mut Runtime, port: Port) -> Result<Word> {
         if let Some(word) = self.plain_word(cx, port) {
-            port.advance(cx, word.text.len());
+            port.advance(cx, word.text.len())?;
             return cx.charge(1 + word.text.len() / 4).map(|()| word);
         }
         let table = self.settings.table(cx);
@@ -63,6 +63,7 @@ impl LispSyntax {
         let (mut has_escapes, mut is_between_bars) = (false, false);
         while let Some(c) = port.read_char(cx)? {
             cx.charge(1)?;
+            cx.reserve(size_of_val(&chars[..]))?;
             match table.type_of(cx, c) {
                 CharType::SingleEscape => {
                     has_escapes = true;
@@ -136,7 +137,7 @@ impl LispSyntax {
             return Ok(self.settings.package(cx).intern(cx, name)?.0.into());
         }
         let package =
-            if word.starts_with_colon { Some(keywords) } else { Package::named(cx, prefix) };
+            if word.starts_with_colon { Some(keywords) } else { Package::named(cx, prefix)? };
         let package = package.ok_or_else(|| read_error(format!("there is no package {prefix}")))?;
         if first != last || package == keywords {
             return Ok(package.intern(cx, name)?.0.into());

@@ -46,11 +46,13 @@ pub fn get_output_stream_string(cx: &mut Runtime, stream: Value) -> Result<Strin
 }
 
 fn reader(cx: &Runtime, stream: Value) -> Result<Value> {
+    cx.charge(1)?;
     let reads = Port::of(stream).is_some_and(|port| port.is_input(cx));
     if reads { Ok(stream) } else { Err(cx.type_error("an input stream", stream)) }
 }
 
 fn writer(cx: &Runtime, stream: Value) -> Result<Value> {
+    cx.charge(1)?;
     let writes = Port::of(stream).is_some_and(|port| port.is_output(cx));
     if writes { Ok(stream) } else { Err(cx.type_error("an output stream", stream)) }
 }

@@ -199,7 +199,7 @@ fn clear_input(cx: &mut Runtime, stream: Option<Value>) -> Result<()> {
     let port = designated(cx, stream, Standard::Input)?.target(cx, Side::Input)?;
     if is_interactive_stream(cx, Stream(port)) {
         let length = port.for_input(cx)?.rest(cx).len();
-        port.advance(cx, length);
+        port.advance(cx, length)?;
     }
     Ok(())
 }

@@ -2,10 +2,10 @@
 
 use q_core::raw::*;
 
-use super::bytevectors::{WHAT, byte, holding, view};
+use super::bytevectors::{WHAT, byte, copied, holding};
 use super::ports::chosen;
 use crate::port::{Port, Standard};
-use crate::primitives::part;
+use crate::primitives::{afford, part};
 
 pub static BUILTINS: &[Builtin] = &[
     OPEN_INPUT_BYTEVECTOR,
@@ -42,7 +42,7 @@ fn get_output_bytevector(cx: &mut Runtime, port: Port) -> Result<Bytes> {
     if !port.is_collecting(cx) || !port.is_binary(cx) {
         return Err(cx.type_error("a bytevector output port", port.into()));
     }
-    crate::primitives::charge_elements(cx, port.bytes(cx).len())?;
+    afford(cx, port.bytes(cx).len(), 1)?;
     let collected = port.bytes(cx).to_vec();
     holding(cx, &collected)
 }
@@ -121,6 +121,6 @@ fn write_bytevector(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<()> {
-    let bytes = view(cx, bytes, start, end)?.to_vec();
+    let bytes = copied(cx, bytes, start, end)?;
     chosen(cx, port, Standard::Output)?.write_bytes(cx, &bytes)
 }

@@ -3,7 +3,7 @@
 use q_core::raw::*;
 
 use super::{check_room, checked_index, strings};
-use crate::primitives::{charge_elements, kind_tests, part};
+use crate::primitives::{afford, kind_tests, part};
 
 pub static BUILTINS: &[Builtin] = &[
     IS_BYTEVECTOR,
@@ -31,8 +31,18 @@ pub fn byte(cx: &Runtime, value: Value) -> Result<u8> {
     byte.ok_or_else(|| cx.type_error("an integer from 0 to 255", value))
 }
 
-pub fn view(cx: &Runtime, bytes: Bytes, start: Option<usize>, end: Option<usize>) -> Result<&[u8]> {
+fn view(cx: &Runtime, bytes: Bytes, start: Option<usize>, end: Option<usize>) -> Result<&[u8]> {
     Ok(&bytes.items(cx)[part(cx, WHAT, bytes.len(), start, end)?])
+}
+
+pub fn copied(
+    cx: &Runtime,
+    bytes: Bytes,
+    start: Option<usize>,
+    end: Option<usize>,
+) -> Result<Vec<u8>> {
+    let items = view(cx, bytes, start, end)?;
+    cx.reserve(items.len()).map(|()| items.to_vec())
 }
 
 pub fn holding(cx: &mut Runtime, items: &[u8]) -> Result<Bytes> {
@@ -51,9 +61,11 @@ pub fn bytevector(cx: &mut Runtime, items: &[Value]) -> Result<Bytes> {
 /// A new bytevector of so many bytes.
 #[builtin(name = "make-bytevector")]
 fn make_bytevector(cx: &mut Runtime, len: usize, fill: Option<Value>) -> Result<Bytes> {
-    let (fill, bytes) = (fill.map_or(Ok(0), |fill| byte(cx, fill))?, cx.bytes(len)?);
+    let fill = fill.map_or(Ok(0), |fill| byte(cx, fill))?;
+    afford(cx, len, 1)?;
+    let bytes = cx.bytes(len)?;
     bytes.items_mut(cx).fill(fill);
-    charge_elements(cx, len).map(|()| bytes)
+    Ok(bytes)
 }
 
 /// The number of bytes in a bytevector.
@@ -84,7 +96,7 @@ fn bytevector_copy(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<Bytes> {
-    let items = view(cx, bytes, start, end)?.to_vec();
+    let items = copied(cx, bytes, start, end)?;
     holding(cx, &items)
 }
 
@@ -98,7 +110,7 @@ fn bytevector_copy_into(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<()> {
-    let items = view(cx, from, start, end)?.to_vec();
+    let items = copied(cx, from, start, end)?;
     check_room(WHAT, to.len(), at, items.len())?;
     to.items_mut(cx)[at..at + items.len()].copy_from_slice(&items);
     Ok(())
@@ -107,7 +119,8 @@ fn bytevector_copy_into(
 /// A new bytevector of the bytes of all the bytevectors.
 #[builtin(name = "bytevector-append")]
 fn bytevector_append(cx: &mut Runtime, parts: Vec<Bytes>) -> Result<Bytes> {
-    let (joined, mut at) = (cx.bytes(parts.iter().map(|part| part.len()).sum())?, 0);
+    let len = parts.iter().map(|part| part.len()).sum();
+    let (joined, mut at) = (make_bytevector(cx, len, None)?, 0);
     for part in parts {
         bytevector_copy_into(cx, joined, at, part, None, None)?;
         at += part.len();

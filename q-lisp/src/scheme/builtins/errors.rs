@@ -2,6 +2,9 @@
 
 use q_core::raw::*;
 
+use crate::primitives::arrays::Text;
+use crate::primitives::charge_elements;
+
 pub static BUILTINS: &[Builtin] = &[
     RAISE,
     RAISE_CONTINUABLE,
@@ -29,8 +32,7 @@ fn raise_continuable(cx: &mut Runtime, raised: Value) -> Result<Value> {
 /// Raises a new error object with a message and irritants.
 #[builtin(name = "error")]
 fn error(cx: &mut Runtime, message: Value, irritants: &[Value]) -> Result<Value> {
-    let text =
-        message.as_string().map_or_else(|| cx.show(message), |text| text.text(cx).into_owned());
+    let text = message.as_string().map_or_else(|| cx.show(message), |text| Text(text).owned(cx));
     let error = cx.error_object(Diagnostic::other(text));
     error.set_irritants(cx, cx.list(irritants.iter().copied())?);
     cx.raise(error, false)
@@ -50,7 +52,8 @@ fn is_error_object(value: Value) -> bool {
 #[builtin(name = "error-object-message")]
 async fn error_object_message(cx: &mut Caller, error: Kept) -> Result<String> {
     error_of(cx, cx.get(error))?;
-    cx.error_message(error).await
+    let message = cx.error_message(error).await?;
+    charge_elements(cx, message.len()).map(|()| message)
 }
 
 /// The list of the irritants of an error object.

@@ -2,10 +2,10 @@
 
 use q_core::raw::*;
 
-use crate::primitives::equality::{Sameness, equal};
-use crate::primitives::pairs::{APPEND, CONS, IS_PAIR, LIST, LIST_COPY, LIST_STAR, List};
+use crate::primitives::equality::{Sameness, equal, is_eqv};
+use crate::primitives::pairs::{APPEND, CONS, IS_PAIR, LIST, LIST_COPY, LIST_STAR, List, shape};
 use crate::primitives::sorting::{ANSWER_SORT, START_SORT};
-use crate::primitives::{charge_elements, kind_tests};
+use crate::primitives::{afford, charge_elements, kind_tests};
 use crate::scheme::library;
 
 pub static BUILTINS: &[Builtin] = &[
@@ -66,14 +66,6 @@ fn is_list(cx: &Runtime, value: Value) -> bool {
     List::from_argument(cx, &value).is_some()
 }
 
-/// The number of pairs in a chain and what ends it, unless nothing does.
-fn shape(cx: &Runtime, value: Value) -> Result<Option<(usize, Value)>> {
-    /// What finding a circle is taken to cost.
-    const CIRCLE: usize = 1024;
-    let shape = value.list_shape();
-    charge_elements(cx, shape.map_or(CIRCLE, |(len, _)| len)).map(|()| shape)
-}
-
 /// Whether the value is a list that never ends.
 #[builtin(name = "circular-list?")]
 fn is_circular_list(cx: &Runtime, value: Value) -> Result<bool> {
@@ -104,8 +96,7 @@ fn count(count: usize) -> usize {
 /// A list of so many elements.
 #[builtin(name = "make-list")]
 fn make_list(cx: &Runtime, len: usize, fill: Option<Value>) -> Result<Value> {
-    cx.reserve(len.saturating_mul(2 * size_of::<Value>()))?;
-    charge_elements(cx, len)?;
+    afford(cx, len, 2 * size_of::<Value>())?;
     cx.list(std::iter::repeat_n(fill.unwrap_or(Value::UNSPECIFIED), len))
 }
 
@@ -195,7 +186,7 @@ fn memq(cx: &Runtime, item: Value, list: Value) -> Result<Option<Pair>> {
 /// The rest of a list from the first element that is `eqv?` to an item, or `#f`.
 #[builtin(name = "memv")]
 pub fn memv(cx: &Runtime, item: Value, list: Value) -> Result<Option<Pair>> {
-    find(cx, list, |other| Ok(item.eqv(other)))
+    find(cx, list, |other| is_eqv(cx, item, other))
 }
 
 /// The rest of a list from the first element that is the same as an item, by default by `equal?`.
@@ -216,7 +207,7 @@ fn assq(cx: &Runtime, key: Value, entries: Value) -> Result<Option<Value>> {
 /// The first pair in a list whose car is `eqv?` to a key, or `#f`.
 #[builtin(name = "assv")]
 fn assv(cx: &Runtime, key: Value, entries: Value) -> Result<Option<Value>> {
-    find_entry(cx, entries, |other| Ok(key.eqv(other)))
+    find_entry(cx, entries, |other| is_eqv(cx, key, other))
 }
 
 /// The first pair in a list whose car is the same as a key, by default by `equal?`.

@@ -1,10 +1,13 @@
 //! The numeric procedures whose rules are not Lisp's.
 
+use std::borrow::Cow;
+
 use q_core::number::{FloatStyle, Function, Integer, Number, Radix, Real, Rounding, Width, parse};
 use q_core::raw::*;
 
 use crate::primitives::arithmetic::{self, operand, whole, with_exactness};
 use crate::primitives::strings::Decimal;
+use crate::primitives::{charge_elements, charge_if_number, charge_number};
 
 pub static BUILTINS: &[Builtin] = &[
     IS_RATIONAL,
@@ -275,14 +278,18 @@ fn expt(cx: &Runtime, base: &Number, power: &Number) -> Result<Number> {
 
 /// The number with a real and an imaginary part.
 #[builtin(name = "make-rectangular")]
-fn make_rectangular(re: &Real, im: &Real) -> Number {
-    Number::complex(widened(re.clone()), widened(im.clone()))
+fn make_rectangular(cx: &Runtime, re: &Real, im: &Real) -> Result<Number> {
+    let number = Number::complex(widened(re.clone()), widened(im.clone()));
+    charge_number(cx, &number).map(|()| number)
 }
 
 /// The number with a magnitude and an angle.
 #[builtin(name = "make-polar")]
-fn make_polar(cx: &Runtime, magnitude: &Real, angle: &Real) -> Result<Number> {
-    Number::polar(cx, &widened(magnitude.clone()), &widened(angle.clone()), WIDTH)
+fn make_polar(cx: &Runtime, magnitude: Value, angle: Value) -> Result<Number> {
+    [magnitude, angle].into_iter().try_for_each(|part| charge_if_number(cx, part))?;
+    let (magnitude, angle): (Cow<Real>, Cow<Real>) =
+        (argument(cx, &magnitude)?, argument(cx, &angle)?);
+    Number::polar(cx, &widened(magnitude.into_owned()), &widened(angle.into_owned()), WIDTH)
 }
 
 /// The angle of a number in the complex plane.
@@ -306,6 +313,7 @@ fn number_to_string(cx: &Runtime, number: &Number, radix: Option<i64>) -> Result
 /// The number that a string spells, or `#f`.
 #[builtin(name = "string->number")]
 fn string_to_number(cx: &Runtime, text: Str, radix: Option<i64>) -> Result<Option<Number>> {
+    charge_elements(cx, text.len())?;
     let (text, radix) = (text.text(cx), radix.map_or(Ok(Radix::DECIMAL), Radix::new)?);
     if let Ok(small) = i64::from_str_radix(&text, radix.base()) {
         return Ok(Some(Real::from(Integer::Small(small)).into()));

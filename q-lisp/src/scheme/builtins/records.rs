@@ -3,6 +3,8 @@
 
 use q_core::raw::*;
 
+use crate::primitives::symbols::spelling_of;
+
 /// Its slots are its name and a vector of its fields' names.
 static RECORD_TYPE: Class = Class::new("record-type");
 
@@ -16,7 +18,7 @@ impl RecordType {
 
     /// Its name, without the angle brackets that such names often have.
     pub fn name(self, cx: &Runtime) -> String {
-        let name = self.0.get(0).as_symbol().expect("a record type has a name").name(cx);
+        let name = spelling_of(cx, self.0.get(0).as_symbol().expect("a record type has a name"));
         name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(&name).to_owned()
     }
 }

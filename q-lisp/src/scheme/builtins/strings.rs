@@ -8,7 +8,7 @@ use super::{check_room, checked_index};
 use crate::primitives::characters::foldcase;
 use crate::primitives::pairs::List;
 use crate::primitives::strings::{IS_STRING, joined};
-use crate::primitives::{charge_elements, comparisons, part};
+use crate::primitives::{afford, charge_elements, comparisons, part};
 
 pub static BUILTINS: &[Builtin] = &[
     MAKE_STRING,
@@ -54,8 +54,8 @@ pub fn from_values(cx: &Runtime, chars: impl Iterator<Item = Value> + Clone) -> 
 /// A new string of so many characters.
 #[builtin(name = "make-string")]
 fn make_string(cx: &Runtime, len: usize, fill: Option<char>) -> Result<Str> {
-    let string = cx.string_of(len, fill.unwrap_or(' '))?;
-    charge_elements(cx, len).map(|()| string)
+    afford(cx, len, 1)?;
+    cx.string_of(len, fill.unwrap_or(' '))
 }
 
 /// A new string of the arguments.
@@ -129,7 +129,9 @@ fn string_copy_into(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<()> {
-    let chars: Vec<_> = view(cx, from, start, end)?.iter().collect();
+    let from = view(cx, from, start, end)?;
+    cx.reserve(from.len() * size_of::<char>())?;
+    let chars: Vec<_> = from.iter().collect();
     check_room(WHAT, to.len(), at, chars.len())?;
     (at..).zip(chars).try_for_each(|(index, c)| to.set(cx, index, c))
 }
@@ -161,6 +163,7 @@ pub fn fold_text(text: &str) -> String {
 }
 
 fn converted(cx: &Runtime, string: Str, convert: fn(&str) -> String) -> Result<String> {
+    cx.reserve(string.len())?;
     cx.charge(1 + string.len() / 4)?;
     Ok(convert(&string.text(cx)))
 }

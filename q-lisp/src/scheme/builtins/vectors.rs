@@ -5,7 +5,7 @@ use q_core::raw::*;
 use super::{check_room, checked_index, strings};
 use crate::primitives::pairs::List;
 use crate::primitives::vectors::{IS_VECTOR, VECTOR};
-use crate::primitives::{charge_elements, part};
+use crate::primitives::{afford, part};
 
 pub static BUILTINS: &[Builtin] = &[
     IS_VECTOR,
@@ -38,8 +38,8 @@ fn view(
 /// A new vector of so many elements.
 #[builtin(name = "make-vector")]
 fn make_vector(cx: &Runtime, len: usize, fill: Option<Value>) -> Result<Vector> {
-    let vector = cx.vector_of(len, fill.unwrap_or(Value::UNSPECIFIED))?;
-    charge_elements(cx, len).map(|()| vector)
+    afford(cx, len, size_of::<Value>())?;
+    cx.vector_of(len, fill.unwrap_or(Value::UNSPECIFIED))
 }
 
 /// The number of elements of a vector.
@@ -121,7 +121,9 @@ fn vector_copy_into(
     start: Option<usize>,
     end: Option<usize>,
 ) -> Result<()> {
-    let items = Vec::from_iter(view(cx, from, start, end)?.iter(cx));
+    let from = view(cx, from, start, end)?;
+    cx.reserve(from.len() * size_of::<Value>())?;
+    let items = Vec::from_iter(from.iter(cx));
     check_room(WHAT, to.len(), at, items.len())?;
     (at..).zip(items).try_for_each(|(index, item)| to.set(cx, index, item))
 }

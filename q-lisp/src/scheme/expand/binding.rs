@@ -27,7 +27,8 @@ impl Expander<'_> {
     }
 
     pub(super) fn procedure(&mut self, name: Option<Symbol>, clauses: Vec<Clause>) -> Expr {
-        let name = name.map(|name| name.name(self.cx).into_owned());
+        const LONGEST_NAME: usize = 200;
+        let name = name.map(|name| name.spelling().iter().take(LONGEST_NAME).collect());
         // The library has no places of its own, so its errors need the frame of the script's call.
         let keeps_caller =
             self.site.scope.is_none() && self.site.top.sight(self.cx) == Sight::System;

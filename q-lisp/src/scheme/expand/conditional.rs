@@ -4,6 +4,7 @@ use q_core::raw::*;
 
 use super::scope::base_symbol;
 use super::{Expanded, Expander, Form, Keyword};
+use crate::primitives::symbols::is_spelt;
 use crate::scheme::builtins::MEMV;
 
 pub const FEATURES: &[&str] = &[
@@ -113,7 +114,7 @@ impl Expander<'_> {
             // Among a library's declarations nothing is bound, so cond-expand goes by the name.
             let is_else = match keyword {
                 Keyword::CondExpand => {
-                    base_symbol(head.datum).is_some_and(|word| word.name(self.cx) == "else")
+                    base_symbol(head.datum).is_some_and(|word| is_spelt(self.cx, word, "else"))
                 }
                 _ => self.is_keyword(head.datum, Keyword::Else)?,
             };
@@ -199,7 +200,7 @@ impl Expander<'_> {
 
     fn is_met(&mut self, requirement: Form) -> Result<bool> {
         if let Some(feature) = base_symbol(requirement.datum) {
-            return Ok(FEATURES.contains(&&*feature.name(self.cx)));
+            return Ok(FEATURES.iter().any(|known| is_spelt(self.cx, feature, known)));
         }
         let wrong = |this: &Self| this.error(requirement.spot, "this is not a feature requirement");
         let parts = self.parts(Keyword::CondExpand, requirement)?;
@@ -210,7 +211,7 @@ impl Expander<'_> {
                 .map(|operand| Runtime::deeper_with(this, |this| this.is_met(*operand)));
             truths.collect::<Result<Vec<_>>>()
         };
-        let head = self.name_of(*head)?.name(self.cx).into_owned();
+        let head = self.word(*head)?;
         match (head.as_str(), operands) {
             ("and", _) => Ok(!truths(self)?.contains(&false)),
             ("or", _) => Ok(truths(self)?.contains(&true)),

@@ -9,6 +9,9 @@ use q_core::raw::*;
 
 use super::body::{Init, Item};
 use super::{Expander, Form, Keyword, Site};
+use crate::primitives::pairs::proper_len;
+use crate::primitives::symbols::{charge_name, spelling_of};
+use crate::primitives::{FORM_BYTES, afford};
 use crate::scheme::environment::{Binding, Environment, Sight, libraries};
 use crate::scheme::library;
 
@@ -40,8 +43,16 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn word(&self, name: Form) -> Result<String> {
-        Ok(self.name_of(name)?.name(self.cx).into_owned())
+    pub(super) fn word(&self, name: Form) -> Result<String> {
+        self.copy_of(self.name_of(name)?)
+    }
+
+    /// A copy of a name, which counts as long as the statement lasts.
+    fn copy_of(&self, name: Symbol) -> Result<String> {
+        let len = name.spelling().len();
+        charge_name(self.cx, len)?;
+        self.scratch.grow(self.cx, len)?;
+        Ok(name.name(self.cx).into_owned())
     }
 
     fn import_set(&mut self, set: Form, items: &mut Vec<Item>) -> Result<Names> {
@@ -53,7 +64,8 @@ impl Expander<'_> {
             _ => return self.exports(set, items).map_err(|error| self.placed(set.spot, error)),
         };
         let mut names = self.inside(inner.spot, |this| this.import_set(inner, items))?;
-        self.cx.charge(1 + names.len() * (1 + operands.len()))?;
+        let bytes: usize = names.iter().map(|(name, _)| name.len()).sum();
+        self.cx.charge(1 + (names.len() + bytes / 64) * (1 + operands.len()))?;
         let position = |names: &Names, name: Form| {
             let (word, from) = (self.word(name)?, inner.datum);
             let absent =
@@ -74,7 +86,7 @@ impl Expander<'_> {
             }
             ("prefix", [prefix]) => {
                 let prefix = self.word(*prefix)?;
-                self.cx.reserve(names.iter().map(|(name, _)| name.len() + prefix.len()).sum())?;
+                afford(self.cx, bytes + names.len() * prefix.len(), 1)?;
                 names.iter_mut().for_each(|(name, _)| name.insert_str(0, &prefix));
             }
             ("rename", _) => {
@@ -96,17 +108,15 @@ impl Expander<'_> {
 
     /// The parts of a library's name.
     fn library_words(&self, name: Value) -> Result<Vec<String>> {
+        let wrong = || Diagnostic::syntax(format!("{} cannot name a library", self.cx.show(name)));
         let word = |part: Value| match part.as_symbol() {
-            Some(symbol) => Some(symbol.name(self.cx).into_owned()),
-            None => part.as_index().map(|number| number.to_string()),
+            Some(symbol) => self.copy_of(symbol),
+            None => part.as_index().map(|number| number.to_string()).ok_or_else(wrong),
         };
-        let words = name
-            .list_len()
-            .filter(|len| *len > 0)
-            .and_then(|_| name.list_items().map(word).collect());
-        words.ok_or_else(|| {
-            Diagnostic::syntax(format!("{} cannot name a library", self.cx.show(name)))
-        })
+        let len = proper_len(self.cx, name)?.filter(|len| *len > 0).ok_or_else(wrong)?;
+        self.cx.charge(len)?;
+        self.cx.reserve(len * FORM_BYTES)?;
+        name.list_items().map(word).collect()
     }
 
     fn library_key(&self, name: Value) -> Result<Symbol> {
@@ -200,13 +210,14 @@ impl Expander<'_> {
         }
         let circular = || Diagnostic::syntax(format!("the library {written} imports itself"));
         let exports = self.registered(key).as_table().ok_or_else(circular)?;
-        let export = |(name, binding): (Value, Value)| {
-            Some((
-                name.as_symbol()?.name(self.cx).into_owned(),
-                Export::Defined(Binding::of(binding)?),
-            ))
-        };
-        Ok(exports.iter().filter_map(export).collect())
+        self.cx.charge(exports.len() + 1)?;
+        let exports =
+            exports.iter().filter_map(|(name, binding)| name.as_symbol().zip(Binding::of(binding)));
+        exports
+            .map(|(name, binding)| {
+                Ok((spelling_of(self.cx, name).into_owned(), Export::Defined(binding)))
+            })
+            .collect()
     }
 
     fn load_libraries(&mut self, file: &str, text: String, items: &mut Vec<Item>) -> Result<()> {
@@ -303,8 +314,12 @@ impl Expander<'_> {
     }
 
     /// The statement will not run, so neither will the bodies of the libraries that it met.
-    pub(super) fn forget_new_libraries(&mut self) -> Result<()> {
-        let mut keys = self.new_libraries.iter();
-        keys.try_for_each(|key| libraries(self.cx).insert(self.cx, (*key).into(), Value::NIL))
+    pub(super) fn forget_new_libraries(&mut self) {
+        let all = libraries(self.cx);
+        for key in self.new_libraries.iter().map(|key| Value::from(*key)) {
+            if let Some(position) = all.find(self.cx, key.eqv_hash(), |other| other == key) {
+                all.remove_at(self.cx, position);
+            }
+        }
     }
 }

@@ -22,11 +22,15 @@ use files::{File, Spot};
 pub use keyword::Keyword;
 use q_core::raw::*;
 pub use rules::Macro;
-pub use scope::base_symbol;
+pub use scope::{Alias, base_symbol};
 use scope::{Meaning, Scope, Site, is_identifier};
 
 use super::environment::{Binding, Environment};
 use super::library;
+use crate::primitives::arrays::Text;
+use crate::primitives::pairs::shape;
+use crate::primitives::symbols::spelling_of;
+use crate::primitives::{FORM_BYTES, Scratch};
 
 /// A datum, with its place or else that of the nearest form around it that has one.
 #[derive(Clone, Copy)]
@@ -59,6 +63,10 @@ struct Expander<'a> {
     has_aliases: bool,
     /// The libraries whose bodies this statement will run.
     new_libraries: Vec<Symbol>,
+    /// Grows with each form that is taken apart, as shared structure is lowered as a tree.
+    scratch: Scratch,
+    /// The memory that the present match of a rule holds.
+    match_bytes: usize,
 }
 
 /// How many times over one form may be rewritten. No collection frees the forms meanwhile.
@@ -74,6 +82,8 @@ pub fn expand(
     let spot = Spot { file: 0, span: place.as_ref().map(|place| place.span).unwrap_or_default() };
     let mut expander = Expander {
         ir: Ir::new(cx, None)?,
+        scratch: Scratch::new(cx),
+        match_bytes: 0,
         cx,
         files: Vec::new(),
         spot,
@@ -87,7 +97,7 @@ pub fn expand(
     match expander.statement(Form { datum, spot }) {
         Ok(expr) => Ok((expander.ir, expr)),
         Err(error) => {
-            expander.forget_new_libraries()?;
+            expander.forget_new_libraries();
             Err(expander.placed(spot, error))
         }
     }
@@ -112,11 +122,10 @@ impl Expander<'_> {
 
     /// The items of a list, and what follows its last pair.
     fn dotted_parts(&self, list: Form) -> Result<(Vec<Form>, Form)> {
-        let (len, tail) = list
-            .datum
-            .list_shape()
+        let (len, tail) = shape(self.cx, list.datum)?
             .ok_or_else(|| self.error(list.spot, "this form is circular"))?;
         self.cx.charge(len + 1)?;
+        self.scratch.grow(self.cx, (len + 1) * FORM_BYTES)?;
         let (mut parts, mut rest) = (Vec::with_capacity(len), list.datum);
         while let Some(pair) = rest.as_pair() {
             parts.push(Form { datum: pair.car(), spot: self.spot_of_car(pair, list.spot) });
@@ -215,7 +224,7 @@ impl Expander<'_> {
     /// forward references, which keep the faster kind of call.
     fn is_doubtful(&mut self, operator: Value) -> Result<bool> {
         let Some(name) = operator.as_symbol() else { return Ok(false) };
-        if self.site.scope.is_some() && !library::is_extra(&name.name(self.cx)) {
+        if self.site.scope.is_some() && !library::is_extra(&spelling_of(self.cx, name)) {
             return Ok(false);
         }
         let meaning = self.meaning(operator)?;
@@ -290,9 +299,12 @@ impl Expander<'_> {
                 self.ir.with_handler(self.cx, handler, body)
             }
             (SyntaxError, [message, irritants @ ..]) => {
-                let text = message.datum.as_string().map(|text| text.text(self.cx).into_owned());
+                const SHOWN: usize = 20;
+                let text = message.datum.as_string().map(|text| Text(text).owned(self.cx));
                 let mut words = vec![text.unwrap_or_else(|| self.cx.show(message.datum))];
-                words.extend(irritants.iter().map(|irritant| self.cx.show(irritant.datum)));
+                words.extend(
+                    irritants.iter().take(SHOWN).map(|irritant| self.cx.show(irritant.datum)),
+                );
                 Err(self.error(form.spot, words.join(" ")))
             }
             (Define | DefineValues | DefineRecordType | DefineSyntax, _) => Err(self

@@ -4,7 +4,9 @@ use q_core::raw::*;
 
 use super::scope::{Meaning, is_identifier};
 use super::{Expander, Macro};
+use crate::primitives::charge_elements;
 use crate::primitives::equality::{Sameness, equal};
+use crate::primitives::pairs::shape;
 use crate::scheme::environment::Binding;
 
 /// How many ellipses may govern one variable, which bounds the depth of a [`Match`].
@@ -60,7 +62,7 @@ impl Macro {
             variables.push((pattern, ellipses));
         }
         let mut rest = pattern.as_vector().map_or(Ok(pattern), |vector| cx.list(vector.iter()))?;
-        match rest.list_shape() {
+        match shape(cx, rest)? {
             None => return wrong("this pattern is circular"),
             Some((0, _)) => return Ok(()),
             Some(_) => {}
@@ -92,6 +94,7 @@ impl Expander<'_> {
     ) -> Result<bool> {
         while let Some(pair) = pattern.as_pair() {
             self.cx.charge(1)?;
+            self.cx.reserve(size_of_val(&matches[..]))?;
             let rests = match (rules.after_ellipsis(self.cx, pair), datum.as_pair()) {
                 (Some(after), _) => self
                     .match_many(rules, pair.car(), after, datum, matches)?
@@ -109,10 +112,12 @@ impl Expander<'_> {
             return Ok(true);
         }
         if is_identifier(pattern) {
-            return Ok(!rules.is_literal(pattern) || self.is_literal_use(rules, pattern, datum)?);
+            return Ok(!rules.is_literal(self.cx, pattern)
+                || self.is_literal_use(rules, pattern, datum)?);
         }
         match pattern.as_vector().zip(datum.as_vector()) {
             Some((patterns, data)) => {
+                charge_elements(self.cx, patterns.len() + data.len())?;
                 let (patterns, data) = (self.cx.list(patterns.iter())?, self.cx.list(data.iter())?);
                 self.match_part(rules, patterns, data, matches)
             }
@@ -139,14 +144,15 @@ impl Expander<'_> {
         list: Value,
         matches: &mut Matches,
     ) -> Result<Option<Value>> {
-        let lengths = list.list_shape().zip(after.list_shape());
+        let lengths = shape(self.cx, list)?.zip(shape(self.cx, after)?);
         let Some(count) = lengths.and_then(|((all, _), (needed, _))| all.checked_sub(needed))
         else {
             return Ok(None);
         };
         let variables = rules.variables(self.cx, pattern)?;
         self.cx.charge(count + 1)?;
-        self.cx.reserve(count * variables.len() * size_of::<Match>())?;
+        self.match_bytes += count * variables.len() * size_of::<Match>();
+        self.cx.reserve(self.match_bytes)?;
         let mut columns: Vec<_> = variables.iter().map(|_| Vec::with_capacity(count)).collect();
         let (mut items, mut row) = (list.list_items(), Matches::new());
         for item in items.by_ref().take(count) {

@@ -5,10 +5,12 @@ use q_core::raw::*;
 use super::pattern::Matches;
 use super::scope::{Meaning, Site, base_symbol, is_identifier};
 use super::{Expanded, Expander, Form, Keyword, Spot, template};
+use crate::primitives::symbols::is_spelt;
 use crate::scheme::environment::Binding;
 
-/// Its slots are the rules, a [`Site`], the literals, and the ellipsis. That is `NIL` for `...`, or
-/// `FALSE` where a variable has that name, so that only another macro's `...` is one.
+/// Its slots are the rules, a [`Site`], a table of the literals, and the ellipsis. That is `NIL`
+/// for `...`, or `FALSE` where a variable has that name, so that only another macro's `...`
+/// is one.
 static MACRO: Class = Class::new("macro");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,8 +36,8 @@ impl Macro {
         self.0.get(0).list_items().filter_map(Value::as_pair).map(|rule| (rule.car(), rule.cdr()))
     }
 
-    pub(super) fn is_literal(self, identifier: Value) -> bool {
-        self.0.get(3).list_items().any(|literal| literal == identifier)
+    pub(super) fn is_literal(self, cx: &Runtime, identifier: Value) -> bool {
+        self.0.get(3).as_table().is_some_and(|literals| literals.get(cx, identifier).is_some())
     }
 
     pub(super) fn is_ellipsis(self, cx: &Runtime, datum: Value) -> bool {
@@ -44,20 +46,20 @@ impl Macro {
             Value::FALSE => datum.as_symbol().is_none() && is_written(cx, datum, "..."),
             chosen => datum == chosen,
         };
-        is_so && !self.is_literal(datum)
+        is_so && !self.is_literal(cx, datum)
     }
 
     /// Whether an identifier in a pattern stands for part of the form.
     pub(super) fn is_variable(self, cx: &Runtime, datum: Value) -> bool {
         is_identifier(datum)
-            && !self.is_literal(datum)
+            && !self.is_literal(cx, datum)
             && !is_written(cx, datum, "_")
             && !self.is_ellipsis(cx, datum)
     }
 }
 
 fn is_written(cx: &Runtime, datum: Value, name: &str) -> bool {
-    base_symbol(datum).is_some_and(|symbol| symbol.name(cx) == name)
+    base_symbol(datum).is_some_and(|symbol| is_spelt(cx, symbol, name))
 }
 
 impl Expander<'_> {
@@ -92,9 +94,11 @@ impl Expander<'_> {
             }
             [] => return Err(self.malformed(KEYWORD, spot)),
         };
-        let literals = self.parts(KEYWORD, literals)?;
-        literals.iter().try_for_each(|literal| self.name_of(*literal).map(drop))?;
-        let literals = self.cx.list(literals.iter().map(|literal| literal.datum))?;
+        let table = self.cx.table(Value::NIL);
+        for literal in self.parts(KEYWORD, literals)? {
+            self.name_of(literal)?;
+            table.insert(self.cx, literal.datum, Value::TRUE)?;
+        }
         let mut rules = Vec::new();
         for form in forms {
             match self.parts(KEYWORD, *form)?[..] {
@@ -105,8 +109,9 @@ impl Expander<'_> {
             }
         }
         let [top, scope] = self.site.slots();
-        let made =
-            Macro(self.cx.object(&MACRO, [self.cx.list(rules)?, top, scope, literals, ellipsis]));
+        let made = Macro(
+            self.cx.object(&MACRO, [self.cx.list(rules)?, top, scope, table.into(), ellipsis]),
+        );
         for ((pattern, _), form) in made.rules().zip(forms) {
             made.variables(self.cx, pattern).map_err(|error| self.placed(form.spot, error))?;
         }
@@ -117,6 +122,8 @@ impl Expander<'_> {
     pub(super) fn rewrite(&mut self, rules: Macro, form: Form) -> Result<Form> {
         let use_ = form.datum.as_pair().expect("a use of a macro is a pair");
         for (pattern, template) in rules.rules() {
+            self.cx.charge(1)?;
+            self.match_bytes = 0;
             let mut matches = Matches::new();
             if self.matches(rules, pattern, use_.cdr(), &mut matches)? {
                 self.has_aliases = true;

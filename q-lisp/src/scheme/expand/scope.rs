@@ -10,8 +10,31 @@ use q_core::raw::*;
 use super::{Expander, Form, Keyword};
 use crate::scheme::environment::{Binding, Environment};
 
-/// Its slots are the identifier that it renames, and a [`Site`].
+/// Its first slots are the identifier that it renames, and a [`Site`].
 static ALIAS: Class = Class::new("identifier");
+
+/// The symbol at the end of the chain of renamings.
+const BASE: usize = 3;
+/// Its binding at the top level, or `NIL`. An alias stands in one statement and so has at most one,
+/// which dies with it.
+const DEFINITION: usize = 4;
+
+#[derive(Clone, Copy)]
+pub struct Alias(Object);
+
+impl Alias {
+    pub fn of(value: Value) -> Option<Alias> {
+        value.as_object(&ALIAS).map(Alias)
+    }
+
+    pub fn definition(self) -> Option<Binding> {
+        Binding::of(self.0.get(DEFINITION))
+    }
+
+    pub fn define(self, cx: &Runtime, binding: Binding) {
+        self.0.set(cx, DEFINITION, binding.into());
+    }
+}
 
 /// A place in a program. Local scopes last for one statement, as do the macros defined in them.
 #[derive(Clone, Copy)]
@@ -45,7 +68,8 @@ pub enum Meaning {
 
 pub fn alias(cx: &Runtime, name: Value, site: Site) -> Value {
     let [top, scope] = site.slots();
-    cx.object(&ALIAS, [name, top, scope]).into()
+    let base = base_symbol(name).map_or(name, Value::from);
+    cx.object(&ALIAS, [name, top, scope, base, Value::NIL]).into()
 }
 
 pub fn is_identifier(value: Value) -> bool {
@@ -53,11 +77,8 @@ pub fn is_identifier(value: Value) -> bool {
 }
 
 /// The symbol that an identifier was written as.
-pub fn base_symbol(mut identifier: Value) -> Option<Symbol> {
-    while let Some(alias) = identifier.as_object(&ALIAS) {
-        identifier = alias.get(0);
-    }
-    identifier.as_symbol()
+pub fn base_symbol(identifier: Value) -> Option<Symbol> {
+    identifier.as_object(&ALIAS).map_or(identifier, |alias| alias.get(BASE)).as_symbol()
 }
 
 impl Expander<'_> {
@@ -79,9 +100,8 @@ impl Expander<'_> {
         let name = self.name_of(identifier)?;
         let scope = self.site.scope.expect("a scope is open");
         if self.scopes[scope].names.insert(identifier.datum, meaning).is_some() {
-            return Err(
-                self.error(identifier.spot, format!("{} is bound twice", name.name(self.cx)))
-            );
+            return Err(self
+                .error(identifier.spot, format!("{} is bound twice", self.cx.show(name.into()))));
         }
         Ok(())
     }
@@ -108,6 +128,7 @@ impl Expander<'_> {
             if let Some(binding) = site.top.known(self.cx, identifier) {
                 return Ok(Meaning::Other(binding));
             }
+            self.cx.charge(1)?;
             (identifier, site) = (alias.get(0), Site::of(alias));
         }
         let name = identifier.as_symbol().expect("an identifier is a symbol or an alias");
@@ -129,10 +150,13 @@ impl Expander<'_> {
 /// A datum that is met inside itself stands for itself: cycles come from the reader, not from
 /// templates, so they hold no aliases.
 fn strip(cx: &Runtime, datum: Value, done: &mut HashMap<Value, Value>) -> Result<Value> {
+    const ENTRY_BYTES: usize = size_of::<(Value, Value)>();
     if let Some(stripped) = base_symbol(datum).map(Value::from).or(done.get(&datum).copied()) {
         return Ok(stripped);
     }
     if let Some(vector) = datum.as_vector() {
+        cx.charge(vector.len() + 1)?;
+        cx.reserve(vector.len() * size_of::<Value>() + done.len() * ENTRY_BYTES)?;
         done.insert(datum, datum);
         let items = vector.iter().map(|item| cx.deeper(|| strip(cx, item, done)));
         let items = items.collect::<Result<Vec<_>>>()?;
@@ -144,6 +168,7 @@ fn strip(cx: &Runtime, datum: Value, done: &mut HashMap<Value, Value>) -> Result
     let (mut pairs, mut rest) = (Vec::new(), datum);
     while let Some(pair) = rest.as_pair().filter(|_| !done.contains_key(&rest)) {
         cx.charge(1)?;
+        cx.reserve(done.len() * ENTRY_BYTES)?;
         done.insert(rest, rest);
         pairs.push(pair);
         rest = pair.cdr();
