@@ -3,6 +3,7 @@
 use super::context::dialect_id;
 use super::{Builder, Context, Dialect, Error, Result, Value};
 use crate::diagnostic::Diagnostic;
+pub use crate::heap::Refusals;
 use crate::host::System;
 use crate::raw;
 use crate::runtime::Mode;
@@ -36,7 +37,7 @@ pub fn force_native<E>(builder: Builder<E>, is_forced: bool) -> Builder<E> {
 
 /// Numbers the engine's requests for memory from now on, and has the system seem to refuse some.
 /// It gives how many there were since it was last called.
-pub fn refuse_memory(cx: &mut Context, requests: Option<std::ops::Range<u64>>) -> u64 {
+pub fn refuse_memory(cx: &mut Context, requests: Option<Refusals>) -> u64 {
     cx.runtime_mut().heap.refuse(requests)
 }
 

@@ -29,6 +29,7 @@ pub(crate) use block::{BLOCK_BYTES, GRANULE, WATCHED};
 pub(crate) use collect::{Extent, Roots};
 pub(crate) use fuel::Fuel;
 use quota::Quota;
+pub use quota::Refusals;
 pub(crate) use quota::out_of_memory;
 use space::{CLASS_COUNT, MAX_SMALL_WORDS, Run, Space, size_class};
 use symbols::SymbolTable;
@@ -41,7 +42,7 @@ use crate::value::{Header, Kind, OBJECT_TAG, Raw, Value};
 /// How much is allocated between minor collections, unless the limit is near.
 const NURSERY_BYTES: usize = 2 << 20;
 
-/// Making a large object costs a step for so many bytes.
+/// Filling or copying so many bytes costs a step.
 const BYTES_PER_STEP: usize = 128;
 
 /// Under stress, this much old data buys one more step between collections.
@@ -136,6 +137,14 @@ impl Heap {
         self.fuel.burn(u32::try_from(steps).unwrap_or(u32::MAX));
     }
 
+    /// Counts the copying, hashing or scanning of so many bytes.
+    #[inline]
+    pub fn spend_on_bytes(&self, bytes: usize) {
+        if bytes >= BYTES_PER_STEP {
+            self.spend(bytes / BYTES_PER_STEP);
+        }
+    }
+
     /// Has the clock and the interrupt flag read before the next step. It is for work that may be
     /// slow but should cost no steps, such as the making of a message.
     pub fn hurry(&self) {
@@ -166,7 +175,7 @@ impl Heap {
     fn refill(&self, class: usize, bytes: usize) -> *mut u64 {
         let mut space = self.space.borrow_mut();
         let cells = space.next_run(class);
-        if self.quota.is_refused_on_trial() {
+        if self.quota.is_refused_on_trial(BLOCK_BYTES) {
             space.starve();
         }
         self.count(if space.is_starved() { self.threshold } else { cells.len() });
@@ -215,7 +224,7 @@ impl Heap {
         self.count(bytes);
         // When frames are sealed depends on the tier, and counts of steps must not.
         if kind != Kind::Segment {
-            self.spend(bytes / BYTES_PER_STEP);
+            self.spend_on_bytes(bytes);
         }
         // SAFETY: the cell is fresh.
         Ok(unsafe { with_header(cell, kind, len) })

@@ -36,10 +36,17 @@ pub(super) struct Quota {
     trial: Option<Trial>,
 }
 
-/// Refusals that a test has ordered.
+/// The requests for memory that a test wants refused.
+#[derive(Clone)]
+pub struct Refusals {
+    /// Smaller requests are granted, and not numbered.
+    pub least_bytes: usize,
+    pub numbers: Range<u64>,
+}
+
 struct Trial {
     requests: Cell<u64>,
-    refused: Range<u64>,
+    refused: Refusals,
 }
 
 impl Quota {
@@ -53,9 +60,10 @@ impl Quota {
     }
 
     /// Counts a request to the system, and says whether a test has it refused.
-    pub fn is_refused_on_trial(&self) -> bool {
+    pub fn is_refused_on_trial(&self, bytes: usize) -> bool {
         self.trial.as_ref().is_some_and(|Trial { requests, refused }| {
-            refused.contains(&requests.replace(requests.get() + 1))
+            bytes >= refused.least_bytes
+                && refused.numbers.contains(&requests.replace(requests.get() + 1))
         })
     }
 }
@@ -69,7 +77,7 @@ impl Heap {
     }
 
     /// Starts or ends a trial, and gives the count of requests in the former one.
-    pub(crate) fn refuse(&mut self, refused: Option<Range<u64>>) -> u64 {
+    pub(crate) fn refuse(&mut self, refused: Option<Refusals>) -> u64 {
         let trial = refused.map(|refused| Trial { requests: Cell::new(0), refused });
         let former = std::mem::replace(&mut self.quota.trial, trial);
         self.set_limit(self.quota.limit);
@@ -93,7 +101,7 @@ impl Heap {
         if bytes.saturating_add(since_due) > limit.saturating_sub(overdrawn.saturating_sub(limit)) {
             return Err(self.over_limit());
         }
-        let is_refused = self.quota.is_refused_on_trial()
+        let is_refused = self.quota.is_refused_on_trial(bytes)
             || self.space.borrow().is_starved()
             || !self.system_has_room(bytes);
         if is_refused { Err(out_of_memory()) } else { Ok(()) }

@@ -60,14 +60,14 @@ impl System {
     /// Opens a file to read it.
     pub fn open(&self, path: impl AsRef<Path>, meter: &dyn Meter) -> Result<OpenFile> {
         let path = path.as_ref();
-        Ok(OpenFile::new(self.open_to_read(path, meter)?, &path.to_string_lossy()))
+        self.counted(&path.to_string_lossy(), || self.open_to_read(path, meter))
     }
 
     /// Makes or empties a file, and opens it to be written and read.
     pub fn create(&self, path: &str, meter: &dyn Meter) -> Result<OpenFile> {
         let mut options = File::options();
         options.read(self.allow.contains(Allow::READ)).write(true).create(true).truncate(true);
-        Ok(OpenFile::new(self.open_to_write(path, &options, meter)?, path))
+        self.counted(path, || self.open_to_write(path, &options, meter))
     }
 
     pub(super) fn open_to_read(&self, path: &Path, meter: &dyn Meter) -> Result<File> {

@@ -24,9 +24,10 @@ mod thread;
 mod wait;
 mod writing;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use allow::Allow;
 pub use clock::Zone;
@@ -63,6 +64,8 @@ pub struct System {
     input: input::Input,
     outputs: RefCell<output::Outputs>,
     unwritten: RefCell<Option<open::Unwritten>>,
+    /// Each open file holds a reference to it.
+    open_files: OnceCell<Arc<()>>,
     /// How often the engine has done what may change a file.
     changes: Cell<u64>,
     jobs: RefCell<jobs::Jobs>,
@@ -84,6 +87,7 @@ impl System {
             input: input::Input::default(),
             outputs: RefCell::default(),
             unwritten: RefCell::default(),
+            open_files: OnceCell::new(),
             changes: Cell::new(0),
             jobs: RefCell::default(),
             terminal: None,

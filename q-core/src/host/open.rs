@@ -13,6 +13,7 @@ use crate::diagnostic::{Cause, Diagnostic, Meter, Result};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 const LONGEST_PIECE: usize = 4 << 10;
+const MOST_OPEN_FILES: usize = 256;
 
 /// Says how much of a file may be read ahead, where that is not all that there is.
 type Ration = Box<dyn FnMut(&File) -> usize + Send>;
@@ -29,6 +30,8 @@ pub struct OpenFile {
     is_regular: bool,
     pub(super) ration: Option<Ration>,
     pub(super) pending: Option<Pending>,
+    /// Its share in the count of the engine's open files.
+    ticket: Option<Arc<()>>,
 }
 
 /// Bytes on their way to a regular file.
@@ -45,6 +48,24 @@ impl Unwritten {
     }
 }
 
+impl System {
+    /// Opens a file that a script may keep, unless it has too many. They are the host's descriptors.
+    pub(super) fn counted(
+        &self,
+        name: &str,
+        open: impl FnOnce() -> Result<File>,
+    ) -> Result<OpenFile> {
+        let ticket = Arc::clone(self.open_files.get_or_init(Arc::default));
+        if Arc::strong_count(&ticket) > MOST_OPEN_FILES + 1 && !self.owns_process {
+            let message = format!("cannot open {name}: {MOST_OPEN_FILES} files are open already");
+            return Err(Diagnostic::new(Cause::File, message).with_help("close each after use"));
+        }
+        let mut file = OpenFile::new(open()?, name);
+        file.ticket = Some(ticket);
+        Ok(file)
+    }
+}
+
 impl OpenFile {
     pub(super) fn new(file: File, name: &str) -> Self {
         Self {
@@ -57,6 +78,7 @@ impl OpenFile {
             lines: 0,
             ration: None,
             pending: None,
+            ticket: None,
         }
     }
 

@@ -78,17 +78,21 @@ impl System {
         options.create_new(creates && matches!(if_present, IfPresent::Fail | IfPresent::Decline));
         let from_root = self.absolute_directory().map_err(refusal)?.join(path);
         let from_root = from_root.to_str().unwrap_or(path).to_owned();
-        // Even a file that is to be superseded is opened, to learn now whether it may be written.
-        let file = self.open_to_write(path, &options, meter)?;
         let is_superseded = if_present == IfPresent::Supersede && standard_stream(path).is_none();
-        let (file, pending) = match old {
-            None => (file, Some(Pending::Made(from_root))),
-            Some(old) if is_superseded && old.is_file() => {
-                (self.scratch_for(path)?, Some(Pending::Draft(from_root)))
-            }
-            Some(_) => (file, None),
+        let pending = match old {
+            None => Some(Pending::Made(from_root)),
+            Some(old) if is_superseded && old.is_file() => Some(Pending::Draft(from_root)),
+            Some(_) => None,
         };
-        let mut file = OpenFile::new(file, path);
+        let mut file = self.counted(path, || {
+            // Even a file that is to be superseded is opened, to learn now whether it may be written.
+            let file = self.open_to_write(path, &options, meter)?;
+            if matches!(pending, Some(Pending::Draft(_))) {
+                self.scratch_for(path)
+            } else {
+                Ok(file)
+            }
+        })?;
         file.pending = pending;
         Ok(Some(file))
     }

@@ -80,7 +80,11 @@ arguments! {
     Cow<'a, Real>, "a real number", |_, value| value.as_real();
     Cow<'a, Integer>, "an integer", |_, value| value.as_integer();
     char, "a character", |_, value| value.as_char();
-    String, "a string", |cx, value| Some(value.as_string()?.text(cx).into_owned());
+    String, "a string", |cx, value| {
+        let text = value.as_string()?.text(cx);
+        cx.spend_on_bytes(text.len());
+        Some(text.into_owned())
+    };
     Str, "a string", |_, value| value.as_string();
     Pair, "a pair", |_, value| value.as_pair();
     Vector, "a vector", |_, value| value.as_vector();

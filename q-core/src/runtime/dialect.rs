@@ -445,16 +445,4 @@ impl Runtime {
         let mut translations = installed.filter_map(|member| member.dialect.manners().translation);
         translations.find_map(|translation| (translation.write)(self, value))
     }
-
-    /// Runs `action` outside all limits, so that step counts do not depend on what was loaded
-    /// before, and nothing is left half set up. No collection happens meanwhile.
-    pub fn exempt<T>(&mut self, action: impl FnOnce(&mut Runtime) -> T) -> T {
-        let (steps, started) = (self.heap.fuel.steps(), std::time::Instant::now());
-        let result = self.undivided(action);
-        if !self.budget.exempt {
-            self.budget.postpone(started.elapsed());
-        }
-        self.budget.refuel(&self.heap, steps);
-        result
-    }
 }

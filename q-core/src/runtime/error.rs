@@ -12,6 +12,9 @@ static ERROR: Class = Class::new("error");
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct ErrorObject(Object);
 
+/// About what an entry of a trace takes, with its excerpt.
+const PLACE_BYTES: usize = 256;
+
 const CULPRIT: usize = 0;
 const IRRITANTS: usize = 1;
 const REPORTER: usize = 2;
@@ -72,12 +75,11 @@ impl Runtime {
     pub fn error_object(&self, mut diagnostic: Diagnostic) -> ErrorObject {
         let blames = std::mem::take(&mut diagnostic.has_culprit);
         let culprit = if blames { self.culprit.replace(Value::NIL) } else { Value::MISSING };
-        self.count(size_of_val(&*diagnostic) + diagnostic.message.len());
-        ErrorObject(self.object_with(
-            &ERROR,
-            [culprit, Value::NIL, Value::NIL, Value::NIL],
-            diagnostic,
-        ))
+        let text = diagnostic.message.len() + diagnostic.help.as_ref().map_or(0, String::len);
+        let bytes = size_of_val(&*diagnostic) + text + diagnostic.trace.len() * PLACE_BYTES;
+        self.spend_on_bytes(text);
+        let slots = [culprit, Value::NIL, Value::NIL, Value::NIL];
+        ErrorObject(self.object_owning(&ERROR, slots, diagnostic, bytes))
     }
 
     /// Names the value at fault, for [`ErrorObject::culprit`].

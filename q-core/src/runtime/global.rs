@@ -227,7 +227,6 @@ impl Runtime {
             }
         };
         let error = self.blame(error, global.name());
-        self.hurry();
         let known = self.dialects.get(global.owner()).map(|dialect| dialect.names(self, global));
         match nearest(&name, known.iter().flatten().map(String::as_str)) {
             Some(near) => error.with_help(format!("did you mean {near}?")),

@@ -88,6 +88,23 @@ impl Default for Limits {
     }
 }
 
+/// A library loads outside the limits. But Lisp's reads data that a script can change, and can so
+/// be made to run the script's code. These bounds are far beyond what any honest load needs.
+#[derive(Clone, Copy)]
+struct Load {
+    end: u64,
+    started: Instant,
+}
+
+impl Load {
+    const STEPS: u64 = 2_000_000;
+    const BYTES: usize = 64 << 20;
+    /// After this, the deadline and an interrupt can end it.
+    const TIME: Duration = Duration::from_millis(250);
+    /// The most time that one outermost call gets back.
+    const GRACE: Duration = Duration::from_secs(1);
+}
+
 /// The limits, and how much of them the current call has used.
 #[derive(Default)]
 pub(crate) struct Budget {
@@ -95,8 +112,10 @@ pub(crate) struct Budget {
     pub interrupt: Arc<AtomicBool>,
     /// Whether the limits are lifted, as they are while a dialect loads its own library.
     pub exempt: bool,
-    /// The step count by which the definition that is being loaded must be done.
-    pub load_end: Option<u64>,
+    /// The bounds on the part of a library that is being loaded.
+    load: Option<Load>,
+    /// How much more time that is spent outside the limits may be given back.
+    grace: Duration,
     /// Whether a builtin that holds raw values is waiting for a hook.
     pub holds_collector: bool,
     /// The step count at which the run pauses, if it is a task.
@@ -132,11 +151,16 @@ impl Budget {
 
     #[inline]
     pub fn restart_clock(&mut self) {
-        self.deadline = self.limits.time.and_then(|time| Instant::now().checked_add(time));
+        self.deadline = self.limits.time.and_then(|time| {
+            self.grace = Load::GRACE;
+            Instant::now().checked_add(time)
+        });
     }
 
     /// Gives back time that was spent outside the limits.
     pub fn postpone(&mut self, by: Duration) {
+        let by = by.min(self.grace);
+        self.grace -= by;
         self.deadline = self.deadline.and_then(|deadline| deadline.checked_add(by));
     }
 
@@ -164,16 +188,16 @@ impl Budget {
     /// Checks all but memory and depth. Unless `now`, it reads the clock only now and then.
     pub fn check(&self, heap: &Heap, now: bool) -> Result<()> {
         let steps = heap.fuel.steps();
-        if self.load_end.is_some_and(|end| steps > end) {
+        if self.load.is_some_and(|load| steps > load.end) {
             return Err(Diagnostic::new(
                 Cause::Steps,
                 "a script has damaged data that the library needs",
             ));
         }
-        if self.exempt {
+        if self.exempt && self.load.is_none_or(|load| load.started.elapsed() < Load::TIME) {
             return Ok(());
         }
-        if let Some(limit) = self.limits.steps.filter(|limit| steps > *limit) {
+        if let Some(limit) = self.limits.steps.filter(|limit| steps > *limit && !self.exempt) {
             return Err(Diagnostic::new(
                 Cause::Steps,
                 format!("the step limit of {limit} was reached"),
@@ -208,7 +232,10 @@ impl Budget {
         if level >= MAX_GUARDED {
             return Err(Diagnostic::new(Cause::Depth, "the program is nested too deeply"));
         }
-        heap.admit(level as usize * LEVEL_BYTES)?;
+        if level % 64 == 63 {
+            heap.admit(level as usize * LEVEL_BYTES)?;
+        }
+        heap.spend(1);
         self.guarded.set(level + 1);
         Ok(level)
     }
@@ -295,6 +322,32 @@ impl Runtime {
         self.budget.exempt = was_exempt;
         self.heap.fuel.stop();
         result
+    }
+
+    /// Runs `action` outside all limits, so that step counts do not depend on what was loaded
+    /// before, and nothing is left half set up. No collection happens meanwhile.
+    pub fn exempt<T>(&mut self, action: impl FnOnce(&mut Runtime) -> T) -> T {
+        let (steps, started) = (self.heap.fuel.steps(), Instant::now());
+        let result = self.undivided(action);
+        if !self.budget.exempt {
+            self.budget.postpone(started.elapsed());
+        }
+        self.budget.refuel(&self.heap, steps);
+        result
+    }
+
+    /// [`Runtime::exempt`], within the bounds of a [`Load`]. One that fails can be tried again
+    /// and again, so its steps count.
+    pub(crate) fn loading(&mut self, load: impl FnOnce(&mut Runtime) -> Result<()>) -> Result<()> {
+        let (outer, start) = (self.budget.load, self.heap.fuel.steps());
+        let started = outer.map_or_else(Instant::now, |outer| outer.started);
+        self.budget.load = Some(Load { end: start + Load::STEPS, started });
+        let (result, end) = self.exempt(|cx| {
+            cx.heap.set_limit(cx.heap.used_bytes() + Load::BYTES);
+            (load(cx), cx.heap.fuel.steps())
+        });
+        self.budget.load = outer;
+        result.inspect_err(|_| self.spend((end - start) as usize))
     }
 
     /// How many bytes the heap and the machine code hold, and how many steps have been counted.

@@ -58,12 +58,7 @@ impl FromArgument<'_> for Seq {
     const NEED: Need = Need::Elements;
 
     fn from_argument(cx: &Runtime, value: &Value) -> Option<Seq> {
-        let seq = Seq::new(*value);
-        match seq {
-            Some(seq) => cx.spend(seq.pairs / PAIRS_PER_STEP),
-            None => cx.hurry(),
-        }
-        seq
+        Seq::new(*value).inspect(|seq| cx.spend(seq.pairs / PAIRS_PER_STEP))
     }
 }
 

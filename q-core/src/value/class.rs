@@ -75,8 +75,19 @@ impl Heap {
         slots: [Value; N],
         data: T,
     ) -> Object {
+        self.object_owning(class, slots, data, size_of::<T>())
+    }
+
+    /// The same, for data that takes so many bytes in all, which the next collection will judge.
+    pub(crate) fn object_owning<T: Any + Send, const N: usize>(
+        &self,
+        class: &'static Class,
+        slots: [Value; N],
+        data: T,
+        bytes: usize,
+    ) -> Object {
         let slots = std::iter::once(class.slot()).chain(slots);
-        let raw = self.owning::<Data>(class.kind(), N + 1, slots, Box::new(data), size_of::<T>());
+        let raw = self.owning::<Data>(class.kind(), N + 1, slots, Box::new(data), bytes);
         raw.set_flag(HAS_DATA, true);
         Object(raw)
     }

@@ -11,6 +11,8 @@ use crate::value::{Arity, DialectId, Kind, Procedure, Signature, Value};
 /// How many more calls the handlers of a depth error may make.
 const DEPTH_HEADROOM: usize = 20_000;
 
+const ARGUMENTS_PER_STEP: usize = 64;
+
 impl Runtime {
     /// What a builtin returns, at once, to give several values.
     #[inline]
@@ -368,7 +370,7 @@ impl Runtime {
             .drain(..)
             .enumerate()
             .for_each(|(index, value)| frame.set(ARGUMENTS + index, value));
-        self.heap.fuel.burn(1);
+        self.spend(1 + count / ARGUMENTS_PER_STEP);
         Ok(Step::Call(frame, count, from, style))
     }
 

@@ -52,6 +52,12 @@ impl Runtime {
             self.add_trace(&mut error, frame);
             return self.stop(Err(error));
         }
+        // Finding the fault and wording it may have been slow, and a script can do that in a loop.
+        self.hurry();
+        // Lisp can make any special variable unbound.
+        if self.handlers().value().is_none() {
+            self.handlers().replace(self, Value::NIL);
+        }
         let has_hook = self.hooks(self.dialect).is_some_and(|hooks| hooks.unhandled.is_some());
         if self.handlers().value() == Some(Value::NIL) && !has_hook {
             self.add_trace(&mut error, frame);

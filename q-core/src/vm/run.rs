@@ -363,16 +363,11 @@ impl Runtime {
     /// Runs a file of the running dialect's own library, at once and outside all limits. No
     /// collection happens meanwhile, so the caller may hold values.
     pub fn load_library(&mut self, name: &str, text: &str) -> Result<()> {
-        /// Far more than any definition needs, unless a script has tied a list that it reads in a knot.
-        const MOST_STEPS: u64 = 2_000_000;
-        let outer = self.budget.load_end.replace(self.heap.fuel.steps() + MOST_STEPS);
-        let result = self.exempt(|cx| {
+        self.loading(|cx| {
             let evaluator = cx.evaluator(cx.dialect)?;
             let input = cx.library_source(name, text)?.input(cx, Mode::Library);
             cx.call_aside(evaluator, vec![input.into()]).map(drop)
-        });
-        self.budget.load_end = outer;
-        result
+        })
     }
 }
 

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use nix::time::ClockId;
-use q_core::raw::command;
+use q_core::raw::command::{self, Refusals};
 use q_lang::{Engine, ErrorKind, Limits, Value};
 
 use super::menu::{Menu, fill, on_tier};
@@ -165,7 +165,8 @@ impl<'a> Trial<'a> {
         refused: Option<u64>,
     ) -> Result<Result<(), String>, (&'static str, String)> {
         self.watch.begin(source);
-        command::refuse_memory(&mut self.q, refused.map(|request| request..request + 1));
+        let refusals = refused.map(|at| Refusals { least_bytes: 0, numbers: at..at + 1 });
+        command::refuse_memory(&mut self.q, refusals);
         let ((outcome, mut excess), peak) = allocator::peak_of(|| self.run(source));
         command::refuse_memory(&mut self.q, None);
         match &outcome {

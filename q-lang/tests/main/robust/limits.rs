@@ -44,7 +44,6 @@ const SPINNERS: &[(Dialect, &str)] = &[
         "(let ((*readtable* (copy-readtable))) (set-macro-character #\\! (lambda (s c) (unread-char c s) (values))) (read-from-string \"!\"))",
     ),
     (Lisp, "(do ((x 0 (list x x)) (n 99 (1- n))) ((= n 0) (prin1 x (make-broadcast-stream))))"),
-    (Lisp, "(format (make-broadcast-stream) \"~{~a~:*~}\" '(1))"),
     (Scheme, "(string-length (number->string (expt 7 300000000)))"),
     (Q, "(Scheme (make-string 900000 #\\a)) findall \"(a|aa){900}b\""),
     (Q, ":all = 1 upto 99999 reverse; {all sort; []} do"),
@@ -65,6 +64,10 @@ const HOARDERS: &[(Dialect, &str)] = &[
     (Lisp, "(eval (do ((n 99 (- n 1)) (x 'a (list 'if x x x))) ((= n 0) `(lambda (a) ,x))))"),
     (Lisp, "(let ((h (make-hash-table))) (loop for i from 0 do (setf (gethash i h) i)))"),
     (Lisp, "(do ((x 2 (* x x))) (nil))"),
+    (
+        Scheme,
+        "(let ((text (make-string 99999))) (do ((all '() (cons (guard (e (#t e)) (error text)) all))) (#f)))",
+    ),
     (Q, ":(branch :n) = (n|n; branch n+1)\nbranch 0"),
     (Kdb, "{while[1b;@[{while[1b;x,:x]};1 2;::]]}[]"),
     (Equational, "grow Xs = catch grow (grow [0|Xs]);\ngrow []"),
@@ -147,13 +150,12 @@ fn sleeps_and_programs_are_stopped() {
     let mut q = Engine::builder().allow(Allow::ALL).build().unwrap();
     let pipe = folder.path().join("pipe").display().to_string();
     q.eval::<()>(Q, &format!("run mkfifo {pipe}")).unwrap();
-    let (read, write) = (format!("size ({pipe} lines)"), format!("{pipe} := \"a\""));
+    let read = format!("size ({pipe} lines)");
     let waits = [
         (Lisp, "(sleep 1000)"),
         (Q, "size (run sleep 1000)"),
         (Q, "size (run sleep 1000 | cat)"),
         (Q, &read),
-        (Q, &write),
         (Kdb, "system \"sleep 1000\""),
     ];
     for (dialect, source) in waits {
@@ -259,4 +261,29 @@ fn returns_cannot_outrun_the_memory_limit() {
     );
     assert_eq!(q.eval::<()>(Scheme, &source).unwrap_err().kind(), ErrorKind::Memory);
     assert!(q.get::<i64>(Scheme, "levels").unwrap() < 10_000);
+}
+
+#[test]
+fn open_files_are_limited() {
+    let mut q = Engine::builder().allow(Allow::READ).build().unwrap();
+    let open = "(define all '()) (let more () (set! all (cons (open-input-file \"Cargo.toml\") all)) (more))";
+    assert!(q.eval::<()>(Scheme, open).unwrap_err().message().contains("256 files are open"));
+    q.eval::<()>(Scheme, "(close-port (car all)) (open-input-file \"Cargo.toml\")").unwrap();
+    q.eval::<()>(Scheme, "(for-each close-port all)").unwrap();
+    // Those that are dropped unclosed must not add up.
+    q.eval::<()>(Scheme, "(do ((n 0 (+ n 1))) ((= n 2000)) (open-input-file \"Cargo.toml\"))")
+        .unwrap();
+}
+
+#[test]
+fn code_that_a_script_slips_into_the_library_is_stopped() {
+    let slip = "(labels ((slip (form)
+                   (loop for rest on form
+                         do (cond ((equal (car rest) 'q-int::%next) (setf (car rest) '(load-time-value (sleep 1000))))
+                                  ((consp (car rest)) (slip (car rest)))))))
+                  (slip (find-and (macroexpand-1 '(defmethod f ((x t)))))))
+                (describe-object 1 t)";
+    let mut q = engine(Limits::new().time(SOON));
+    q.eval::<()>(Lisp, "(defun find-and (form) (if (eq (car form) 'and) form (some #'find-and (remove-if #'atom form))))").unwrap();
+    assert_eq!(q.eval::<()>(Lisp, slip).unwrap_err().kind(), ErrorKind::Time);
 }

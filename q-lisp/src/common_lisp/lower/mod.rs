@@ -211,15 +211,14 @@ impl<'a> Lowering<'a> {
         Ok(self.cx.keep(self.cx.closure(&functions::FUNCALL, &captured)?))
     }
 
-    /// Resuming after a macro takes time in proportion to the depth, so that is paid for, and
-    /// bounded as the depth of source text is.
+    /// Expansions may nest as deep as source text may.
     fn count_expansion(&mut self) -> Result<()> {
         self.expansions += 1;
         if self.expansions > MAX_NESTING {
             return Err(Diagnostic::new(Cause::Depth, "macro expansion is nested too deeply")
                 .with_help("a macro that expands into itself needs a case that does not"));
         }
-        self.cx.charge(self.expansions)
+        self.cx.charge(1)
     }
 
     /// A procedure that gives a list of a macro's expansion. It is compiled code, so that the
