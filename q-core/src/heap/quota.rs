@@ -33,6 +33,8 @@ pub(super) struct Quota {
     overdrawn: usize,
     /// Whether a run has ended since then, and so may have let go of it.
     needs_review: bool,
+    /// Whether every request is granted, out of what the system has to spare.
+    is_lenient: bool,
     trial: Option<Trial>,
 }
 
@@ -76,6 +78,11 @@ impl Heap {
         std::mem::replace(&mut self.quota.limit, bytes)
     }
 
+    /// Sets whether the system's spare room may be used, and gives the former setting.
+    pub(crate) fn set_lenient(&mut self, is_lenient: bool) -> bool {
+        std::mem::replace(&mut self.quota.is_lenient, is_lenient)
+    }
+
     /// Starts or ends a trial, and gives the count of requests in the former one.
     pub(crate) fn refuse(&mut self, refused: Option<Refusals>) -> u64 {
         let trial = refused.map(|refused| Trial { requests: Cell::new(0), refused });
@@ -104,7 +111,7 @@ impl Heap {
         let is_refused = self.quota.is_refused_on_trial(bytes)
             || self.space.borrow().is_starved()
             || !self.system_has_room(bytes);
-        if is_refused { Err(out_of_memory()) } else { Ok(()) }
+        if is_refused && !self.quota.is_lenient { Err(out_of_memory()) } else { Ok(()) }
     }
 
     /// Whether machine code may take so many bytes in all. It is never needed, so it gets no

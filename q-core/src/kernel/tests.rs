@@ -139,7 +139,7 @@ fn a_callers_own_operations() {
         assert_eq!(Some(&out), scalar(a, b, |a, b| Some(a.saturating_sub(b))).as_ref());
         zip3([a, b, a], &mut out, |a, b, c| a.wrapping_mul(b) ^ c);
         assert_eq!(Some(out), scalar(a, b, |a, b| Some(a.wrapping_mul(b) ^ a)));
-        let odd = a.iter().map(|n| black_box(n & 1)).sum();
+        let odd: i64 = a.iter().map(|n| black_box(n & 1)).sum();
         assert_eq!(reduce(0, a, |n| n & 1, i64::wrapping_add), odd);
     });
 }

@@ -323,7 +323,11 @@ impl Runtime {
         if let Some(hooks) = self.hooks(id) {
             return Ok(hooks);
         }
-        let hooks = self.exempt(|cx| cx.ask(id, |dialect, cx| dialect.install(cx)))?;
+        // It takes little memory, and cannot be undone or done again if it stops halfway.
+        let was_lenient = self.heap.set_lenient(true);
+        let hooks = self.exempt(|cx| cx.ask(id, |dialect, cx| dialect.install(cx)));
+        self.heap.set_lenient(was_lenient);
+        let hooks = hooks.inspect_err(|error| self.is_broken |= error.cause == Cause::Memory)?;
         self.dialects.members[id.index() - RESERVED].hooks = Some(hooks);
         Ok(hooks)
     }

@@ -34,7 +34,6 @@ fn check(menu: &Menu, watch: &Watch) {
         for (least_bytes, most_tries) in [(4096, u64::MAX), (0, setting("CALLS").unwrap_or(30))] {
             // These also fill the tables that a process makes once.
             let (requests, _) = (run(least_bytes, 0..0, false), run(least_bytes, 0..0, true));
-            println!("{requests} requests of at least {least_bytes} bytes");
             let held = allocator::held();
             for request in (0..requests).step_by(requests.div_ceil(most_tries) as usize) {
                 run(least_bytes, request..request + 1, false);

@@ -15,6 +15,8 @@ fn check(menu: &Menu, watch: &Watch) {
     for seed in seeds(0..500) {
         let mut maker = Maker { menu, q: &mut q, rng: Rng::with_seed(seed), leaves: 0 };
         let source = maker.value(4);
+        // An atom of kdb's that the host has no type for keeps its own only inside a list.
+        let source = menu.all("whole").iter().fold(source, |all, form| form.replace("<v>", &all));
         watch.begin(&format!("seed {seed}: {source}"));
         let text: String = match menu.all("print") {
             [print] => q.eval(menu.dialect, &print.replace("<v>", &source)).unwrap(),
@@ -57,7 +59,7 @@ impl Maker<'_> {
         let letters =
             self.leaves.to_string().into_bytes().into_iter().map(|digit| char::from(digit + 49));
         let name = String::from_iter("leaf".chars().chain(letters));
-        let Maker { q, rng, .. } = self;
+        let Maker { q, rng, menu, .. } = self;
         match sort {
             "byte" => q.set(&name, rng.u8(..)),
             "code" => q.set(&name, character(rng) as u32),
@@ -66,14 +68,16 @@ impl Maker<'_> {
                 q.set(&name, (BigInt::from(rng.i128(..)) << rng.u32(..100)) >> rng.u32(..230))
             }
             "float" => q.set(&name, float(rng)),
-            "string" => {
-                q.set(&name, String::from_iter((0..rng.usize(..6)).map(|_| character(rng))))
-            }
+            "string" => q.set(&name, string(rng, &menu.all("unwritable").concat())),
             _ => panic!("no leaf is a {sort}"),
         }
         .unwrap();
         name
     }
+}
+
+fn string(rng: &mut Rng, unwritable: &str) -> String {
+    (0..rng.usize(..6)).map(|_| character(rng)).filter(|c| !unwritable.contains(*c)).collect()
 }
 
 fn character(rng: &mut Rng) -> char {
