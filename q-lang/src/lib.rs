@@ -50,6 +50,10 @@ struct Readme;
 struct Manual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/limits.md")]
+struct LimitsManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/kdb.md")]
 struct KdbManual;
 
