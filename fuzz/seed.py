@@ -7,6 +7,7 @@ from pathlib import Path
 
 FUZZ = Path(__file__).resolve().parent
 CASES = FUZZ.parent / "tests" / "cases"
+STATEMENTS = 4
 
 
 def sources(folder: Path) -> Iterator[tuple[str, str]]:
@@ -26,9 +27,11 @@ def main() -> None:
     for folder in sorted(CASES.iterdir()):
         for name, source in sources(folder):
             save(f"read_{folder.name}", name, source)
-            # A statement that starts in the first column gets an evaluation of its own.
-            paragraphs = re.sub(r"\n(?=\S)", "\n\n", source)
-            save("evaluate", name, f"{folder.name}\n{paragraphs}")
+            # A statement starts in the first column. Short inputs run fastest.
+            statements = re.split(r"\n(?=\S)", source)
+            for start in range(0, len(statements), STATEMENTS):
+                paragraphs = "\n\n".join(statements[start : start + STATEMENTS])
+                save("evaluate", f"{name}-{start}", f"{folder.name}\n{paragraphs}")
 
 
 if __name__ == "__main__":

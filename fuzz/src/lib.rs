@@ -4,7 +4,7 @@ use q_core::raw::{Mode, command};
 use q_core::text::decode_source;
 use q_lang::{DIALECTS, Dialect, Engine, Error, ErrorKind, Limits, Value};
 
-const LIMITS: Limits = Limits::new().steps(30_000).bytes(8 << 20).depth(2000);
+const LIMITS: Limits = Limits::new().steps(8000).bytes(8 << 20).depth(500);
 
 /// Reads a file's bytes as `Q --check` does, and as a host's `compile` does.
 pub fn read(dialect: Dialect, bytes: &[u8]) {
@@ -17,7 +17,7 @@ pub fn read(dialect: Dialect, bytes: &[u8]) {
 /// Runs what follows a first line that names a dialect, a paragraph at a time, so that the engine
 /// is used again after errors. With the feature `jit` all code is compiled to machine code.
 pub fn evaluate(bytes: &[u8]) {
-    const MOST_PARAGRAPHS: usize = 16;
+    const MOST_PARAGRAPHS: usize = 6;
     let text = String::from_utf8_lossy(bytes);
     let Some((name, source)) = text.split_once('\n') else { return };
     let Some(dialect) = q_lang::dialect(name) else { return };

@@ -194,4 +194,9 @@ pub trait Meter {
     /// Checks that `bytes` more may be allocated. Call it before any allocation whose
     /// size a script chooses.
     fn reserve(&self, bytes: usize) -> Result<()>;
+
+    /// Checks the limits after one turn of a wait for something outside the engine.
+    fn keep_waiting(&self) -> Result<()> {
+        self.charge(0)
+    }
 }

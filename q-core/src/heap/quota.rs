@@ -33,7 +33,7 @@ pub(super) struct Quota {
     overdrawn: usize,
     /// Whether a run has ended since then, and so may have let go of it.
     needs_review: bool,
-    /// Whether every request is granted, out of what the system has to spare.
+    /// Whether small requests are granted, out of what the system has to spare.
     is_lenient: bool,
     trial: Option<Trial>,
 }
@@ -108,10 +108,13 @@ impl Heap {
         if bytes.saturating_add(since_due) > limit.saturating_sub(overdrawn.saturating_sub(limit)) {
             return Err(self.over_limit());
         }
+        if self.quota.is_lenient && bytes < SLACK_BYTES {
+            return Ok(());
+        }
         let is_refused = self.quota.is_refused_on_trial(bytes)
             || self.space.borrow().is_starved()
             || !self.system_has_room(bytes);
-        if is_refused && !self.quota.is_lenient { Err(out_of_memory()) } else { Ok(()) }
+        if is_refused { Err(out_of_memory()) } else { Ok(()) }
     }
 
     /// Whether machine code may take so many bytes in all. It is never needed, so it gets no

@@ -51,7 +51,7 @@ impl System {
         let (start, turn) = (Instant::now(), Duration::from_millis(wait::TURN_MILLISECONDS.into()));
         while let Some(left) = duration.checked_sub(start.elapsed()) {
             std::thread::sleep(left.min(turn));
-            meter.charge(0)?;
+            meter.keep_waiting()?;
         }
         Ok(())
     }

@@ -111,7 +111,7 @@ impl System {
             match options.clone().custom_flags(OFlag::O_NONBLOCK.bits()).open(&path) {
                 Err(error) if error.raw_os_error() == Some(Errno::ENXIO as i32) && is_pipe() => {
                     std::thread::sleep(Duration::from_millis(wait::TURN_MILLISECONDS.into()));
-                    meter.charge(0)?;
+                    meter.keep_waiting()?;
                 }
                 opened => return opened.map_err(|error| failed(action, &error)),
             }

@@ -127,7 +127,7 @@ impl Job {
             } else if self.pipes.is_empty() {
                 std::thread::sleep((quiet_since.elapsed() / 16).clamp(SHORTEST_TURN, longest_turn));
             }
-            meter.charge(0)?;
+            meter.keep_waiting()?;
         }
     }
 

@@ -23,7 +23,7 @@ const BYTES_PER_STEP: usize = 16;
 pub(super) fn until_ready(file: &File, readiness: PollFlags, meter: &dyn Meter) -> Result<()> {
     loop {
         match poll(&mut [PollFd::new(file.as_fd(), readiness)], TURN_MILLISECONDS) {
-            Ok(0) | Err(nix::Error::EINTR) => meter.charge(0)?,
+            Ok(0) | Err(nix::Error::EINTR) => meter.keep_waiting()?,
             // If the file is at fault, the next call on it will say how.
             _ => return Ok(()),
         }
@@ -63,7 +63,7 @@ pub(super) fn read(
         bytes.truncate(start + *outcome.as_ref().unwrap_or(&0));
         match outcome {
             Ok(count) => return Ok(count),
-            Err(error) if is_transient(&error) => meter.charge(0)?,
+            Err(error) if is_transient(&error) => meter.keep_waiting()?,
             Err(error) => return Err(failed(action, &error)),
         }
     }

@@ -323,10 +323,8 @@ impl Runtime {
         if let Some(hooks) = self.hooks(id) {
             return Ok(hooks);
         }
-        // It takes little memory, and cannot be undone or done again if it stops halfway.
-        let was_lenient = self.heap.set_lenient(true);
         let hooks = self.exempt(|cx| cx.ask(id, |dialect, cx| dialect.install(cx)));
-        self.heap.set_lenient(was_lenient);
+        // What was set up by then can be neither undone nor done again.
         let hooks = hooks.inspect_err(|error| self.is_broken |= error.cause == Cause::Memory)?;
         self.dialects.members[id.index() - RESERVED].hooks = Some(hooks);
         Ok(hooks)

@@ -90,20 +90,11 @@ impl Default for Limits {
 
 /// A library loads outside the limits. But Lisp's reads data that a script can change, and can so
 /// be made to run the script's code. These bounds are far beyond what any honest load needs.
-#[derive(Clone, Copy)]
-struct Load {
-    end: u64,
-    started: Instant,
-}
+const LOAD_STEPS: u64 = 2_000_000;
+const LOAD_BYTES: usize = 64 << 20;
 
-impl Load {
-    const STEPS: u64 = 2_000_000;
-    const BYTES: usize = 64 << 20;
-    /// After this, the deadline and an interrupt can end it.
-    const TIME: Duration = Duration::from_millis(250);
-    /// The most time that one outermost call gets back.
-    const GRACE: Duration = Duration::from_secs(1);
-}
+/// The most time that one outermost call gets back for its loads.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// The limits, and how much of them the current call has used.
 #[derive(Default)]
@@ -112,8 +103,8 @@ pub(crate) struct Budget {
     pub interrupt: Arc<AtomicBool>,
     /// Whether the limits are lifted, as they are while a dialect loads its own library.
     pub exempt: bool,
-    /// The bounds on the part of a library that is being loaded.
-    load: Option<Load>,
+    /// The step count by which the definition that is being loaded must be done.
+    load_end: Option<u64>,
     /// How much more time that is spent outside the limits may be given back.
     grace: Duration,
     /// Whether a builtin that holds raw values is waiting for a hook.
@@ -152,7 +143,7 @@ impl Budget {
     #[inline]
     pub fn restart_clock(&mut self) {
         self.deadline = self.limits.time.and_then(|time| {
-            self.grace = Load::GRACE;
+            self.grace = GRACE;
             Instant::now().checked_add(time)
         });
     }
@@ -188,16 +179,13 @@ impl Budget {
     /// Checks all but memory and depth. Unless `now`, it reads the clock only now and then.
     pub fn check(&self, heap: &Heap, now: bool) -> Result<()> {
         let steps = heap.fuel.steps();
-        if self.load.is_some_and(|load| steps > load.end) {
-            return Err(Diagnostic::new(
-                Cause::Steps,
-                "a script has damaged data that the library needs",
-            ));
+        if self.load_end.is_some_and(|end| steps > end) {
+            return Err(damaged_library());
         }
-        if self.exempt && self.load.is_none_or(|load| load.started.elapsed() < Load::TIME) {
+        if self.exempt {
             return Ok(());
         }
-        if let Some(limit) = self.limits.steps.filter(|limit| steps > *limit && !self.exempt) {
+        if let Some(limit) = self.limits.steps.filter(|limit| steps > *limit) {
             return Err(Diagnostic::new(
                 Cause::Steps,
                 format!("the step limit of {limit} was reached"),
@@ -259,6 +247,11 @@ impl Budget {
     }
 }
 
+#[cold]
+fn damaged_library() -> Diagnostic {
+    Diagnostic::new(Cause::Steps, "a script has damaged data that the library needs")
+}
+
 struct Account<'a> {
     budget: &'a Budget,
     heap: &'a Heap,
@@ -284,6 +277,10 @@ impl Meter for Account<'_> {
     fn reserve(&self, bytes: usize) -> Result<()> {
         self.heap.admit(bytes)
     }
+
+    fn keep_waiting(&self) -> Result<()> {
+        if self.budget.load_end.is_some() { Err(damaged_library()) } else { self.settle(true) }
+    }
 }
 
 impl Meter for Runtime {
@@ -295,6 +292,10 @@ impl Meter for Runtime {
     #[inline]
     fn reserve(&self, bytes: usize) -> Result<()> {
         Runtime::reserve(self, bytes)
+    }
+
+    fn keep_waiting(&self) -> Result<()> {
+        self.budget.meter(&self.heap).keep_waiting()
     }
 }
 
@@ -328,7 +329,9 @@ impl Runtime {
     /// before, and nothing is left half set up. No collection happens meanwhile.
     pub fn exempt<T>(&mut self, action: impl FnOnce(&mut Runtime) -> T) -> T {
         let (steps, started) = (self.heap.fuel.steps(), Instant::now());
+        let was_lenient = self.heap.set_lenient(true);
         let result = self.undivided(action);
+        self.heap.set_lenient(was_lenient);
         if !self.budget.exempt {
             self.budget.postpone(started.elapsed());
         }
@@ -336,17 +339,16 @@ impl Runtime {
         result
     }
 
-    /// [`Runtime::exempt`], within the bounds of a [`Load`]. One that fails can be tried again
+    /// [`Runtime::exempt`], within the bounds on a load. One that fails can be tried again
     /// and again, so its steps count.
     pub(crate) fn loading(&mut self, load: impl FnOnce(&mut Runtime) -> Result<()>) -> Result<()> {
-        let (outer, start) = (self.budget.load, self.heap.fuel.steps());
-        let started = outer.map_or_else(Instant::now, |outer| outer.started);
-        self.budget.load = Some(Load { end: start + Load::STEPS, started });
+        let start = self.heap.fuel.steps();
+        let outer = self.budget.load_end.replace(start + LOAD_STEPS);
         let (result, end) = self.exempt(|cx| {
-            cx.heap.set_limit(cx.heap.used_bytes() + Load::BYTES);
+            cx.heap.set_limit(cx.heap.used_bytes() + LOAD_BYTES);
             (load(cx), cx.heap.fuel.steps())
         });
-        self.budget.load = outer;
+        self.budget.load_end = outer;
         result.inspect_err(|_| self.spend((end - start) as usize))
     }
 

@@ -81,6 +81,10 @@ impl Meter for Caller {
     fn reserve(&self, bytes: usize) -> Result<()> {
         Runtime::reserve(self, bytes)
     }
+
+    fn keep_waiting(&self) -> Result<()> {
+        Runtime::keep_waiting(self)
+    }
 }
 
 impl Caller {

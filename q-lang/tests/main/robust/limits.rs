@@ -283,7 +283,7 @@ fn code_that_a_script_slips_into_the_library_is_stopped() {
                                   ((consp (car rest)) (slip (car rest)))))))
                   (slip (find-and (macroexpand-1 '(defmethod f ((x t)))))))
                 (describe-object 1 t)";
-    let mut q = engine(Limits::new().time(SOON));
+    let mut q = Engine::new();
     q.eval::<()>(Lisp, "(defun find-and (form) (if (eq (car form) 'and) form (some #'find-and (remove-if #'atom form))))").unwrap();
-    assert_eq!(q.eval::<()>(Lisp, slip).unwrap_err().kind(), ErrorKind::Time);
+    assert_eq!(q.eval::<()>(Lisp, slip).unwrap_err().kind(), ErrorKind::Steps);
 }
