@@ -6,7 +6,8 @@ mod emit;
 mod options;
 mod prompt;
 
-use std::io::{IsTerminal, Write};
+use std::fs::File;
+use std::io::{IsTerminal, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -90,7 +91,7 @@ fn run(options: Options) -> Result<(), Stop> {
                 .map_err(|error| report(dialect, command::diagnostic(error)))
         }
         Action::Script { dialect, path, guessed } => {
-            let text = read_script(&path)?;
+            let text = read_script(&path, options.settings.max_memory)?;
             if emits {
                 return emit::run(engine, dialect, &path, text);
             }
@@ -130,9 +131,15 @@ fn engine(settings: &Settings) -> q_lang::Result<Engine> {
     q::enable_libraries(&mut engine).map(|()| engine)
 }
 
-fn read_script(path: &Path) -> Result<String, Stop> {
-    let name = path.display().to_string();
-    let bytes =
-        std::fs::read(path).map_err(|error| refuse(format_args!("cannot read {name}: {error}")))?;
+fn read_script(path: &Path, max_memory: Option<usize>) -> Result<String, Stop> {
+    let (name, most) = (path.display().to_string(), max_memory.unwrap_or(u32::MAX as usize));
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take((most as u64).saturating_add(1)).read_to_end(&mut bytes))
+        .map_err(|error| refuse(format_args!("cannot read {name}: {error}")))?;
+    if max_memory.is_some() && bytes.len() > most {
+        let message = format!("{name} is larger than the memory limit of {most} bytes");
+        return Err(report(q_lang::Q, Diagnostic::new(Cause::Memory, message)));
+    }
     q_core::text::decode_source(&name, bytes).map_err(|error| report(q_lang::Q, error))
 }

@@ -32,6 +32,7 @@ pub use catalog::reference;
 mod prelude {
     pub use q_core::raw::{
         Builtin, Caller, Catalog, Cause, Diagnostic, Kept, Result, Runtime, Symbol, Value, builtin,
+        charge_pass, name_text,
     };
 
     pub use crate::error::{domain, nyi, signal, wrong_length, wrong_type};

@@ -52,9 +52,7 @@ pub fn import(cx: &Runtime, value: Value) -> Result<Value> {
             Some(Elements::Floats(_)) => List::sharing(cx, Type::Float, column).into(),
             None => each(&mut (0..column.len()).map(|at| column.get(cx, at).unwrap_or(IDENTITY)))?,
         },
-        _ if let Some(items) = Seq::new(value) => each(&mut items.iter())?,
-        // The walk to the end of what is no proper list was of unknown length, so the clock is read.
-        Kind::Pair => cx.charge(0).map(|()| value)?,
+        _ if let Some(items) = Seq::new(cx, value) => each(&mut items.iter())?,
         _ if let Some(record) = value.as_record() => {
             let fields = 0..record.field_count();
             let names =

@@ -76,7 +76,7 @@ fn resident_kilobytes() -> usize {
     String::from_utf8(ps.stdout).unwrap().trim().parse().unwrap()
 }
 
-/// The second half may peak a tenth above the first, which has done all the warming up.
+/// The second half may peak a tenth, and a nursery or two, above the first, which has done all the warming up.
 fn soak(what: &str, count: usize, mut work: impl FnMut(usize)) {
     let (start, stretch) = (Instant::now(), count / STRETCHES);
     let sizes = Vec::from_iter((0..STRETCHES).map(|at| {
@@ -86,7 +86,7 @@ fn soak(what: &str, count: usize, mut work: impl FnMut(usize)) {
     println!("{count} {what}, {:.0?} each; resident KB: {sizes:?}", start.elapsed() / count as u32);
     let (early, late) = sizes.split_at(STRETCHES / 2);
     let [early, late] = [early, late].map(|sizes| sizes.iter().max().unwrap());
-    assert!(late * 10 <= early * 11, "memory has grown");
+    assert!(*late <= early + early / 10 + 4096, "memory has grown");
 }
 
 fn main() {

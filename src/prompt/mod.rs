@@ -40,7 +40,10 @@ pub fn run(engine: &mut Engine, dialect: Dialect, mode: Mode) -> Result<(), Stop
                 complain(format_args!("\n{error}"));
                 command::system(engine).line_was_echoed();
             }
-            Err(error) => outcome = Err(report(dialect, error)),
+            Err(error) => {
+                outcome = Err(report(dialect, error));
+                command::check_usable(engine).map_err(fail)?;
+            }
         }
     }
 }

@@ -7,10 +7,10 @@ use super::{Context, Error, FromValue, IntoValue, Result, Value};
 use crate::raw::{self, Cause, Diagnostic, Runtime, Seq};
 
 /// The number of elements of a sequence that is stored.
-pub(super) fn length(whole: raw::Value) -> Option<usize> {
+pub(super) fn length(runtime: &Runtime, whole: raw::Value) -> Option<usize> {
     let of_array =
         whole.as_column().map(raw::Column::len).or(whole.as_bytes().map(raw::Bytes::len));
-    of_array.or_else(|| Seq::new(whole).map(Seq::len))
+    of_array.or_else(|| Seq::new(runtime, whole).map(Seq::len))
 }
 
 /// An element of a stored sequence that is no pair.
@@ -37,9 +37,9 @@ pub(super) fn element(
 
 /// All the elements of a sequence that is stored.
 pub(super) fn items(runtime: &Runtime, whole: raw::Value) -> raw::Result<Option<Vec<raw::Value>>> {
-    let Some(length) = length(whole) else { return Ok(None) };
+    let Some(length) = length(runtime, whole) else { return Ok(None) };
     runtime.reserve(length.saturating_mul(size_of::<raw::Value>()))?;
-    match Seq::new(whole) {
+    match Seq::new(runtime, whole) {
         Some(items) => Ok(Some(items.iter().collect())),
         None => (0..length).map(|index| element(runtime, whole, index)).collect(),
     }

@@ -50,6 +50,11 @@ pub fn vocabulary(cx: &mut Context, dialect: Dialect) -> Result<Vec<String>> {
     })
 }
 
+/// The error that every call would give, if the engine can run nothing more.
+pub fn check_usable(cx: &mut Context) -> Result<()> {
+    cx.guarded(|_| Ok(()))
+}
+
 /// The steps of all calls so far.
 pub fn total_steps(cx: &Context) -> u64 {
     cx.runtime().budget.earlier_steps.wrapping_add(cx.usage().steps)
@@ -126,6 +131,14 @@ impl Prompt {
 
     /// Reads and runs one statement, and says whether there was one.
     pub fn step(&self, cx: &mut Context) -> Result<bool> {
+        self.input(cx)?.begin_statement(cx.runtime_mut());
+        self.read_and_run(cx).or_else(|mut error| {
+            self.input(cx)?.place(cx.runtime(), &mut error.0.diagnostic);
+            Err(error)
+        })
+    }
+
+    fn read_and_run(&self, cx: &mut Context) -> Result<bool> {
         let start = self.progress(cx)?;
         let statement: Value = match cx.call(&self.next, std::slice::from_ref(&self.input)) {
             Ok(statement) => statement,

@@ -222,14 +222,16 @@ impl Context {
     ) -> Result<Value> {
         self.guarded(|runtime| {
             let evaluator = runtime.evaluator(dialect_id(runtime, dialect)?)?;
-            let input = source
-                .raw(runtime)?
-                .as_source()
-                .expect("it was made a source")
-                .input(runtime, mode);
-            runtime.set_arguments(&[input], |_, input| Ok((*input).into()))?;
-            // SAFETY: no raw value is used afterwards but the result.
-            unsafe { finish_run(runtime, evaluator) }
+            let source = source.raw(runtime)?.as_source().expect("it was made a source");
+            let input = runtime.root(source.input(runtime, mode));
+            runtime.set_arguments(&[input], |runtime, input| Ok(runtime.get(*input)))?;
+            // SAFETY: no raw value is used afterwards but the result, and what has a root.
+            let mut result = unsafe { finish_run(runtime, evaluator) };
+            if let (Err(error), Some(input)) = (&mut result, runtime.get(input).as_input()) {
+                input.place(runtime, error);
+            }
+            runtime.release(input);
+            result
         })
     }
 
@@ -275,7 +277,13 @@ fn tidy(runtime: &mut Runtime) -> diagnostic::Result<()> {
     // SAFETY: as in `Context::collect`.
     let verdict =
         unsafe { runtime.collect(if is_review { Extent::Full } else { Extent::AsNeeded }) };
-    if is_review && runtime.heap.end_review() { Ok(()) } else { verdict }
+    if is_review && runtime.heap.end_review() {
+        return Ok(());
+    }
+    verdict.map_err(|error| match is_review {
+        true => error.with_help("earlier scripts have kept so much that no more can run"),
+        false => error,
+    })
 }
 
 #[cold]

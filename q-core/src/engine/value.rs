@@ -108,7 +108,7 @@ impl Value {
         let value = self.get(cx)?;
         let of_record = value.as_record().map(raw::Record::field_count);
         of_record
-            .or_else(|| super::collections::length(value))
+            .or_else(|| super::collections::length(cx.runtime(), value))
             .ok_or_else(|| Error::mismatch(cx, "a finite sequence", value))
     }
 

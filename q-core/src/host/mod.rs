@@ -66,6 +66,7 @@ pub struct System {
     unwritten: RefCell<Option<open::Unwritten>>,
     /// Each open file holds a reference to it.
     open_files: OnceCell<Arc<()>>,
+    open_files_judged: Cell<usize>,
     /// How often the engine has done what may change a file.
     changes: Cell<u64>,
     jobs: RefCell<jobs::Jobs>,
@@ -88,6 +89,7 @@ impl System {
             outputs: RefCell::default(),
             unwritten: RefCell::default(),
             open_files: OnceCell::new(),
+            open_files_judged: Cell::new(0),
             changes: Cell::new(0),
             jobs: RefCell::default(),
             terminal: None,

@@ -49,6 +49,16 @@ impl Unwritten {
 }
 
 impl System {
+    /// Whether so many files have been left open since it last said so that a full collection
+    /// should look for those that scripts have dropped.
+    pub(crate) fn wants_files_collected(&self) -> bool {
+        let open = self.open_files.get().map_or(0, Arc::strong_count);
+        let before = self.open_files_judged.get().min(open);
+        let is_due = open - before > (MOST_OPEN_FILES.saturating_sub(before) / 4).max(8);
+        self.open_files_judged.set(if is_due { open } else { before });
+        is_due
+    }
+
     /// Opens a file that a script may keep, unless it has too many. They are the host's descriptors.
     pub(super) fn counted(
         &self,

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::io::{self, IsTerminal, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::wait::without_sigpipe;
 use super::{System, failed};
 use crate::diagnostic::{Cause, Diagnostic, Result};
 
@@ -220,8 +221,8 @@ impl Channel {
             (Some(Sink::Queue), _) => return queue.push(stream, bytes),
             (Some(Sink::Writer(sink)), _) => catch_unwind(AssertUnwindSafe(|| send(sink)))
                 .unwrap_or_else(|_| Err(io::Error::other("the host's sink panicked"))),
-            (None, Stream::Output) => send(&mut io::stdout().lock()),
-            (None, Stream::Error) => send(&mut io::stderr().lock()),
+            (None, Stream::Output) => without_sigpipe(|| send(&mut io::stdout().lock())),
+            (None, Stream::Error) => without_sigpipe(|| send(&mut io::stderr().lock())),
         };
         sent.map_err(|error| match (error.kind(), stream) {
             (io::ErrorKind::BrokenPipe, _) => {

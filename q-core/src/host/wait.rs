@@ -90,7 +90,7 @@ pub(super) fn write(
 }
 
 /// Makes a write that may be to a pipe with no reader. The signal for that would end most hosts.
-fn without_sigpipe(write: impl FnOnce() -> io::Result<usize>) -> io::Result<usize> {
+pub(super) fn without_sigpipe<T>(write: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     let pipe = SigSet::from(Signal::SIGPIPE);
     let former = pipe.thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
     let outcome = write();

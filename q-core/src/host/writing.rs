@@ -61,7 +61,10 @@ impl System {
     ) -> Result<Option<OpenFile>> {
         let action = format_args!("write {path}");
         let refusal = |error: io::Error| failed(action, &error);
-        self.require(if reads { Allow::READ | Allow::WRITE } else { Allow::WRITE }, action)?;
+        self.require(Allow::WRITE, action)?;
+        if reads {
+            self.require(Allow::READ, format_args!("read {path}"))?;
+        }
         meter.charge(STEPS_PER_LOOK)?;
         let old = match fs::metadata(self.resolve(path)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,

@@ -78,18 +78,18 @@ fn any_integer(rng: &mut Rng, words: usize) -> BigInt {
 
 #[test]
 fn integers_agree_with_num_bigint() {
-    check_integers(&edges());
+    check_integers(edges());
     for mut rng in (0..60).map(Rng::with_seed) {
         let words = 1 << rng.u32(..8);
         let common = any_integer(&mut rng, 2);
         check_integers(
-            &[1, 0, 1, 0, 0, 0].map(|power| any_integer(&mut rng, words) * common.pow(power)),
+            [1, 0, 1, 0, 0, 0].map(|power| any_integer(&mut rng, words) * common.pow(power)).into(),
         );
     }
 }
 
-fn check_integers(all: &[BigInt]) {
-    for a in all.iter().cloned() {
+fn check_integers(all: Vec<BigInt>) {
+    for a in all.clone() {
         let x = Integer::from(a.clone());
         let plain = if x.is_negative() { !&a } else { a.clone() };
         assert_eq!(x.bit_length(M).unwrap(), plain.bits());
@@ -102,7 +102,7 @@ fn check_integers(all: &[BigInt]) {
             let replaced: BigInt = &a & !(&mask << 3u8) | (BigInt::from(-6) & &mask) << 3u8;
             assert_eq!(x.with_field(M, n as u64, 3, &Integer::Small(-6)).unwrap(), replaced.into());
         }
-        for b in all.iter().cloned() {
+        for b in all.clone() {
             let y = Integer::from(b.clone());
             assert_eq!(x.add(M, &y).unwrap(), (&a + &b).into());
             assert_eq!(x.sub(M, &y).unwrap(), (&a - &b).into());

@@ -21,7 +21,7 @@ const STACK_MARGIN: usize = 128 << 10;
 const STACK_GROWTH: usize = 1 << 20;
 
 /// About how much native stack a guarded call takes.
-const LEVEL_BYTES: usize = 512;
+const LEVEL_BYTES: usize = 1024;
 
 /// The most steps between two looks at the interrupt flag, and at the clock if there is a deadline.
 const FUEL_STEPS: u64 = 10_000;
@@ -218,7 +218,11 @@ impl Budget {
     pub fn enter(&self, heap: &Heap) -> Result<u32> {
         let level = self.guarded.get();
         if level >= MAX_GUARDED {
-            return Err(Diagnostic::new(Cause::Depth, "the program is nested too deeply"));
+            return Err(Diagnostic::new(
+                Cause::Depth,
+                "the program or its data is nested too deeply",
+            )
+            .with_help("a chain of many thousands of operators or clauses nests too: split it"));
         }
         if level % 64 == 63 {
             heap.admit(level as usize * LEVEL_BYTES)?;

@@ -5,6 +5,7 @@
 
 mod argument;
 mod builtin;
+mod cost;
 mod dialect;
 mod editor;
 mod error;
@@ -21,6 +22,9 @@ use std::cell::{Cell, RefCell};
 
 pub use argument::{FromArgument, IntoResult, Need, argument};
 pub use builtin::{Body, Builtin, Catalog, PlainBody};
+pub use cost::{
+    Scratch, charge_for_number, charge_pass, list_shape, name_text, proper_len, weight,
+};
 pub use dialect::{Dialect, Hooks, Manners, Search, Translation};
 pub use editor::{Editor, Lexicon, Vocabulary};
 pub use error::ErrorObject;

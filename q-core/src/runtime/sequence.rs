@@ -1,9 +1,8 @@
 //! Parameter types that have the VM force lazy parts first.
 
 use super::{FromArgument, Need, Runtime};
+use crate::kernel::ELEMENTS_PER_STEP;
 use crate::value::{Kind, Kinds, Str, Value, Vector};
-
-const PAIRS_PER_STEP: usize = 8;
 
 /// A finite sequence whose elements are stored: a vector, a string, or pairs that end in one of
 /// those or in `NIL`.
@@ -16,9 +15,11 @@ pub struct Seq {
 }
 
 impl Seq {
-    /// It takes time in proportion to the number of pairs.
-    pub fn new(whole: Value) -> Option<Seq> {
-        let (pairs, end) = whole.list_shape()?;
+    /// The walk over its pairs is counted.
+    pub fn new(cx: &Runtime, whole: Value) -> Option<Seq> {
+        let (pairs, end) = whole.walk();
+        cx.spend(pairs / ELEMENTS_PER_STEP);
+        let end = end?;
         let seq = Seq { whole, pairs, vector: end.as_vector(), string: end.as_string() };
         (end.is_nil() || seq.vector.is_some() || seq.string.is_some()).then_some(seq)
     }
@@ -58,7 +59,7 @@ impl FromArgument<'_> for Seq {
     const NEED: Need = Need::Elements;
 
     fn from_argument(cx: &Runtime, value: &Value) -> Option<Seq> {
-        Seq::new(*value).inspect(|seq| cx.spend(seq.pairs / PAIRS_PER_STEP))
+        Seq::new(cx, *value)
     }
 }
 

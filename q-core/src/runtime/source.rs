@@ -42,6 +42,8 @@ pub struct Input(Object);
 
 struct Cursor {
     position: usize,
+    /// Where reading last began.
+    statement: usize,
     end: Option<usize>,
     mode: Mode,
 }
@@ -177,16 +179,14 @@ impl Source {
 
     /// An input that reads all of the text.
     pub fn input(self, heap: &Heap, mode: Mode) -> Input {
-        self.reader(heap, Cursor { position: 0, end: None, mode })
+        self.reader(heap, Cursor { position: 0, statement: 0, end: None, mode })
     }
 
     /// An input that reads part of the text. Panics unless the span cuts it between characters.
     pub fn part(self, heap: &Heap, span: Span, mode: Mode) -> Input {
         assert!(self.text(heap).get(span.range()).is_some(), "the span is not of this text");
-        self.reader(
-            heap,
-            Cursor { position: span.range().start, end: Some(span.range().end), mode },
-        )
+        let (position, end) = (span.range().start, Some(span.range().end));
+        self.reader(heap, Cursor { position, statement: position, end, mode })
     }
 
     fn reader(self, heap: &Heap, cursor: Cursor) -> Input {
@@ -240,6 +240,23 @@ impl Input {
 
     pub fn set_position(self, heap: &mut Heap, position: usize) {
         self.0.data_mut::<Cursor>(heap).position = position;
+    }
+
+    pub(crate) fn begin_statement(self, heap: &mut Heap) {
+        let cursor: &mut Cursor = self.0.data_mut(heap);
+        cursor.statement = cursor.position;
+    }
+
+    /// Gives the latest statement's place to a limit that was reached outside its code.
+    #[cold]
+    pub(crate) fn place(self, heap: &Heap, error: &mut Diagnostic) {
+        use Cause::{Depth, Memory, Steps, Time};
+        if error.location.is_none() && matches!(error.cause, Depth | Memory | Steps | Time) {
+            let text = self.text(heap);
+            let rest = text.get(self.0.data::<Cursor>(heap).statement..).unwrap_or_default();
+            let start = text.len() - rest.trim_start().len();
+            error.location = Some(self.source().locate(heap, Span::new(start, start)));
+        }
     }
 
     /// What the dialect remembers from one statement to the next. It starts as `NIL`.

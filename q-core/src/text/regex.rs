@@ -18,8 +18,6 @@ use crate::diagnostic::{Diagnostic, Meter, Result};
 
 /// The most positions of a pattern times bytes of text in a search that is not interrupted.
 const MOST_UNWATCHED_WORK: usize = 1 << 25;
-/// The same for each single search under no limit of steps or time, which an interrupt must still end.
-const MOST_FREE_WORK: usize = 1 << 31;
 /// After a search that may have done this much, the clock is read.
 const CLOCKED_WORK: usize = 1 << 13;
 const BYTES_PER_STEP: usize = 16;
@@ -162,10 +160,9 @@ impl<'a> Search<'a> {
     /// What the next search must run on, if it is to be stepwise. Any search may read to the end.
     fn automaton(&mut self) -> Option<&'a NFA> {
         let Regex { fast, automaton, positions, .. } = self.regex;
-        let work = positions.saturating_mul(self.text.len() - self.start);
-        self.unwatched_work = self.unwatched_work.map(|left| left.saturating_sub(work));
-        (self.unwatched_work == Some(0) || work > MOST_FREE_WORK)
-            .then(|| automaton.get_or_init(|| NFA::new(fast.as_str()).ok()).as_ref())?
+        let left = self.unwatched_work.as_mut()?;
+        *left = left.saturating_sub(positions.saturating_mul(self.text.len() - self.start));
+        (*left == 0).then(|| automaton.get_or_init(|| NFA::new(fast.as_str()).ok()).as_ref())?
     }
 
     pub fn finds_any(mut self) -> Result<bool> {

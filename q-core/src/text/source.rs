@@ -13,6 +13,12 @@ const DIRECTIVES: [&str; 6] = ["fold-case", "no-fold-case", "r6rs", "r7rs", "eof
 /// Decodes and normalises a file: UTF-8, or UTF-16 with a byte-order mark.
 pub fn decode_source(file: &str, bytes: Vec<u8>) -> Result<String> {
     let text = match bytes.as_slice() {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err(undecodable(file, "", "it is UTF-32"));
+        }
+        [1..0x80, 0, 1..0x80, 0, ..] | [0, 1..0x80, 0, 1..0x80, ..] => {
+            return Err(undecodable(file, "", "it looks like UTF-16 with no byte-order mark"));
+        }
         [0xff, 0xfe, units @ ..] => decode_utf16(file, units, u16::from_le_bytes)?,
         [0xfe, 0xff, units @ ..] => decode_utf16(file, units, u16::from_be_bytes)?,
         _ => String::from_utf8(bytes).map_err(|error| {
@@ -102,7 +108,9 @@ mod tests {
 
     #[test]
     fn other_bytes_are_an_error_with_a_place() {
-        let files: [(&[u8], _); 3] = [
+        let files: [(&[u8], _); 5] = [
+            (b"a\0b\0", "f:1:1"),
+            (b"\xff\xfe\0\0a\0\0\0", "f:1:1"),
             (b"a\rb\r\ncaf\xe9\n", "f:3:4"),
             (b"\xff\xfea\0\n\0\0\xd8a\0", "f:2:1"),
             (b"\xfe\xff\0a\0", "f:1:2"),

@@ -21,31 +21,33 @@ impl Value {
     }
 
     /// The cars of a chain of pairs. It never ends on a cycle: charge for each item, or
-    /// check with [`Value::list_shape`] first.
+    /// check with [`list_shape`](crate::runtime::list_shape) first.
     #[inline]
     pub fn list_items(self) -> ListItems {
         ListItems(self)
     }
 
-    /// The number of pairs in a chain and what ends it, or `None` for a cycle.
-    pub fn list_shape(self) -> Option<(usize, Value)> {
-        let (mut rest, mut landmark, mut count) = (self, self, 0usize);
-        while let Some(pair) = rest.as_pair() {
+    /// How many pairs were passed to find the end of a chain or a circle in it, and that end. Most
+    /// chains are short, so it looks for a circle only in one that is not.
+    #[inline]
+    pub fn walk(self) -> (usize, Option<Value>) {
+        const SHORT: usize = 256;
+        let mut rest = self;
+        for len in 0..SHORT {
+            let Some(pair) = rest.as_pair() else { return (len, Some(rest)) };
             rest = pair.cdr();
-            count += 1;
+        }
+        let (mut len, mut landmark) = (SHORT, rest);
+        while let Some(pair) = rest.as_pair() {
+            (rest, len) = (pair.cdr(), len + 1);
             if rest == landmark {
-                return None;
+                return (len, None);
             }
-            if count.is_power_of_two() {
+            if len.is_power_of_two() {
                 landmark = rest;
             }
         }
-        Some((count, rest))
-    }
-
-    /// The length of a proper list.
-    pub fn list_len(self) -> Option<usize> {
-        self.list_shape().and_then(|(len, end)| end.is_nil().then_some(len))
+        (len, Some(rest))
     }
 }
 

@@ -14,8 +14,7 @@ pub fn call_cc(cx: &mut Runtime, receiver: Value) -> Value {
 #[builtin(name = "apply")]
 pub fn apply(cx: &mut Runtime, callee: Value, first: Value, others: &[Value]) -> Result<Value> {
     let (list, between) = others.split_last().unwrap_or((&first, &[]));
-    let len = list.list_len().ok_or_else(|| cx.type_error("a proper list", *list))?;
-    cx.charge(len / 8 + 1)?;
+    let len = proper_len(cx, *list)?.ok_or_else(|| cx.type_error("a proper list", *list))?;
     cx.reserve(2 * len * size_of::<Value>())?;
     let leading = others.first().map(|_| first).into_iter().chain(between.iter().copied());
     cx.tail_call(callee, leading.chain(list.list_items()))

@@ -22,15 +22,16 @@ pub fn nested<'a, T>(future: impl Future<Output = Result<T>> + Send + 'a) -> Nes
     Nested { fresh: Some(Box::pin(future)), waiting: None }
 }
 
-/// See [`nested`]. It must be awaited to its end, or dropped with its task.
+/// See [`nested`]. Dialects are trusted to do nothing with one but `await` it: once it has been
+/// polled it must not be leaked, nor be handed out of its task.
 #[must_use = "futures do nothing unless they are awaited"]
 pub struct Nested<'a, T> {
     fresh: Option<Boxed<'a, T>>,
     waiting: Option<Rc<Level<'a, T>>>,
 }
 
-// SAFETY: the future is `Send`. The only other reference to a level is in the chain of the same
-// task, which moves with it, and a result is taken before the VM's poll ends.
+// SAFETY: the future is `Send`. A level stays in its task, as does the only other reference to it,
+// and a result is taken before the VM's poll ends.
 unsafe impl<T> Send for Nested<'_, T> {}
 
 struct Level<'a, T> {
@@ -78,7 +79,7 @@ impl<'a, T> Future for Nested<'a, T> {
             let level = Rc::new(Level { future: future.into(), result: Cell::new(None), depth });
             let weak: Weak<dyn Resume + '_> = Rc::downgrade(&level) as _;
             // SAFETY: only the lifetime changes. The level is reached only while this future
-            // keeps it alive, and what it borrows outlives this future.
+            // keeps it alive, which is not leaked, and what it borrows outlives this future.
             let weak =
                 unsafe { std::mem::transmute::<Weak<dyn Resume + '_>, Weak<dyn Resume>>(weak) };
             // SAFETY: the runtime is lent for this poll, and the builtin is suspended.

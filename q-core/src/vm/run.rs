@@ -327,6 +327,11 @@ impl Runtime {
             unsafe { heap.collect(extent, &AllRoots { control, others }) }
         };
         let mut verdict = collect(self, extent);
+        if self.system().wants_files_collected() {
+            verdict = collect(self, Extent::Full);
+            // This notes how many are left.
+            self.system().wants_files_collected();
+        }
         if verdict.is_err() && self.native_bytes() > 0 {
             // No script is to lack memory for the sake of machine code.
             self.discard_where(|_| true);
@@ -388,12 +393,19 @@ fn compile_evaluator(cx: &mut Runtime, next: Value) -> Result<Procedure> {
     let is_over = ir.prim(Prim::Eq, operands);
     let body = ir.branch(is_over, finish, run);
     let (next, argument) = (ir.constant(cx, next)?, ir.local(input));
+    let argument = ir.call_builtin(cx, &BEGIN_STATEMENT, [argument])?;
     let read = ir.call(next, [argument]);
     let body = ir.let_([(statement, read)], body);
     let none = ir.constant(cx, Value::NIL)?;
     let body = ir.loop_(again, [(last, none)], body);
     let clause = Clause { parameters: Parameters::exactly([input]), body };
     cx.compile_lambda(ir, Lambda { clauses: vec![clause], ..Lambda::default() })
+}
+
+#[builtin(name = "%begin-statement")]
+fn begin_statement(cx: &mut Runtime, input: Value) -> Value {
+    input.as_input().inspect(|input| input.begin_statement(cx));
+    input
 }
 
 struct AllRoots<'a, F> {

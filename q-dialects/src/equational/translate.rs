@@ -2,7 +2,7 @@
 //!
 //! Lists and tuples are copied, for others may change theirs and terms must not change.
 
-use q_core::raw::{Kind, ListBuilder, Translation};
+use q_core::raw::{Kind, ListBuilder, Translation, list_shape};
 
 use super::common::*;
 use super::definition::Definition;
@@ -29,9 +29,7 @@ pub fn import(cx: &mut Runtime, value: Value) -> Result<Value> {
         cx.charge(1 + text.len() / 64)?;
         return text.substring(cx, 0..text.len()).map(Value::from);
     }
-    if value.kind() == Kind::Pair && value.list_shape().is_none() {
-        // The walk was of unknown length, so the clock is read.
-        cx.charge(0)?;
+    if value.kind() == Kind::Pair && list_shape(cx, value)?.is_none() {
         return Err(Diagnostic::new(Cause::Conversion, "a circular list is no term"));
     }
     copied(cx, value, import)

@@ -33,11 +33,8 @@ fn import(cx: &Runtime, value: Value) -> Result<Value> {
         each(&mut bytes.items(cx).iter().map(|byte| Value::int((*byte).into())))
     } else if let Some(vector) = value.as_any_vector() {
         each(&mut (0..vector.len()).map(|at| vector.get(cx, at).unwrap_or(NOTHING)))
-    } else if let Some(items) = Seq::new(value) {
+    } else if let Some(items) = Seq::new(cx, value) {
         each(&mut items.iter())
-    } else if value.kind() == Kind::Pair {
-        // The walk to the end of what is no proper list was of unknown length, so the clock is read.
-        return cx.charge(0).map(|()| value);
     } else {
         return Ok(value);
     };

@@ -8,8 +8,6 @@ use super::run::cycle;
 use super::run::frame::Frame;
 use super::run::scanner::Lookahead;
 
-static WEIGHT: Class = Class::new("macros");
-
 pub struct State {
     cycle: Root,
     globals: Root,
@@ -35,7 +33,7 @@ impl State {
             prompt: cx.root(Frame::new(cx, Function::new(cx, Type::F), None)?),
             is_interrupted: false,
             macros: Macros::default(),
-            weight: cx.root(cx.object_with(&WEIGHT, [], ())),
+            weight: cx.root(weight(cx)),
             lookahead: Lookahead::default(),
         };
         cx.set_state(state);
@@ -73,7 +71,7 @@ impl State {
 
     /// Counts the macros as so many bytes.
     pub fn count_macros(cx: &Runtime, bytes: usize) -> Result<()> {
-        let weight = cx.get(cx.state::<State>().weight).as_object(&WEIGHT);
+        let weight = cx.get(cx.state::<State>().weight).as_any_object();
         weight.expect("it was made such an object").set_data_size(cx, bytes)
     }
 

@@ -67,10 +67,9 @@ fn elements(cx: &Runtime, value: Value) -> Result<Option<Vector>> {
     let elements = match (value.as_vector(), value.as_any_vector()) {
         (Some(vector), _) => vector,
         (_, Some(column)) => cx.vector(column.iter(cx))?,
-        _ => match Seq::new(value) {
+        _ => match Seq::new(cx, value) {
             Some(list) => cx.vector(list.iter())?,
-            // The walk was of unknown length, so the clock is read.
-            None => return cx.charge(0).map(|()| None),
+            None => return Ok(None),
         },
     };
     cx.charge(1 + elements.len())?;

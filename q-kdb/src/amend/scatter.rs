@@ -3,6 +3,8 @@
 //! What must not stop halfway runs undivided, and so must be [shallow](is_shallow). All else is
 //! done to a copy, within the limits.
 
+use std::collections::HashSet;
+
 use super::append::conform;
 use super::rows::conform_rows;
 use super::store::{Change, add_entries, store, store_values, with_sides, within};
@@ -31,20 +33,37 @@ fn places(cx: &Runtime, known: Value, items: Value) -> Result<(Vec<i64>, Vec<i64
     Ok((positions, classes.firsts.iter().map(|at| absent[*at as usize]).collect()))
 }
 
-/// Whether it is a list whose items cost a bounded amount to store. A dictionary does not, since it
+/// Whether storing items in a list costs a bounded amount for each. A dictionary may not, since it
 /// may turn a general list into a table, at every level.
-fn is_shallow(cx: &Runtime, items: Value) -> Result<bool> {
-    let Some(list) = List::of(items) else { return Ok(false) };
-    charge_pass(cx, list.len())?;
-    Ok(list.ty() != Type::Mixed || (0..list.len()).all(|at| Dict::of(list.peek(cx, at)).is_none()))
+fn is_shallow(cx: &Runtime, old: Value, positions: &[i64], items: Value) -> Result<bool> {
+    let Some((old, items)) = List::of(old).zip(List::of(items)) else { return Ok(false) };
+    charge_pass(cx, items.len())?;
+    let dict_at = |list: List, at| Dict::of(list.peek(cx, at));
+    if items.ty() != Type::Mixed || (0..items.len()).all(|at| dict_at(items, at).is_none()) {
+        return Ok(true);
+    }
+    // It stays a general list if some item that stays is unlike the last to be stored.
+    let Some(model) = dict_at(items, items.len() - 1) else { return Ok(true) };
+    let stored = HashSet::<_>::from_iter(positions);
+    for at in 0..old.len() {
+        cx.charge(1)?;
+        let is_alike = dict_at(old, at).map(|own| matches(cx, own.peek_keys(), model.peek_keys()));
+        if !is_alike.unwrap_or(Ok(false))? && !stored.contains(&(at as i64)) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The same for a list, or for each column of a table.
-fn are_shallow(cx: &Runtime, items: Value) -> Result<bool> {
-    let Some(columns) = Table::of(items).map(Table::peek_columns) else {
-        return is_shallow(cx, items);
+fn are_shallow(cx: &Runtime, old: Value, positions: &[i64], items: Value) -> Result<bool> {
+    let Some((old, items)) = Table::of(old).zip(Table::of(items)) else {
+        return is_shallow(cx, old, positions, items);
     };
-    (0..columns.len()).try_fold(true, |all, at| Ok(all && is_shallow(cx, columns.peek(cx, at))?))
+    let (old, items) = (old.peek_columns(), items.peek_columns());
+    (0..old.len()).try_fold(true, |all, at| {
+        Ok(all && is_shallow(cx, old.peek(cx, at), positions, items.peek(cx, at))?)
+    })
 }
 
 pub fn scatter(cx: &mut Runtime, x: Value, indices: Value, items: Value) -> Result<Value> {
@@ -77,7 +96,7 @@ fn scatter_entries(cx: &mut Runtime, dict: Dict, keys: Value, items: Value) -> R
         return replace(cx, dict);
     }
     let are_all_new = new.len() == count(keys);
-    let is_in_place = are_all_new || are_shallow(cx, conformed)?;
+    let is_in_place = are_all_new || are_shallow(cx, dict.peek_values(), &positions, conformed)?;
     if !is_in_place {
         owned::share(cx, dict.into());
     }
@@ -124,29 +143,49 @@ pub fn scatter_at(cx: &mut Runtime, x: Value, positions: &[i64], items: Value) -
     Ok(list.into())
 }
 
+/// A column that changes: where it stands, its new self, and the items yet to be written to that.
+type Column = (List, usize, Value, Option<Value>);
+
 fn scatter_rows(cx: &mut Runtime, table: Table, positions: &[i64], rows: Value) -> Result<Value> {
-    let given = conform_rows(cx, table, rows)?;
-    let table = Table::expect(cx, owned::claim(cx, table.into())?)?;
-    let columns = table.claim_columns(cx)?;
-    // Each column that changes, with the items that have yet to be written to it.
     let mut changes = Vec::new();
-    for (at, items) in given.into_iter().enumerate().filter_map(|(at, items)| Some((at, items?))) {
-        let old = columns.peek(cx, at);
-        changes.push(if is_shallow(cx, items)? {
-            (at, owned::claim(cx, old)?, Some(items))
-        } else {
-            let old = owned::share(cx, old);
-            (at, Runtime::deeper_with(cx, |cx| scatter_at(cx, old, positions, items))?, None)
-        });
-    }
-    table.set_index(cx, Value::NIL);
+    let table = prepare_rows(cx, table, positions, rows, &mut changes)?;
     cx.undivided(|cx| {
-        for (at, column, items) in changes {
+        for (columns, at, column, items) in changes {
             let new = items.map_or(Ok(column), |items| scatter_at(cx, column, positions, items))?;
             columns.set_value(cx, at, new)?;
         }
-        Ok(table.into())
+        Ok(table)
     })
+}
+
+/// Claims a table with all that is nested in it, and changes nothing that a script can see.
+fn prepare_rows(
+    cx: &mut Runtime,
+    table: Table,
+    positions: &[i64],
+    rows: Value,
+    changes: &mut Vec<Column>,
+) -> Result<Value> {
+    let given = conform_rows(cx, table, rows)?;
+    let table = Table::expect(cx, owned::claim(cx, table.into())?)?;
+    let columns = table.claim_columns(cx)?;
+    cx.reserve((changes.len() + given.len()) * size_of::<Column>())?;
+    for (at, items) in given.into_iter().enumerate().filter_map(|(at, items)| Some((at, items?))) {
+        let old = columns.peek(cx, at);
+        let (new, items) = if let Some(inner) = Table::of(old) {
+            (
+                Runtime::deeper_with(cx, |cx| prepare_rows(cx, inner, positions, items, changes))?,
+                None,
+            )
+        } else if is_shallow(cx, old, positions, items)? {
+            (owned::claim(cx, old)?, Some(items))
+        } else {
+            (scatter_at(cx, owned::share(cx, old), positions, items)?, None)
+        };
+        changes.push((columns, at, new, items));
+    }
+    table.set_index(cx, Value::NIL);
+    Ok(table.into())
 }
 
 /// `@[x;positions;:;items]` for a list or a table, which is not changed.

@@ -4,7 +4,6 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP};
-use q_core::raw::Class;
 
 use super::tree::repeated;
 use crate::order::{Classes, Members, classify};
@@ -39,9 +38,6 @@ pub struct Groups {
     is_counted: AtomicBool,
 }
 
-/// An object that stands for the memory of some [`Groups`].
-static WEIGHT: Class = Class::new("groups");
-
 impl Groups {
     /// By the items of a list or the rows of a table.
     pub fn new(cx: &Runtime, keys: Value) -> Result<Groups> {
@@ -58,7 +54,7 @@ impl Groups {
         if self.is_counted.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        let weight = cx.object_with(&WEIGHT, [], ());
+        let weight = q_core::raw::weight(cx);
         cx.keep(weight);
         weight.set_data_size(cx, self.classes.bytes_with_members())
     }

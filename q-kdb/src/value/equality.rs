@@ -1,9 +1,9 @@
 //! `~`: whether two values are the same, attributes aside.
 
 use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP};
-use q_core::raw::{Result, Runtime, Value};
+use q_core::raw::{Result, Runtime, Value, charge_pass};
 
-use super::{Atom, Form, Function, Item, Layout, List, Type, by_width, charge_pass};
+use super::{Atom, Form, Function, Item, Layout, List, Type, by_width};
 
 /// Whether two floats are equal within a relative 2^-43, or are both null.
 #[inline(always)]

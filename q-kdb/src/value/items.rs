@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use q_core::raw::{Result, Runtime, Value};
+use q_core::raw::{Result, Runtime, Value, charge_pass};
 
 use super::{Atom, Dict, Form, Guid, IDENTITY, Item, Layout, List, NULL, Table, Type, Whole};
-use super::{by_width, charge_pass, holding, matches};
+use super::{by_width, holding, matches};
 use crate::error::wrong_type;
 
 /// What `count` gives.

@@ -1,9 +1,9 @@
 //! Dictionaries and tables. A keyed table is a dictionary from one table to another.
 
-use q_core::raw::{Class, Heap, Object, Result, Runtime, Symbol, Value};
+use q_core::raw::{Class, Heap, Object, Result, Runtime, Symbol, Value, charge_pass, name_text};
 
 use super::owned::{self, INDEX};
-use super::{Attribute, List, Type, charge_pass, count, is_listlike, name_text};
+use super::{Attribute, List, Type, count, is_listlike};
 use crate::error::{signal, wrong_length, wrong_type};
 
 static DICT: Class = Class::new("dictionary");

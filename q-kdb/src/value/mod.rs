@@ -16,7 +16,7 @@ pub mod owned;
 mod types;
 
 pub use atom::{Atom, Guid, NULL, Whole, char_atom, integer_of, symbol, symbol_bytes};
-pub use cost::{FEW_VALUES, charge_pass, holding, name_text};
+pub use cost::{FEW_VALUES, holding};
 pub use equality::{is_close, matches, same};
 pub use function::{Adverb, Function, Lambda, glyph_of, name_of_glyph};
 pub use items::{

@@ -1,4 +1,8 @@
 //! The Rust interface, and the VM's control features in combination.
+#![allow(
+    clippy::disallowed_macros,
+    reason = "the measuring allocator has no other place for its state"
+)]
 
 mod api;
 mod control;

@@ -3,8 +3,7 @@
 use q_core::raw::*;
 
 use super::{options, syntax};
-use crate::primitives::charge_elements;
-use crate::primitives::pairs::{List, proper_len, shape};
+use crate::primitives::pairs::List;
 
 pub static BUILTINS: &[Builtin] = &[CHECK_SHAPE, CALL_FITS, CHECK_KEYS, FIND_KEY];
 
@@ -18,7 +17,7 @@ fn check_shape(
     owner: Value,
     pattern: Value,
 ) -> Result<Value> {
-    let (len, end) = shape(cx, list)?.unwrap_or((usize::MAX, list));
+    let (len, end) = list_shape(cx, list)?.unwrap_or((usize::MAX, list));
     if len >= least && most.as_index().is_none_or(|most| len <= most && end.is_nil()) {
         return Ok(list);
     }
@@ -59,7 +58,7 @@ fn call_fits(
 fn check_keys(cx: &Runtime, arguments: Value, known: Value) -> Result<()> {
     const SHOWN: usize = 100;
     let (count, given) = (proper_len(cx, known)?.unwrap_or_default(), proper_len(cx, arguments)?);
-    charge_elements(cx, count.saturating_mul(given.unwrap_or_default() / 2))?;
+    charge_pass(cx, count.saturating_mul(given.unwrap_or_default() / 2))?;
     let known_keys = || known.list_items().take(count);
     let is_known = |key| known == Value::TRUE || known_keys().any(|other| other == key);
     let is_paired = given.is_some_and(|len| len.is_multiple_of(2) && len <= 2 * count);

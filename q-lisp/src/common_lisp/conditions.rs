@@ -10,7 +10,6 @@ use super::library;
 use super::objects::LispClass;
 use super::{print, syntax};
 use crate::package::{self, LispSymbol, PACKAGE_FAULT, flip_case};
-use crate::primitives::charge_elements;
 use crate::primitives::symbols::ascii_spelling;
 
 pub static BUILTINS: &[Builtin] =
@@ -129,7 +128,7 @@ fn error_parts(cx: &mut Runtime, raised: Value) -> Result<Value> {
         }
         None => ("simple-error", format!("{} was raised", cx.show(raised)), raised, "t"),
     };
-    charge_elements(cx, message.len())?;
+    charge_pass(cx, message.len())?;
     let message = cx.string(&message)?.into();
     cx.values(&[package::symbol(cx, name)?, message, culprit, syntax::fill(cx, expected, &[])?])
 }

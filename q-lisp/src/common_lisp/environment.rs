@@ -8,7 +8,6 @@ use q_core::raw::*;
 use super::definitions::Meaning;
 use super::{functions, library, syntax};
 use crate::package::{LispSymbol, setting};
-use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[MACROEXPAND_1, MACROEXPAND, MACRO_FUNCTION, CONSTANTP];
 
@@ -45,7 +44,7 @@ pub fn local(
         }
         (environment, passed) = (entry.get(OUTER), passed + 1);
     }
-    charge_elements(cx, 2 * passed).map(|()| found)
+    charge_pass(cx, 2 * passed).map(|()| found)
 }
 
 /// The expander of a macro, local or global.

@@ -6,7 +6,6 @@ use super::functions::funcall;
 use super::readtable;
 use super::syntax::{after, elements, malformed, split_body};
 use crate::primitives::arrays::Text;
-use crate::primitives::pairs::proper_len;
 use crate::primitives::symbols::spelling_of;
 
 pub static BUILTINS: &[Builtin] = &[EXTERNAL, MAKE_EXTERNAL];

@@ -9,7 +9,6 @@ use std::path::Path;
 use q_core::raw::*;
 
 use crate::primitives::arrays::Text;
-use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[
     PLAIN_NAME,
@@ -44,7 +43,7 @@ pub fn blaming<T>(
 /// The name that a physical namestring stands for, or `NIL` if it has a wildcard.
 #[builtin(name = "%plain-name")]
 fn plain_name(cx: &Runtime, namestring: Text) -> Result<Option<String>> {
-    charge_elements(cx, namestring.0.len())?;
+    charge_pass(cx, namestring.0.len())?;
     let (mut chars, mut name) = (namestring.0.iter(), String::new());
     while let Some(c) = chars.next() {
         match c {
@@ -59,7 +58,7 @@ fn plain_name(cx: &Runtime, namestring: Text) -> Result<Option<String>> {
 /// The physical namestring for a name.
 #[builtin(name = "%escape-wildcards")]
 fn escape_wildcards(cx: &Runtime, name: Text) -> Result<String> {
-    charge_elements(cx, name.0.len())?;
+    charge_pass(cx, name.0.len())?;
     let escaped = |c| matches!(c, '*' | '?' | '\\').then_some('\\').into_iter().chain([c]);
     Ok(name.0.iter().flat_map(escaped).collect())
 }

@@ -6,8 +6,8 @@ use super::definitions::{self, FunctionName, Meaning};
 use super::lower;
 use super::syntax::count_message;
 use crate::package::{LispSymbol, special};
+use crate::primitives::kind_tests;
 use crate::primitives::pairs::List;
-use crate::primitives::{charge_elements, kind_tests};
 
 pub static BUILTINS: &[Builtin] = &[
     control::APPLY,
@@ -74,7 +74,7 @@ pub fn apply_other(cx: &mut Runtime, callee: Value, arguments: &[Value]) -> Resu
 #[builtin(name = "funcall")]
 pub fn funcall(cx: &mut Runtime, function: Value, arguments: &[Value]) -> Result<Value> {
     let function = designated(cx, function)?;
-    charge_elements(cx, arguments.len())?;
+    charge_pass(cx, arguments.len())?;
     cx.tail_call(function, arguments.iter().copied())
 }
 

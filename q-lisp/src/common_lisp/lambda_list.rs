@@ -7,7 +7,6 @@ use q_core::raw::*;
 use super::definitions::FunctionName;
 use super::syntax::{elements, form, malformed, split_body, temporary};
 use crate::package::{Known, LispSymbol, Package};
-use crate::primitives::pairs::{proper_len, shape};
 
 /// A function's parameters, as the VM passes them.
 pub struct Signature {
@@ -139,7 +138,7 @@ enum Section {
 impl LambdaList {
     fn parse(cx: &Runtime, list: Value) -> Result<LambdaList> {
         let wrong = || Diagnostic::syntax(format!("malformed lambda list {}", cx.show(list)));
-        let (len, end) = shape(cx, list)?.ok_or_else(wrong)?;
+        let (len, end) = list_shape(cx, list)?.ok_or_else(wrong)?;
         cx.charge(len + 1)?;
         let (mut parsed, mut section) = (LambdaList::default(), Section::Required);
         let mut items = list.list_items();

@@ -162,14 +162,14 @@ fn set_nth(cx: &Runtime, index: usize, list: Value, new: Value) -> Result<Value>
 fn last(cx: &Runtime, list: Value, count: Option<Count>) -> Result<Value> {
     uncons(cx, list)?;
     let (len, _) =
-        pairs::shape(cx, list)?.ok_or_else(|| cx.type_error("a list with an end", list))?;
+        list_shape(cx, list)?.ok_or_else(|| cx.type_error("a list with an end", list))?;
     nthcdr(cx, len.saturating_sub(count.map_or(1, |count| count.0)), list)
 }
 
 /// Gives the length of a list, or `NIL` if it is circular.
 #[builtin(name = "list-length")]
 fn list_length(cx: &Runtime, list: Value) -> Result<Option<usize>> {
-    let Some((len, end)) = pairs::shape(cx, list)? else { return Ok(None) };
+    let Some((len, end)) = list_shape(cx, list)? else { return Ok(None) };
     uncons(cx, end).map(|_| Some(len))
 }
 

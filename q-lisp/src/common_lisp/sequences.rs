@@ -12,7 +12,7 @@ use crate::primitives::arrays::{Array, Storage, characters};
 use crate::primitives::equality::is_eqv;
 use crate::primitives::pairs::List;
 use crate::primitives::sorting::{ANSWER_SORT, START_SORT};
-use crate::primitives::{afford, charge_elements, strings};
+use crate::primitives::{afford, strings};
 
 pub static BUILTINS: &[Builtin] = &[
     LENGTH,
@@ -109,7 +109,7 @@ impl Sequence {
             Sequence::Array(array) => array.items(cx).position(is_found),
         };
         outcome?;
-        charge_elements(cx, found.unwrap_or(self.len()) * 4).map(|()| found)
+        charge_pass(cx, found.unwrap_or(self.len()) * 4).map(|()| found)
     }
 
     fn all_items(self, cx: &Runtime) -> Result<Vec<Value>> {
@@ -120,7 +120,7 @@ impl Sequence {
 fn build(cx: &mut Runtime, storage: Option<Storage>, items: &[Value]) -> Result<Value> {
     match storage {
         Some(storage) => Array::from_items(cx, storage, items).map(Value::from),
-        None => charge_elements(cx, items.len()).and_then(|()| cx.list(items.iter().copied())),
+        None => charge_pass(cx, items.len()).and_then(|()| cx.list(items.iter().copied())),
     }
 }
 
@@ -303,5 +303,5 @@ fn run_length(cx: &Runtime, a: Array, i: usize, b: Array, j: usize, limit: usize
     while count < limit && is_eqv(cx, a.get(cx, i + count)?, b.get(cx, j + count)?)? {
         count += 1;
     }
-    charge_elements(cx, count * 4).map(|()| count)
+    charge_pass(cx, count * 4).map(|()| count)
 }

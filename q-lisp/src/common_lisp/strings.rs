@@ -8,9 +8,9 @@ use q_core::raw::*;
 use super::characters::{char_downcase, char_upcase, radix};
 use super::options::{bounds, keywords};
 use crate::package::LispSymbol;
+use crate::primitives::afford;
 use crate::primitives::arrays::{Array, Text, characters};
 use crate::primitives::characters::foldcase;
-use crate::primitives::{afford, charge_elements};
 
 pub static BUILTINS: &[Builtin] = &[
     STRINGP,
@@ -95,7 +95,7 @@ fn compare(
 #[builtin(name = "string=")]
 fn string_same(cx: &Runtime, a: Value, b: Value, options: &[Value]) -> Result<bool> {
     if let (Some(a), Some(b), []) = (a.as_string(), b.as_string(), options) {
-        charge_elements(cx, a.len().min(b.len()))?;
+        charge_pass(cx, a.len().min(b.len()))?;
         return Ok(a.len() == b.len() && a.compare(cx, b).is_eq());
     }
     Ok(compare(cx, [a, b], options, |c| c)?.0.is_eq())

@@ -3,7 +3,6 @@
 use q_core::raw::*;
 
 use crate::package::{self, LispSymbol};
-use crate::primitives::pairs::proper_len;
 use crate::primitives::symbols::is_spelt;
 
 /// A symbol that Rust code names; see [`package::symbol`].

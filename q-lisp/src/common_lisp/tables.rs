@@ -11,7 +11,6 @@ use super::options::keywords;
 use super::syntax::{is_named, named};
 use crate::package::LispSymbol;
 use crate::primitives::arrays::Array;
-use crate::primitives::charge_elements;
 use crate::primitives::equality::{Sameness, equal_hash};
 use crate::primitives::tables::{HASH_TABLE_SIZE, HashTable, IS_HASH_TABLE, Test};
 
@@ -186,7 +185,7 @@ fn clrhash(cx: &mut Runtime, table: HashTable) -> Table {
 #[builtin(name = "%next-entry")]
 fn next_entry(cx: &Runtime, table: HashTable, from: usize) -> Result<Value> {
     let entry = table.entries.next_entry(from);
-    charge_elements(cx, entry.map_or(table.entries.span(), |(at, ..)| at).saturating_sub(from))?;
+    charge_pass(cx, entry.map_or(table.entries.span(), |(at, ..)| at).saturating_sub(from))?;
     let Some((at, key, value)) = entry else { return Ok(Value::NIL) };
     Ok(cx.cons(Value::index(at + 1), cx.cons(key, value)))
 }

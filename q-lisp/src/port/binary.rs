@@ -3,11 +3,10 @@
 use q_core::raw::*;
 
 use super::{Medium, Port, Side, State, no_room};
-use crate::primitives::charge_elements;
 
 impl Port {
     pub fn reading_bytes(cx: &Runtime, bytes: &[u8]) -> Result<Port> {
-        charge_elements(cx, bytes.len())?;
+        charge_pass(cx, bytes.len())?;
         cx.reserve(bytes.len())?;
         let state = State::new(Medium::Text, String::new());
         let port = Port::with(cx, State { bytes: Some(bytes.to_vec()), ..state });
@@ -48,14 +47,14 @@ impl Port {
         }
         let rest = &self.bytes(cx)[self.state(cx).position..];
         let piece = &rest[..rest.len().min(most)];
-        charge_elements(cx, piece.len())?;
+        charge_pass(cx, piece.len())?;
         let piece = piece.to_vec();
         self.state_mut(cx).position += if takes { piece.len() } else { 0 };
         Ok(piece)
     }
 
     pub fn write_bytes(mut self, cx: &mut Runtime, bytes: &[u8]) -> Result<()> {
-        charge_elements(cx, bytes.len())?;
+        charge_pass(cx, bytes.len())?;
         self = self.for_byte_output(cx)?;
         if self.is_on_file(cx) {
             return self.with_file(cx, |file| file.write(bytes, cx.system(), cx));

@@ -8,7 +8,6 @@
 use q_core::raw::*;
 
 use super::{FIRST, Medium, Port, SECOND, SOURCE};
-use crate::primitives::charge_elements;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Composite {
@@ -188,7 +187,7 @@ impl Port {
             if self.composite(cx) != Some(Composite::Broadcast) {
                 return Ok(Some(self));
             }
-            charge_elements(cx, self.members().count())?;
+            charge_pass(cx, self.members().count())?;
             let Some(last) = self.members().last() else { break };
             self = last;
         }

@@ -3,7 +3,6 @@
 use q_core::raw::*;
 
 use super::{Composite, Medium, Port, SOURCE, Side, no_room};
-use crate::primitives::charge_elements;
 
 impl Port {
     /// The source text that the port reads, if that is what it does.
@@ -213,7 +212,7 @@ impl Port {
             let rest = self.rest(cx);
             let end = rest.find(|c| !wanted(c));
             let length = end.unwrap_or(rest.len());
-            charge_elements(cx, length)?;
+            charge_pass(cx, length)?;
             text.try_reserve(length).map_err(no_room)?;
             text.push_str(&rest[..length]);
             self.advance(cx, length)?;

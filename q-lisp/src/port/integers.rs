@@ -4,7 +4,6 @@ use q_core::number::{BigInt, Integer};
 use q_core::raw::*;
 
 use super::{Composite, Port, Side};
-use crate::primitives::charge_elements;
 
 /// How an integer is stored: in whole bytes, the lowest first, and in two's complement.
 #[derive(Clone, Copy)]
@@ -37,7 +36,7 @@ impl Unit {
         let refusal = || cx.type_error("an integer that fits the stream's elements", value);
         let integer = value.as_integer().ok_or_else(refusal)?;
         let mut own = integer.to_big().to_signed_bytes_le();
-        charge_elements(cx, own.len())?;
+        charge_pass(cx, own.len())?;
         own.pop_if(|highest| !self.is_signed && *highest == 0);
         if own.len() > self.bytes || integer.is_negative() && !self.is_signed {
             return Err(refusal());

@@ -20,7 +20,7 @@ use q_core::host::Stream;
 use q_core::raw::*;
 
 use crate::primitives::arrays::Array;
-use crate::primitives::{charge_elements, in_lisp};
+use crate::primitives::in_lisp;
 
 static PORT: Class = Class::new("port");
 
@@ -117,7 +117,7 @@ impl Port {
 
     pub fn reading(cx: &Runtime, text: String) -> Result<Port> {
         let capacity = text.capacity();
-        charge_elements(cx, text.len())?;
+        charge_pass(cx, text.len())?;
         let port = Port::new(cx, Medium::Text, text);
         port.count_text(cx, capacity)?;
         Ok(port)
@@ -270,7 +270,7 @@ impl Port {
 
     #[inline]
     pub fn write(self, cx: &mut Runtime, text: &str) -> Result<()> {
-        charge_elements(cx, text.len())?;
+        charge_pass(cx, text.len())?;
         let state = self.state_mut(cx);
         if !state.can_collect(text.len()) {
             return self.write_to_medium(cx, text);
@@ -292,7 +292,7 @@ impl Port {
     }
 
     pub fn write_string(self, cx: &mut Runtime, string: Str) -> Result<()> {
-        charge_elements(cx, string.len())?;
+        charge_pass(cx, string.len())?;
         let is_ascii = matches!(string.chars(cx), Chars::Ascii(_));
         let state = self.state_mut(cx);
         if !is_ascii || !state.can_collect(string.len()) {

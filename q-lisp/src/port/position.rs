@@ -7,7 +7,6 @@ use q_core::raw::*;
 
 use super::{FIRST, Medium, Port};
 use crate::primitives::arrays::Array;
-use crate::primitives::charge_elements;
 
 impl Port {
     /// How many elements come before the next, if that can be told.
@@ -25,7 +24,7 @@ impl Port {
             Medium::Vector => return Ok(Array::of(self.0.get(FIRST)).map(|text| text.len() as u64)),
             _ => return Ok(None),
         };
-        charge_elements(cx, passed.len())?;
+        charge_pass(cx, passed.len())?;
         Ok(Some(passed.chars().count() as u64))
     }
 
@@ -39,7 +38,7 @@ impl Port {
             }
             Medium::Text if !self.is_binary(cx) => {
                 let text = self.text(cx);
-                charge_elements(cx, text.len())?;
+                charge_pass(cx, text.len())?;
                 let mut offsets = text.char_indices().map(|(offset, _)| offset).chain([text.len()]);
                 let offset = index.map_or(Some(text.len()), |index| offsets.nth(index as usize));
                 Ok(offset.map(|offset| self.state_mut(cx).position = offset).is_some())

@@ -334,7 +334,9 @@ pub fn real_part(cx: &Runtime, number: &Number) -> Result<Real> {
 /// The imaginary part of a number.
 #[builtin(name = "imag-part")]
 pub fn imag_part(cx: &Runtime, number: &Number) -> Result<Real> {
-    charge_number(cx, number)?;
+    if number.as_real().is_none() {
+        charge_number(cx, number)?;
+    }
     Ok(match number.as_real().and_then(Real::width) {
         Some(width) if in_lisp(cx) => width.float(0.0 * number.real_part().to_f64().signum()),
         _ => number.imag_part().clone(),

@@ -6,8 +6,6 @@
 
 use q_core::raw::*;
 
-use super::charge_elements;
-
 /// The one slot is a byte vector with a byte for each bit.
 static BIT_VECTOR: Class = Class::new("bit-vector");
 
@@ -143,7 +141,7 @@ impl Array {
         fill: Option<Value>,
     ) -> Result<Array> {
         cx.reserve(len)?;
-        charge_elements(cx, len)?;
+        charge_pass(cx, len)?;
         let new = match storage {
             Storage::General => cx.vector_of(len, fill.unwrap_or(Value::int(0)))?.into(),
             Storage::Characters => {
@@ -177,7 +175,7 @@ impl Array {
     /// A simple vector of the items.
     pub fn from_items(cx: &mut Runtime, storage: Storage, items: &[Value]) -> Result<Array> {
         if storage == Storage::General {
-            charge_elements(cx, items.len())?;
+            charge_pass(cx, items.len())?;
             return argument(cx, &cx.vector(items.iter().copied())?.into());
         }
         let array = Array::filled(cx, storage, items.len(), None)?;
@@ -448,7 +446,7 @@ impl FromArgument<'_> for Text {
 impl Text {
     /// A copy. It is paid for even if a limit is met, which the VM's next check then reports.
     pub fn owned(self, cx: &Runtime) -> String {
-        charge_elements(cx, self.0.len()).ok();
+        charge_pass(cx, self.0.len()).ok();
         self.0.text(cx).into_owned()
     }
 }

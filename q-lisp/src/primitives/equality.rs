@@ -6,13 +6,13 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::HashSet;
 use foldhash::fast::FixedState;
+use q_core::kernel::ELEMENTS_PER_STEP;
 use q_core::raw::*;
 
 use super::arrays::{Array, Storage, characters};
 use super::characters::foldcase;
 use super::instances::Likeness;
 use super::tables::{HashTable, Test};
-use super::{charge_elements, charge_if_number};
 
 /// Whether two values are the same object.
 #[builtin(name = "eq?", prim = Prim::Eq)]
@@ -24,10 +24,11 @@ pub fn is_eq(a: Value, b: Value) -> bool {
 #[builtin(name = "eqv?", prim = Prim::Eqv)]
 #[inline]
 pub fn is_eqv(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
-    if a == b || !a.is_pointer() || !a.is(Kinds::NUMBER) {
+    if a == b || !a.is_pointer() || !a.is(Kinds::NUMBER) || a.kind() != b.kind() {
         return Ok(a == b);
     }
-    charge_if_number(cx, a).map(|()| a.eqv(b))
+    let bytes = |number: &Value| number.as_number().map_or(0, |number| number.heap_bytes());
+    charge_for_number(cx, std::cmp::min_by_key(a, b, bytes)).map(|()| a.eqv(b))
 }
 
 /// Whether a value is false.
@@ -57,7 +58,7 @@ pub fn equal(cx: &Runtime, a: Value, b: Value, sameness: Sameness) -> Result<boo
             return Ok(false);
         }
         if let Some((x, y)) = a.as_string().zip(b.as_string()) {
-            charge_elements(cx, x.len().min(y.len()))?;
+            charge_pass(cx, x.len().min(y.len()))?;
             return Ok(x.len() == y.len() && x.compare(cx, y).is_eq());
         }
     }
@@ -142,7 +143,7 @@ impl Comparison<'_> {
             return self.open(a, b, [(x.cdr(), y.cdr()), (x.car(), y.car())].into_iter());
         }
         if let Some((x, y)) = characters(cx, a).zip(characters(cx, b)) {
-            self.charge(x.len().min(y.len()) / 16)?;
+            self.charge(x.len().min(y.len()) / ELEMENTS_PER_STEP)?;
             return Ok(x.len() == y.len()
                 && match self.sameness {
                     Sameness::Loose => x.iter().map(foldcase).eq(y.iter().map(foldcase)),
@@ -174,7 +175,7 @@ impl Comparison<'_> {
             return Ok(false);
         }
         if let Some((x, y)) = a.as_bytes().zip(b.as_bytes()) {
-            self.charge(x.len().min(y.len()) / 16)?;
+            self.charge(x.len().min(y.len()) / ELEMENTS_PER_STEP)?;
             return Ok(x.items(cx) == y.items(cx));
         }
         Ok(self.sameness == Sameness::Loose && self.step_loosely(a, b)?)
@@ -263,15 +264,15 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
         } else if let Some(array) = opened_array(part, sameness) {
             array.len().hash(&mut hasher);
             let shown = array.len().min(PARTS - count);
-            charge_elements(cx, shown)?;
+            charge_pass(cx, shown)?;
             pending.extend(array.items(cx).take(shown));
         } else if let Some(instance) = opened_instance(part, sameness) {
             instance.kind().identity_hash().hash(&mut hasher);
             let shown = instance.field_count().min(PARTS - count);
-            charge_elements(cx, shown)?;
+            charge_pass(cx, shown)?;
             pending.extend((0..shown).map(|at| instance.get(at)));
         } else {
-            charge_if_number(cx, part)?;
+            charge_for_number(cx, part)?;
             let is_loose = sameness == Sameness::Loose;
             hasher.write_u64(if is_loose { loose_hash(part) } else { part.eqv_hash() });
         }
@@ -283,7 +284,7 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
 
 #[inline]
 fn hash_string(cx: &Runtime, string: Str, hasher: &mut impl Hasher) -> Result<()> {
-    charge_elements(cx, string.len()).map(|()| string.text(cx).hash(hasher))
+    charge_pass(cx, string.len()).map(|()| string.text(cx).hash(hasher))
 }
 
 fn loose_hash(value: Value) -> u64 {

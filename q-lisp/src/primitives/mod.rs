@@ -23,7 +23,7 @@ use std::ops::Range;
 
 use q_core::raw::*;
 
-pub use cost::{FORM_BYTES, Scratch, afford, charge_elements, charge_if_number, charge_number};
+pub use cost::{FORM_BYTES, afford, charge_number};
 
 /// Whether the running builtin was called by its Lisp name.
 #[inline]
@@ -47,7 +47,7 @@ pub fn part(
     if start > end {
         return Err(Diagnostic::range(format!("the start, {start}, is after the end, {end}")));
     }
-    charge_elements(cx, end - start)?;
+    charge_pass(cx, end - start)?;
     Ok(start..end)
 }
 

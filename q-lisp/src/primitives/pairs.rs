@@ -2,7 +2,7 @@
 
 use q_core::raw::*;
 
-use super::{charge_elements, in_lisp, kind_tests};
+use super::{in_lisp, kind_tests};
 
 /// A list that was proper when it was checked.
 #[derive(Clone, Copy)]
@@ -47,47 +47,11 @@ impl FromArgument<'_> for List {
 
     #[inline]
     fn from_argument(cx: &Runtime, value: &Value) -> Option<List> {
-        let (len, end) = walk(*value);
+        let (len, end) = value.walk();
         // The steps are counted even if a limit is met, which the VM's next check then reports.
-        charge_elements(cx, len).ok();
+        charge_pass(cx, len).ok();
         (end == Some(Value::NIL)).then_some(List { whole: *value, len })
     }
-}
-
-/// The number of pairs in a chain and what ends it, or `None` for a circle. The walk is paid for.
-#[inline]
-pub fn shape(cx: &Runtime, list: Value) -> Result<Option<(usize, Value)>> {
-    let (len, end) = walk(list);
-    charge_elements(cx, len).map(|()| end.map(|end| (len, end)))
-}
-
-/// The length of a proper list. The walk is paid for.
-#[inline]
-pub fn proper_len(cx: &Runtime, list: Value) -> Result<Option<usize>> {
-    Ok(shape(cx, list)?.and_then(|(len, end)| end.is_nil().then_some(len)))
-}
-
-/// How many pairs were passed to find the end of a chain or a circle in it, and that end. Most
-/// chains are short, so it looks for a circle only in one that is not.
-#[inline]
-fn walk(list: Value) -> (usize, Option<Value>) {
-    const SHORT: usize = 256;
-    let mut rest = list;
-    for len in 0..SHORT {
-        let Some(pair) = rest.as_pair() else { return (len, Some(rest)) };
-        rest = pair.cdr();
-    }
-    let (mut len, mut landmark) = (SHORT, rest);
-    while let Some(pair) = rest.as_pair() {
-        (rest, len) = (pair.cdr(), len + 1);
-        if rest == landmark {
-            return (len, None);
-        }
-        if len.is_power_of_two() {
-            landmark = rest;
-        }
-    }
-    (len, Some(rest))
 }
 
 kind_tests! {
@@ -129,7 +93,7 @@ pub fn append(cx: &Runtime, lists: &[Value]) -> Result<Value> {
 #[builtin(name = "list-copy")]
 pub fn list_copy(cx: &Runtime, list: Value) -> Result<Value> {
     let (_, tail) =
-        shape(cx, list)?.ok_or_else(|| cx.type_error("a list that is not circular", list))?;
+        list_shape(cx, list)?.ok_or_else(|| cx.type_error("a list that is not circular", list))?;
     if in_lisp(cx) && !list.is(Kinds::LIST) {
         return Err(cx.type_error("a list", list));
     }

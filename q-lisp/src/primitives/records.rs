@@ -13,7 +13,7 @@ fn is_record(value: Value) -> bool {
 /// The list of the names of a record's fields, as symbols.
 #[builtin(name = "record-fields")]
 fn record_fields(cx: &Runtime, record: Record) -> Result<Value> {
-    super::charge_elements(cx, record.field_count())?;
+    charge_pass(cx, record.field_count())?;
     cx.list((0..record.field_count()).map(|field| record.name(field).into()))
 }
 
@@ -26,7 +26,7 @@ fn record_ref(cx: &Runtime, record: Value, name: Symbol, default: Option<Value>)
         None if let Some(rows) = record.as_column() => rows.field(cx, name),
         None => {
             let record: Record = argument(cx, &record)?;
-            super::charge_elements(cx, record.field_count())?;
+            charge_pass(cx, record.field_count())?;
             record.position(name).map(|field| record.get(field))
         }
     };

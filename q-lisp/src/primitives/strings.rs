@@ -2,8 +2,6 @@
 
 use q_core::raw::*;
 
-use super::charge_elements;
-
 super::kind_tests! {
     /// Whether the value is a string.
     is_string, "string?", Kinds::STRING;
@@ -13,7 +11,7 @@ super::kind_tests! {
 #[inline]
 pub fn joined(cx: &Runtime, strings: impl Iterator<Item = Str> + Clone) -> Result<Str> {
     let len = strings.clone().map(Str::len).sum();
-    charge_elements(cx, len)?;
+    charge_pass(cx, len)?;
     let mut buffer = [0; 128];
     if let Some(text) = gathered(cx, strings.clone(), &mut buffer) {
         return cx.string(text);

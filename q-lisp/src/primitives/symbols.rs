@@ -4,8 +4,6 @@ use std::borrow::Cow;
 
 use q_core::raw::*;
 
-use super::charge_elements;
-
 /// No name of a dialect's own is longer. Those up to this length cost nothing, so a count of steps
 /// does not depend on which of them have been made already.
 pub const SHORT_NAME: usize = 64;
@@ -13,7 +11,7 @@ pub const SHORT_NAME: usize = 64;
 /// Pays for copying or hashing a name of some length.
 #[inline]
 pub fn charge_name(cx: &Runtime, len: usize) -> Result<()> {
-    if len <= SHORT_NAME { Ok(()) } else { charge_elements(cx, len) }
+    if len <= SHORT_NAME { Ok(()) } else { charge_pass(cx, len) }
 }
 
 /// A symbol's spelling. It is paid for even if a limit is met, which the next check then reports.

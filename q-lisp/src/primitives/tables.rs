@@ -4,7 +4,6 @@
 
 use q_core::raw::*;
 
-use super::charge_if_number;
 use super::equality::{Sameness, equal, equal_hash, equal_to_key, is_only_itself};
 
 /// How a table compares its keys.
@@ -97,7 +96,7 @@ impl HashTable {
 
     fn find_by_test(self, cx: &Runtime, key: Value) -> Result<(Value, u64, Option<usize>)> {
         let (key, hash) = match self.test {
-            Test::Eqv => charge_if_number(cx, key).map(|()| (key, key.eqv_hash()))?,
+            Test::Eqv => charge_for_number(cx, key).map(|()| (key, key.eqv_hash()))?,
             Test::Structural(sameness) => {
                 let (hash, mut outcome) = (equal_hash(cx, key, sameness)?, Ok(false));
                 let mut tried = 0;
@@ -114,7 +113,7 @@ impl HashTable {
             Test::Custom => {
                 let refusal = || cx.type_error("a hash table with a standard test", self.into());
                 let hashed = key.as_object(&HASHED_KEY).ok_or_else(refusal)?;
-                charge_if_number(cx, hashed.get(0))?;
+                charge_for_number(cx, hashed.get(0))?;
                 (hashed.get(1), hashed.get(0).eqv_hash())
             }
         };

@@ -10,7 +10,6 @@ use std::fmt::Write;
 use foldhash::HashMap;
 use q_core::raw::*;
 
-use crate::primitives::charge_elements;
 pub use sharing::Labelling;
 
 /// How a dialect writes values.
@@ -254,7 +253,7 @@ pub fn brief(cx: &Runtime, value: Value, style: impl Style) -> String {
         out.push_str("...");
     }
     // The steps are counted even if a limit is met, which the VM's next check then reports.
-    charge_elements(cx, out.len()).ok();
+    charge_pass(cx, out.len()).ok();
     out
 }
 

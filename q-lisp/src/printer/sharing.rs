@@ -4,8 +4,6 @@ use foldhash::HashMap;
 use q_core::raw::*;
 
 use super::Style;
-use crate::primitives::charge_elements;
-use crate::primitives::pairs::shape;
 
 /// Which objects get labels.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,7 +63,7 @@ pub fn find(
         if let Some(pair) = part.as_pair() {
             pending.extend([pair.cdr(), pair.car()].map(Visit::Enter));
         } else if let Some(vector) = part.as_vector() {
-            charge_elements(cx, vector.len())?;
+            charge_pass(cx, vector.len())?;
             pending.extend(vector.iter().rev().filter(|item| item.is_pointer()).map(Visit::Enter));
         } else {
             // The list may end in one that a script has made circular.
@@ -82,9 +80,9 @@ fn is_shallow(cx: &Runtime, value: Value) -> Result<bool> {
     for _ in 0..LOOKS {
         let Some(part) = pending.pop() else { return Ok(true) };
         let is_container = |item: &Value| item.is(CONTAINERS);
-        match (part.as_vector(), shape(cx, part)?) {
+        match (part.as_vector(), list_shape(cx, part)?) {
             (Some(vector), _) => {
-                charge_elements(cx, vector.len())?;
+                charge_pass(cx, vector.len())?;
                 pending.extend(vector.iter().filter(is_container).take(LOOKS))
             }
             (_, Some((1.., tail))) => {

@@ -7,7 +7,6 @@ use q_core::raw::*;
 
 use super::builtins::fold_text;
 use crate::port::Port;
-use crate::primitives::pairs::proper_len;
 use crate::reader::{Syntax, Token, ends_inside, read_error, skip_block_comment};
 
 pub const CHARACTER_NAMES: [(&str, char); 9] = [

@@ -9,9 +9,9 @@ use super::builtins::RecordType;
 use super::expand::base_symbol;
 use super::read::{CHARACTER_NAMES, ESCAPES, is_delimiter, starts_as_number};
 use crate::port::{Port, Standard, current_port};
+use crate::primitives::afford;
 use crate::primitives::strings::Decimal;
 use crate::primitives::symbols::spelling_of;
-use crate::primitives::{afford, charge_elements};
 use crate::printer::{self, Bounds, Custom, Labelling, Pause, Printer, Style, write_unreadable};
 
 struct SchemeStyle {
@@ -111,11 +111,11 @@ impl Style for SchemeStyle {
     fn parts(&self, cx: &Runtime, value: Value) -> Result<Value> {
         if let Some(error) = value.as_error() {
             let message = &error.diagnostic(cx).message;
-            charge_elements(cx, message.len())?;
+            charge_pass(cx, message.len())?;
             return Ok(cx.cons(cx.string(message)?.into(), error.irritants()));
         }
         let record = value.as_instance().filter(|record| RecordType::of(record.kind()).is_some());
-        charge_elements(cx, record.map_or(0, Instance::field_count))?;
+        charge_pass(cx, record.map_or(0, Instance::field_count))?;
         cx.list(record.into_iter().flat_map(|r| (0..r.field_count()).map(move |at| r.get(at))))
     }
 }

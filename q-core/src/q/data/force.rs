@@ -354,7 +354,7 @@ fn parts_of(cx: &Runtime, value: Value) -> Result<Option<Value>> {
         cx.vector((0..record.field_count()).map(|field| record.slot(field)))?.into()
     } else if let Some(table) = table::of(value) {
         cx.vector(Vec::from_iter(table.iter().map(|(_, value)| value)))?.into()
-    } else if let Some((1.., end)) = sequence::list_shape(cx, value)? {
+    } else if let Some((1.., end)) = list_shape(cx, value)? {
         cx.vector(Vec::from_iter(value.list_items().chain([end])))?.into()
     } else if value.is(Kinds::VECTOR)
         || Lazy::of(value).is_some()

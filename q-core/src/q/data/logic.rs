@@ -67,7 +67,7 @@ pub fn bind(cx: &mut Runtime, variable: Value, value: Value, woken: Value) -> Re
     if let Some(other) = heir.filter(|&other| gives_way(other, variable)) {
         (variable, value, heir) = (other, variable.into(), Some(variable));
     }
-    sequence::list_shape(cx, variable.get(WAITING))?;
+    list_shape(cx, variable.get(WAITING))?;
     cx.set_undoably(variable, VALUE, value);
     let waiting = variable.get(WAITING).list_items().filter(|&constraint| is_waiting(constraint));
     let Some(heir) = heir else {

@@ -117,12 +117,6 @@ pub fn short_name(symbol: Symbol) -> String {
     symbol.spelling().iter().take(100).collect()
 }
 
-/// Charges for copying or comparing a value, if it is a large number.
-#[inline]
-pub fn charge_for_number(cx: &Runtime, value: Value) -> Result<()> {
-    charge(cx, value.as_number().map_or(0, |number| number.heap_bytes() / 64))
-}
-
 /// Charges for work that may be none, without reading the clock for it.
 #[inline]
 pub fn charge(cx: &Runtime, steps: usize) -> Result<()> {

@@ -377,7 +377,7 @@ fn is_foreign_pair(cx: &Runtime, value: Value) -> Result<bool> {
         |(_, end): (usize, Value)| !end.is(Kinds::INDIRECT) && !sequence::is_sequence(end);
     Ok(value.kind() == Kind::Pair
         && other_dialect(cx).is_some()
-        && sequence::list_shape(cx, value)?.is_some_and(is_dotted))
+        && list_shape(cx, value)?.is_some_and(is_dotted))
 }
 
 fn foreign(cx: &Runtime, value: Value) -> String {

@@ -184,12 +184,6 @@ impl Walk {
     }
 }
 
-/// [`Value::list_shape`], within the limits. A ring has no length to pay for, so the clock is read.
-pub fn list_shape(cx: &Runtime, value: Value) -> Result<Option<(usize, Value)>> {
-    let shape = value.list_shape();
-    shape.map_or_else(|| cx.charge(0), |(length, _)| charge(cx, length / 4)).map(|()| shape)
-}
-
 /// The same elements, or the same value if it is no sequence, as neither a list nor a file.
 pub fn indexed(cx: &Runtime, value: Value) -> Result<Value> {
     let mut walk = Walk::new(value);

@@ -119,7 +119,7 @@ fn are_same(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
             let mut both = slots.into_iter().enumerate().map(|(field, slot)| (a.slot(field), slot));
             both.try_for_each(|both| push(cx, &mut pending, both))?;
             true
-        } else if let (Some(a), Some(b)) = (Seq::new(a), Seq::new(b)) {
+        } else if let (Some(a), Some(b)) = (Seq::new(cx, a), Seq::new(cx, b)) {
             cx.charge(1 + a.len().max(b.len()) / 4)?;
             a.iter().zip(b.iter()).try_for_each(|both| push(cx, &mut pending, both))?;
             a.len() == b.len()

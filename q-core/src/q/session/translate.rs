@@ -26,7 +26,7 @@ pub async fn statement(
 ) -> Result<Value> {
     let head = trees.first().and_then(parse::head_text).map(String::from);
     let mut unit = Unit::new(trees);
-    let (span, weight) = (unit.span(), cx.keep(Value::NIL));
+    let (span, scratch) = (unit.span(), Scratch::new(cx));
     let place = |cx: &Runtime, error: Diagnostic, span| match error.location {
         Some(_) => error,
         None => error.at(source_of(cx, source).locate(cx, span)),
@@ -34,7 +34,9 @@ pub async fn statement(
     loop {
         let parsed = parse_once(cx, &unit, source).map_err(|error| place(cx, error, span))?;
         if !parsed.loads.is_empty() || !parsed.calls.is_empty() {
-            weigh(cx, &unit, weight).map_err(|error| place(cx, error, span))?;
+            // Script code is about to run, and may translate other statements.
+            scratch.shrink_to(0);
+            scratch.grow(cx, unit.bytes()).map_err(|error| place(cx, error, span))?;
         }
         for call in &parsed.loads {
             let imports = super::load::imports(cx, source, &call.name).await;
@@ -61,15 +63,6 @@ pub async fn statement(
             cx.release_kept(mark);
         }
     }
-}
-
-/// Counts what a statement holds while script code runs for it, which may translate others.
-fn weigh(cx: &Runtime, unit: &Unit, weight: Kept) -> Result<()> {
-    static WEIGHT: Class = Class::new("translation");
-    let object =
-        cx.get(weight).as_object(&WEIGHT).unwrap_or_else(|| cx.object_with(&WEIGHT, [], ()));
-    cx.set(weight, object);
-    object.set_data_size(cx, unit.bytes())
 }
 
 fn parse_once(cx: &mut Runtime, unit: &Unit, source: Kept) -> Result<Parsed> {

@@ -12,7 +12,7 @@ mod sequences;
 mod strings;
 
 pub use files::File;
-use q_core::raw::{Body, Catalog};
+use q_core::raw::{Body, Catalog, charge_for_number};
 pub use strings::STR;
 
 use super::common::*;
@@ -60,7 +60,7 @@ const OPERATORS: [&[&str]; 10] = [
 #[inline]
 fn attempt(rule: &Builtin, cx: &mut Runtime, arguments: &[Value]) -> Result<Value> {
     let Body::Plain(body) = rule.body else { unreachable!("a rule is a plain builtin") };
-    arguments.iter().try_for_each(|argument| charge_digits(cx, *argument))?;
+    arguments.iter().try_for_each(|argument| charge_for_number(cx, *argument))?;
     body(cx, arguments).or_else(|error| match error.cause {
         Cause::Failure | Cause::Type | Cause::Range | Cause::DivisionByZero => Ok(Value::DECLINED),
         _ => Err(error),

@@ -1,8 +1,8 @@
 //! Whether two terms are identical. It evaluates nothing, and ignores the names in a lambda.
 
-use q_core::raw::{Result, Runtime, Value};
+use q_core::raw::{Result, Runtime, Value, charge_for_number};
 
-use super::{Shape, Term, charge_digits, open};
+use super::{Shape, Term, open};
 
 pub fn identical(cx: &Runtime, left: Value, right: Value) -> Result<bool> {
     // Each pair has the number of the variables that lambdas bind around it.
@@ -11,7 +11,7 @@ pub fn identical(cx: &Runtime, left: Value, right: Value) -> Result<bool> {
         cx.charge(1)?;
         cx.reserve(size_of_val(&pending[..]))?;
         let (left, right) = (open(cx, left)?, open(cx, right)?);
-        charge_digits(cx, left)?;
+        charge_for_number(cx, left)?;
         let mut parts = |(a, b): (Value, Value), (c, d): (Value, Value), bound| {
             next = Some((a, c, bound));
             pending.push((b, d, bound));

@@ -17,7 +17,5 @@ pub use node::{Form, Node};
 pub use operator::{Level, Power};
 pub use state::{Known, State};
 pub use symbol::{Declaration, MOST_ARGUMENTS, Symbol};
-pub use term::{
-    LARGE_NUMBERS, Layout, Shape, Term, UNIT, application, charge_digits, spine, tuple,
-};
+pub use term::{LARGE_NUMBERS, Layout, Shape, Term, UNIT, application, spine, tuple};
 pub use types::{Enumeration, has_type};

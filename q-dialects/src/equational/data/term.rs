@@ -2,7 +2,7 @@
 //!
 //! Invariant: no term ever changes or is circular, but through a reference or a memo.
 
-use q_core::raw::{Heap, Kind, Kinds, Result, Runtime, Value, Vector};
+use q_core::raw::{Heap, Kind, Kinds, Result, Value, Vector};
 
 use super::{Closure, Symbol};
 
@@ -126,15 +126,6 @@ impl Term {
             let shape = Shape::ALL.into_iter().find(|shape| shape.empty() == value);
             shape.map_or(Term::Plain, Term::Empty)
         }
-    }
-}
-
-/// Pays for a pass over a term's digits, if it is a large number.
-#[inline]
-pub fn charge_digits(cx: &Runtime, term: Value) -> Result<()> {
-    match term.is(LARGE_NUMBERS).then(|| term.as_number()).flatten() {
-        Some(number) => cx.charge(1 + number.heap_bytes() / 64),
-        None => Ok(()),
     }
 }
 

@@ -1,9 +1,5 @@
 //! Measures what each thread takes from Rust's allocator, which the engine might fail to count.
-#![allow(
-    unsafe_code,
-    clippy::disallowed_macros,
-    reason = "an allocator has no other place for its state"
-)]
+#![allow(unsafe_code, reason = "an allocator is an unsafe trait")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;

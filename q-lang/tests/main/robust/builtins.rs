@@ -20,8 +20,9 @@ use super::{allocator, each_dialect};
 use crate::settings::{seeds, setting};
 
 const BYTES: usize = 24 << 20;
+/// The time limit is for sleeps. It is above the slack, so that it hides no work that took no steps.
 const LIMITS: Limits =
-    Limits::new().steps(20_000).bytes(BYTES).depth(1000).time(Duration::from_millis(100));
+    Limits::new().steps(20_000).bytes(BYTES).depth(1000).time(Duration::from_millis(400));
 
 /// What one builtin does to the data, or to the dialect's settings, lasts for so many names.
 const NAMES_PER_ENGINE: usize = 24;

@@ -8,6 +8,7 @@ use q_lang::{Equational, Kdb, Lisp, Q, Qbal, Scheme, Sq};
 
 use super::allocator;
 use super::menu::on_tier;
+use super::watch::watched;
 
 const SOON: Duration = Duration::from_millis(20);
 
@@ -117,68 +118,79 @@ fn is_interrupted(q: &mut Engine, dialect: Dialect, source: &str) -> bool {
 
 #[test]
 fn steps() {
-    for mut q in engines(Limits::new().steps(50_000)) {
-        each_stops(&mut q, SPINNERS, ErrorKind::Steps);
-    }
+    watched(|_| {
+        for mut q in engines(Limits::new().steps(50_000)) {
+            each_stops(&mut q, SPINNERS, ErrorKind::Steps);
+        }
+    });
 }
 
 #[test]
 fn time() {
-    for mut q in engines(Limits::new().time(SOON)) {
-        each_stops(&mut q, SPINNERS, ErrorKind::Time);
-    }
+    watched(|_| {
+        for mut q in engines(Limits::new().time(SOON)) {
+            each_stops(&mut q, SPINNERS, ErrorKind::Time);
+        }
+    });
 }
 
 #[test]
 fn interrupts() {
-    for mut q in engines(Limits::new()) {
-        for (dialect, source) in SPINNERS {
-            assert!(is_interrupted(&mut q, *dialect, source), "{source}");
-            // One that comes too late stops nothing.
-            q.interrupter().interrupt();
-            assert_eq!(
-                q.eval::<i64>(Scheme, "(do ((i 0 (+ i 1))) ((= i 50000) i))").unwrap(),
-                50_000
-            );
+    watched(|_| {
+        for mut q in engines(Limits::new()) {
+            for (dialect, source) in SPINNERS {
+                assert!(is_interrupted(&mut q, *dialect, source), "{source}");
+                // One that comes too late stops nothing.
+                q.interrupter().interrupt();
+                assert_eq!(
+                    q.eval::<i64>(Scheme, "(do ((i 0 (+ i 1))) ((= i 50000) i))").unwrap(),
+                    50_000
+                );
+            }
         }
-    }
+    });
 }
 
 #[test]
 fn sleeps_and_programs_are_stopped() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut q = Engine::builder().allow(Allow::ALL).build().unwrap();
-    let pipe = folder.path().join("pipe").display().to_string();
-    q.eval::<()>(Q, &format!("run mkfifo {pipe}")).unwrap();
-    let read = format!("size ({pipe} lines)");
-    let waits = [
-        (Lisp, "(sleep 1000)"),
-        (Q, "size (run sleep 1000)"),
-        (Q, "size (run sleep 1000 | cat)"),
-        (Q, &read),
-        (Kdb, "system \"sleep 1000\""),
-    ];
-    for (dialect, source) in waits {
-        assert!(is_interrupted(&mut q, dialect, source), "{source}");
-    }
-    q.set_limits(Limits::new().time(SOON));
-    each_stops(&mut q, &waits, ErrorKind::Time);
+    watched(|_| {
+        let folder = tempfile::tempdir().unwrap();
+        let mut q = Engine::builder().allow(Allow::ALL).build().unwrap();
+        let pipe = folder.path().join("pipe").display().to_string();
+        q.eval::<()>(Q, &format!("run mkfifo {pipe}")).unwrap();
+        let read = format!("size ({pipe} lines)");
+        let waits = [
+            (Lisp, "(sleep 1000)"),
+            (Q, "size (run sleep 1000)"),
+            (Q, "size (run sleep 1000 | cat)"),
+            (Q, &read),
+            (Kdb, "system \"sleep 1000\""),
+        ];
+        for (dialect, source) in waits {
+            assert!(is_interrupted(&mut q, dialect, source), "{source}");
+        }
+        q.set_limits(Limits::new().time(SOON));
+        each_stops(&mut q, &waits, ErrorKind::Time);
+    });
 }
 
 #[test]
 fn memory() {
-    const BYTES: usize = 4 << 20;
-    for mut q in engines(Limits::new().bytes(BYTES)) {
-        for hoarder in HOARDERS.chunks(1) {
-            let ((), peak) = allocator::peak_of(|| each_stops(&mut q, hoarder, ErrorKind::Memory));
-            q.collect().unwrap();
-            assert!(
-                peak < 4 * BYTES && q.usage().bytes < BYTES / 2,
-                "{hoarder:?}: {peak}, {:?}",
-                q.usage()
-            );
+    watched(|_| {
+        const BYTES: usize = 4 << 20;
+        for mut q in engines(Limits::new().bytes(BYTES)) {
+            for hoarder in HOARDERS.chunks(1) {
+                let ((), peak) =
+                    allocator::peak_of(|| each_stops(&mut q, hoarder, ErrorKind::Memory));
+                q.collect().unwrap();
+                assert!(
+                    peak < 4 * BYTES && q.usage().bytes < BYTES / 2,
+                    "{hoarder:?}: {peak}, {:?}",
+                    q.usage()
+                );
+            }
         }
-    }
+    });
 }
 
 #[test]
@@ -270,20 +282,25 @@ fn open_files_are_limited() {
     assert!(q.eval::<()>(Scheme, open).unwrap_err().message().contains("256 files are open"));
     q.eval::<()>(Scheme, "(close-port (car all)) (open-input-file \"Cargo.toml\")").unwrap();
     q.eval::<()>(Scheme, "(for-each close-port all)").unwrap();
-    // Those that are dropped unclosed must not add up.
+    // Those that are dropped unclosed must not add up, even if they have grown old.
+    let aged = "(do ((n 0 (+ n 1))) ((= n 600)) (let ((p (open-input-file \"Cargo.toml\"))) (make-vector 300000) (read-char p)))";
+    q.eval::<()>(Scheme, "(define ballast (make-vector 9000000))").unwrap();
+    q.eval::<()>(Scheme, aged).unwrap();
     q.eval::<()>(Scheme, "(do ((n 0 (+ n 1))) ((= n 2000)) (open-input-file \"Cargo.toml\"))")
         .unwrap();
 }
 
 #[test]
 fn code_that_a_script_slips_into_the_library_is_stopped() {
-    let slip = "(labels ((slip (form)
+    watched(|_| {
+        let slip = "(labels ((slip (form)
                    (loop for rest on form
                          do (cond ((equal (car rest) 'q-int::%next) (setf (car rest) '(load-time-value (sleep 1000))))
                                   ((consp (car rest)) (slip (car rest)))))))
                   (slip (find-and (macroexpand-1 '(defmethod f ((x t)))))))
                 (describe-object 1 t)";
-    let mut q = Engine::new();
-    q.eval::<()>(Lisp, "(defun find-and (form) (if (eq (car form) 'and) form (some #'find-and (remove-if #'atom form))))").unwrap();
-    assert_eq!(q.eval::<()>(Lisp, slip).unwrap_err().kind(), ErrorKind::Steps);
+        let mut q = Engine::new();
+        q.eval::<()>(Lisp, "(defun find-and (form) (if (eq (car form) 'and) form (some #'find-and (remove-if #'atom form))))").unwrap();
+        assert_eq!(q.eval::<()>(Lisp, slip).unwrap_err().kind(), ErrorKind::Steps);
+    });
 }

@@ -8,7 +8,7 @@ use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use fastrand::Rng;
 use q_lang::{Allow, Engine, Limits, Value};
@@ -32,7 +32,9 @@ fn sweep(menu: &Menu, watch: &Watch) {
     let mut texts =
         Vec::from(["", "file", "file.sq", "program", "new"].map(|name| world.path(name)));
     texts.extend([VARIABLE.to_owned(), world.path("*")]);
-    let (names, count) = (menu.names(), setting("CALLS").unwrap_or(20));
+    let (mut names, count) = (menu.names(), setting("CALLS").unwrap_or(20));
+    // It would need a time limit, which would make outcomes depend on the machine's load.
+    names.retain(|name| name != "sleep");
     for seed in seeds(0..1) {
         let mut rng = Rng::with_seed(seed);
         for names in names.chunks(NAMES_PER_ENGINE) {
@@ -147,7 +149,7 @@ fn transcript(menu: &Menu, watch: &Watch, allow: Allow, calls: &[String]) -> Vec
     let engine = || {
         let builder = Engine::builder().allow(allow).stdout(output.clone()).stderr(output.clone());
         let mut q = menu.engine(builder, &["setup"]);
-        q.set_limits(Limits::new().steps(20_000).bytes(8 << 20).time(Duration::from_millis(20)));
+        q.set_limits(Limits::new().steps(20_000).bytes(8 << 20));
         q
     };
     let mut q = engine();

@@ -31,7 +31,12 @@ pub fn watched(test: impl FnOnce(&Watch) + Send + 'static) {
     };
     let (watch, (done, is_done)) = (Watch(File::create(&path).unwrap()), channel());
     let builder = std::thread::Builder::new().name(name).stack_size(STACK_BYTES);
-    builder.spawn(move || done.send(test(&watch))).unwrap();
+    builder
+        .spawn(move || {
+            test(&watch);
+            done.send(())
+        })
+        .unwrap();
     let mut before = None;
     loop {
         match is_done

@@ -3,8 +3,7 @@
 use q_core::raw::*;
 
 use super::parse::{Directive, Parameter, mistake};
-use crate::primitives::charge_elements;
-use crate::primitives::pairs::{List, proper_len};
+use crate::primitives::pairs::List;
 
 /// A place in a list, which may be dotted or circular.
 pub struct Arguments {
@@ -78,7 +77,7 @@ impl Arguments {
     }
 
     pub fn parameters(&mut self, cx: &Runtime, directive: &Directive) -> Result<Parameters> {
-        charge_elements(cx, directive.parameters.len())?;
+        charge_pass(cx, directive.parameters.len())?;
         let resolve = |parameter: &Parameter| match parameter {
             Parameter::Remaining => Ok(Parameter::Integer(self.remaining(cx)? as i64)),
             Parameter::Argument => self.take(cx).map(|value| Parameter::of(cx, value)),

@@ -10,7 +10,6 @@ use super::parse::{Directive, Parameter, Piece, mistake};
 use super::{Control, Flow, field};
 use crate::common_lisp::characters::{char_downcase, char_upcase};
 use crate::port::Port;
-use crate::primitives::Scratch;
 use crate::primitives::equality::is_eqv;
 
 /// The width of a line for `~:;`, unless it gives one.

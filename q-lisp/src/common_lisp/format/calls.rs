@@ -10,8 +10,6 @@ use super::arguments::{Arguments, Parameters};
 use super::output::Output;
 use super::parse::{Block, Directive, Piece, mistake};
 use crate::package::{Known, Package};
-use crate::primitives::charge_elements;
-use crate::primitives::pairs::proper_len;
 
 /// Its data is the pieces of a logical block's body.
 static BODY: Class = Class::new("format-body");
@@ -71,7 +69,7 @@ impl Output {
         let all = {
             let list =
                 if block.takes_rest { arguments.take_rest(cx)? } else { arguments.take(cx)? };
-            charge_elements(cx, block.prefix.len() + block.suffix.len())?;
+            charge_pass(cx, block.prefix.len() + block.suffix.len())?;
             let (prefix, suffix) = (cx.string(&block.prefix)?.into(), cx.string(&block.suffix)?);
             let body = cx.object_with(&BODY, [], Arc::clone(&block.body));
             let body = cx.closure(&RUN_BODY, &[body.into()])?.into();
@@ -89,7 +87,7 @@ fn kept_function(cx: &mut Runtime, spelling: &'static str) -> Result<Kept> {
 
 /// A name with no package is in `COMMON-LISP-USER`.
 fn function_named(cx: &mut Runtime, whole: &str) -> Result<Kept> {
-    charge_elements(cx, whole.len())?;
+    charge_pass(cx, whole.len())?;
     let (package, name) = match whole.split_once(':') {
         Some((prefix, name)) => {
             (Package::named(cx, prefix)?, name.strip_prefix(':').unwrap_or(name))

@@ -19,7 +19,6 @@ use q_core::raw::*;
 use super::print::{self, Variable};
 use super::streams::output_port;
 use crate::primitives::arrays::{Array, Text, characters};
-use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[FORMAT, FORMAT_SOME, CHECK_CONTROL];
 
@@ -75,7 +74,7 @@ fn open(cx: &mut Runtime, destination: Value) -> Result<Output> {
     let has_fill_pointer = Array::of(destination).and_then(Array::fill_pointer).is_some();
     if let Some(string) = characters(cx, destination).filter(|_| has_fill_pointer) {
         let column = string.iter().rev().take_while(|c| *c != '\n').count();
-        return charge_elements(cx, column).map(|()| Output::to_string(cx, column));
+        return charge_pass(cx, column).map(|()| Output::to_string(cx, column));
     }
     let port = output_port(cx, Some(destination).filter(|stream| *stream != Value::TRUE))?;
     Ok(Output::to_port(cx, port))
@@ -165,7 +164,7 @@ impl Output {
                 let mark = cx.kept_mark();
                 let flow = match piece {
                     Piece::Text(text) | Piece::Fixed(text) => {
-                        charge_elements(cx, text.len())?;
+                        charge_pass(cx, text.len())?;
                         self.text.push_str(text);
                         continue;
                     }

@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use q_core::raw::*;
 
-use crate::primitives::Scratch;
-
 /// How deep brackets may nest, which bounds the recursion of all that walks the tree.
 const MAX_DEPTH: usize = 100;
 

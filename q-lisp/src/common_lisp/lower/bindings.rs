@@ -9,7 +9,7 @@ use crate::common_lisp::definitions::{FunctionName, Meaning, is_special, variabl
 use crate::common_lisp::lambda_list::{self, function_lambda};
 use crate::common_lisp::syntax::{elements, form, malformed};
 use crate::package::LispSymbol;
-use crate::primitives::{FORM_BYTES, charge_elements};
+use crate::primitives::FORM_BYTES;
 
 /// Bindings that have been made, and wait for the body that they will enclose.
 struct Frame {
@@ -105,7 +105,7 @@ impl Lowering<'_> {
     fn bind(&mut self, frame: &mut Frame, name: impl Held) -> Result<Var> {
         let (name, var) = (self.cx.get(name), self.ir.var());
         let cell = self.assignable_cell(name)?;
-        charge_elements(self.cx, frame.body.specials.len())?;
+        charge_pass(self.cx, frame.body.specials.len())?;
         let is_declared = frame.body.specials.iter().any(|special| self.cx.get(*special) == name);
         if cell == self.cx.handlers() && self.scope.timing == Timing::Now {
             self.scope.timing = Timing::Handled;

@@ -9,7 +9,6 @@ use crate::common_lisp::definitions::{FunctionName, is_declaration};
 use crate::common_lisp::library;
 use crate::common_lisp::syntax::{elements, malformed, split_body};
 use crate::package::LispSymbol;
-use crate::primitives::Scratch;
 
 /// A body, with what its declarations say.
 #[derive(Default)]

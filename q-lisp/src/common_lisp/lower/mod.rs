@@ -17,10 +17,9 @@ use q_core::raw::*;
 use super::environment::{self, Expander};
 use super::{functions, library, macros, syntax};
 use crate::package::LispSymbol;
+use crate::primitives::FORM_BYTES;
 pub use origin::Origin;
 use scope::{Scope, Timing};
-
-use crate::primitives::{FORM_BYTES, Scratch};
 pub use top_level::top_level;
 
 pub const SPECIAL_OPERATORS: &[&str] = &[

@@ -13,8 +13,6 @@ use super::Lowering;
 use super::scope::{Binding, Namespace};
 use crate::common_lisp::syntax::malformed;
 use crate::package::LispSymbol;
-use crate::primitives::charge_if_number;
-use crate::primitives::pairs::proper_len;
 
 #[derive(Default)]
 pub struct Tagbody {
@@ -85,7 +83,7 @@ impl Lowering<'_> {
         if tag.kind() != Kind::Bignum {
             return Ok(tag);
         }
-        charge_if_number(self.cx, tag)?;
+        charge_for_number(self.cx, tag)?;
         let known =
             *self.scope.large_tags.get_or_insert_with(|| self.cx.keep(self.cx.table(Value::NIL)));
         let known: Table = argument(self.cx, &self.cx.get(known))?;

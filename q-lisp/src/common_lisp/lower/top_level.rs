@@ -9,7 +9,6 @@ use crate::common_lisp::definitions::{Meaning, is_special, special_symbol_macro}
 use crate::common_lisp::lambda_list::macro_lambda;
 use crate::common_lisp::options::is_keyword;
 use crate::common_lisp::syntax::{elements, form, is_named, malformed};
-use crate::primitives::charge_elements;
 
 /// Runs all but the last part of a top-level form, and gives the procedure that runs that part.
 /// Those of the others are added to `record`, a buffer.
@@ -111,7 +110,7 @@ impl Lowering<'_> {
             let [name, expansion] = elements(self.cx, definition)?[..] else {
                 return Err(malformed(self.cx, "(symbol expansion)", definition));
             };
-            charge_elements(self.cx, specials.len())?;
+            charge_pass(self.cx, specials.len())?;
             let is_declared = specials.iter().any(|special| self.cx.get(*special) == name);
             if is_special(self.assignable_cell(name)?) || is_declared {
                 return Err(special_symbol_macro(self.cx, name));

@@ -6,7 +6,6 @@ use q_core::raw::*;
 use super::slots::StandardObject;
 use crate::common_lisp::lists::{getf, putf};
 use crate::common_lisp::syntax::is_named;
-use crate::primitives::charge_elements;
 use crate::primitives::instances::{CLASS, LIKENESS, Likeness};
 use crate::primitives::pairs::List;
 
@@ -96,7 +95,7 @@ impl LispClass {
 
     /// Its name, and those of the classes that it inherits from.
     pub fn lineage(self, cx: &Runtime) -> Result<impl Iterator<Item = Value> + use<>> {
-        charge_elements(cx, self.precedence().len())?;
+        charge_pass(cx, self.precedence().len())?;
         Ok(self.precedence().iter().filter_map(LispClass::of).map(LispClass::name))
     }
 
@@ -124,7 +123,7 @@ impl LispClass {
 
     #[inline]
     pub fn is_subclass(self, cx: &Runtime, other: LispClass) -> Result<bool> {
-        charge_elements(cx, self.precedence().len())?;
+        charge_pass(cx, self.precedence().len())?;
         Ok(self.precedence().items(cx).contains(&other.into()))
     }
 }
@@ -172,7 +171,7 @@ pub fn rename_class(cx: &Runtime, class: LispClass, name: Value) -> Value {
 }
 
 fn listed(cx: &Runtime, items: Vector) -> Result<Value> {
-    charge_elements(cx, items.len())?;
+    charge_pass(cx, items.len())?;
     cx.list(items.iter())
 }
 

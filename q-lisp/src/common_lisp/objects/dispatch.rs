@@ -12,7 +12,6 @@ use crate::common_lisp::definitions::{FunctionName, look_up};
 use crate::common_lisp::library;
 use crate::package::LispSymbol;
 use crate::primitives::pairs::List;
-use crate::primitives::{charge_elements, charge_if_number};
 
 static GENERIC: Class = Class::new("generic-function");
 
@@ -91,7 +90,7 @@ impl Generic {
 #[inline(always)]
 fn key(cx: &Runtime, test: Value, argument: Value) -> Result<Value> {
     if let Some(keys) = test.as_table() {
-        charge_if_number(cx, argument)?;
+        charge_for_number(cx, argument)?;
         if let Some(key) = keys.get(cx, argument) {
             return Ok(key);
         }
@@ -185,7 +184,7 @@ fn dispatch(cx: &mut Runtime, generic: Generic, arguments: &[Value]) -> Result<V
     let method = leaf.as_index().and_then(field).unwrap_or(leaf);
     match (method.kind(), arguments, required) {
         (Kind::Procedure, ..) if arguments.len() >= required => {
-            charge_elements(cx, arguments.len())?;
+            charge_pass(cx, arguments.len())?;
             cx.tail_call(method, arguments.iter().copied())
         }
         (Kind::Symbol, &[object], 1) => slots::slot_value(cx, object, method),
@@ -240,7 +239,7 @@ pub fn reset_dispatch(
         }
         let keys = cx.table(Value::NIL);
         for (index, object) in List::of(cx, test)?.iter().enumerate() {
-            charge_if_number(cx, object)?;
+            charge_for_number(cx, object)?;
             keys.insert(cx, object, Value::index(index))?;
         }
         compiled.push(keys.into());
@@ -274,7 +273,7 @@ pub fn remember_method(
     // A place holds only for one shape of one class, so it must lie under the key of that.
     let class = arguments.iter().last().and_then(StandardObject::of).map(StandardObject::class);
     let class = class.filter(|it| path.last().is_some_and(|(_, key)| *key == it.dispatch_key()));
-    charge_elements(cx, class.map_or(0, |class| class.fields().len()))?;
+    charge_pass(cx, class.map_or(0, |class| class.fields().len()))?;
     let place = class.and_then(|class| class.fields().iter().position(|field| field == method));
     let mut node = place.map_or(method, Value::index);
     for (parent, key) in path.into_iter().rev() {

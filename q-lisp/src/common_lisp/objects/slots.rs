@@ -8,7 +8,6 @@ use q_core::raw::*;
 use super::LispClass;
 use crate::common_lisp::library;
 use crate::package;
-use crate::primitives::charge_elements;
 use crate::primitives::pairs::List;
 
 static STANDARD_OBJECT: Class = Class::new("standard-object");
@@ -95,7 +94,7 @@ impl Slot {
 
 #[inline(always)]
 fn field_named(cx: &Runtime, fields: Vector, name: Value) -> Result<Option<(usize, Value)>> {
-    charge_elements(cx, fields.len())?;
+    charge_pass(cx, fields.len())?;
     let mut fields = fields.items(cx).iter().copied().enumerate();
     Ok(fields.find(|(_, field)| field.as_pair().map_or(*field, Pair::car) == name))
 }
@@ -197,7 +196,7 @@ pub fn fill_plainly(
         };
         let Some(slot) = find(cx, object, name)? else { break };
         let keys = List::of(cx, keys)?;
-        charge_elements(cx, initargs.len() / 2 * keys.len())?;
+        charge_pass(cx, initargs.len() / 2 * keys.len())?;
         if let Some(given) = initarg(initargs, keys) {
             slot.set(cx, Some(given))?;
         } else if !default.is_nil() && !names.is_nil() && slot.get().is_none() {
@@ -222,7 +221,7 @@ fn initarg(initargs: List, keys: List) -> Option<Value> {
 }
 
 fn blank(cx: &Runtime, class: LispClass) -> Result<[Value; 3]> {
-    charge_elements(cx, class.fields().len())?;
+    charge_pass(cx, class.fields().len())?;
     let values = cx.vector_of(class.fields().len(), Value::UNBOUND)?;
     Ok([class.into(), class.fields().into(), values.into()])
 }

@@ -8,7 +8,6 @@ use q_core::raw::*;
 use super::LispClass;
 use crate::common_lisp::library;
 use crate::common_lisp::syntax::count_message;
-use crate::primitives::charge_elements;
 
 /// Makes an instance from the values of all its fields.
 #[builtin(name = "%make-structure")]
@@ -113,7 +112,7 @@ fn structure(cx: &Runtime, value: Value) -> Result<(Instance, LispClass)> {
     let class = LispClass::of_instance(value).filter(|class| class.is_structure());
     let found =
         value.as_instance().zip(class).ok_or_else(|| cx.type_error("a structure", value))?;
-    charge_elements(cx, found.0.field_count()).map(|()| found)
+    charge_pass(cx, found.0.field_count()).map(|()| found)
 }
 
 /// Makes a structure with the same type and slots as another.

@@ -6,8 +6,6 @@
 use q_core::format::repeat;
 use q_core::raw::*;
 
-use crate::primitives::charge_elements;
-
 #[derive(Clone)]
 pub enum Mark {
     /// It follows the block's prefix, which is `per_line` unless that is empty.
@@ -199,7 +197,7 @@ impl<'a> Layout<'a> {
             closing_width: self.block.closing_width + width(suffix),
         };
         if !per_line.is_empty() {
-            charge_elements(self.cx, self.prefix.len())?;
+            charge_pass(self.cx, self.prefix.len())?;
             let gap = self.column.saturating_sub(width(per_line) + width(&self.prefix));
             repeat(self.cx, &mut self.prefix, ' ', gap)?;
             self.prefix.push_str(per_line);
@@ -237,7 +235,7 @@ impl<'a> Layout<'a> {
             match item {
                 _ if column > margin => break,
                 Item::Text(text) => {
-                    charge_elements(self.cx, text.len())?;
+                    charge_pass(self.cx, text.len())?;
                     column += width(text);
                 }
                 Item::Mark(Mark::Begin { .. }) => (depth, section) = (depth + 1, column),
@@ -268,7 +266,7 @@ impl<'a> Layout<'a> {
             return Ok(());
         }
         self.cx.reserve(self.out.len() + self.prefix.len())?;
-        charge_elements(self.cx, self.prefix.len())?;
+        charge_pass(self.cx, self.prefix.len())?;
         self.out.extend(["\n", &self.prefix]);
         self.column = width(&self.prefix);
         if kind != Newline::Literal {

@@ -20,7 +20,6 @@ use super::streams::output_port;
 use crate::package::LispSymbol;
 use crate::port::Port;
 use crate::primitives::arrays::{Array, characters};
-use crate::primitives::charge_elements;
 use crate::primitives::strings::Decimal;
 use crate::printer::{self, Bounds, Labelling, Pause, Printer};
 
@@ -92,7 +91,7 @@ pub(super) fn append_atom(
     if let Some(integer) = value.as_fixnum().filter(|_| is_plain) {
         out.push_str(Decimal::new(integer).text());
     } else if let Some(string) = characters(cx, value).filter(|_| !escape) {
-        charge_elements(cx, string.len())?;
+        charge_pass(cx, string.len())?;
         out.push_str(&string.text(cx));
     } else {
         return LispStyle::current(cx, escape)?.write_atom(cx, value, out);

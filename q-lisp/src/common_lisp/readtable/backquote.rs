@@ -6,7 +6,6 @@
 use q_core::raw::*;
 
 use crate::package::symbol;
-use crate::primitives::pairs::shape;
 use crate::reader::read_error;
 
 pub const UNQUOTE: &str = "%unquote";
@@ -52,7 +51,8 @@ impl Expander<'_> {
     }
 
     fn build_list(&self, list: Value) -> Result<Option<Value>> {
-        shape(self.cx, list)?.ok_or_else(|| read_error("a backquoted list cannot be circular"))?;
+        list_shape(self.cx, list)?
+            .ok_or_else(|| read_error("a backquoted list cannot be circular"))?;
         let (mut segments, mut run) = (Vec::new(), Vec::new());
         let (mut rest, mut is_constant) = (list, true);
         let is_item = |pair: &Pair| pair.car() != self.unquote && pair.car() != self.splice;

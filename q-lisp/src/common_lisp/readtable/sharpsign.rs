@@ -7,9 +7,9 @@ use super::syntax::{LispSyntax, Shape};
 use super::{call_named, named_char, token};
 use crate::package::{self, LispSymbol};
 use crate::port::Port;
+use crate::primitives::afford;
 use crate::primitives::arrays::{Array, Storage};
-use crate::primitives::pairs::{List, proper_len};
-use crate::primitives::{afford, charge_if_number};
+use crate::primitives::pairs::List;
 use crate::reader::{Token, ends_inside, read_error, skip_block_comment};
 
 /// What the datum after a `#` is to become.
@@ -180,7 +180,7 @@ fn dimensions(cx: &Runtime, rank: usize, mut contents: Value) -> Result<Value> {
 }
 
 fn complex(cx: &Runtime, parts: Value) -> Result<Value> {
-    parts.list_items().take(2).try_for_each(|part| charge_if_number(cx, part))?;
+    parts.list_items().take(2).try_for_each(|part| charge_for_number(cx, part))?;
     let mut reals = parts.list_items().map(|part| part.as_real().map(|real| real.into_owned()));
     match (proper_len(cx, parts)?, reals.next().flatten(), reals.next().flatten()) {
         (Some(2), Some(re), Some(im)) => Ok(cx.number(match re.width().max(im.width()) {

@@ -8,7 +8,6 @@ use crate::common_lisp::options::is_keyword;
 use crate::package;
 use crate::port::{Composite, Encoding, Port};
 use crate::primitives::arrays::Text;
-use crate::primitives::charge_elements;
 
 /// The port that answers for a stream, unless that is a broadcast stream with no parts.
 fn answering(cx: &Runtime, Stream(port): Stream) -> Result<Option<Port>> {
@@ -56,7 +55,7 @@ pub fn file_string_length(cx: &Runtime, stream: Stream, object: Value) -> Result
         Some(c) => c.to_string(),
         None => argument::<Text>(cx, &object)?.owned(cx),
     };
-    charge_elements(cx, text.len())?;
+    charge_pass(cx, text.len())?;
     Ok(answering(cx, stream)?.map_or(1, |port| port.encoded_length(cx, &text)))
 }
 

@@ -3,7 +3,6 @@
 use q_core::raw::*;
 
 use crate::primitives::arrays::Text;
-use crate::primitives::charge_elements;
 
 pub static BUILTINS: &[Builtin] = &[
     RAISE,
@@ -53,7 +52,7 @@ fn is_error_object(value: Value) -> bool {
 async fn error_object_message(cx: &mut Caller, error: Kept) -> Result<String> {
     error_of(cx, cx.get(error))?;
     let message = cx.error_message(error).await?;
-    charge_elements(cx, message.len()).map(|()| message)
+    charge_pass(cx, message.len()).map(|()| message)
 }
 
 /// The list of the irritants of an error object.

@@ -3,9 +3,9 @@
 use q_core::raw::*;
 
 use crate::primitives::equality::{Sameness, equal, is_eqv};
-use crate::primitives::pairs::{APPEND, CONS, IS_PAIR, LIST, LIST_COPY, LIST_STAR, List, shape};
+use crate::primitives::pairs::{APPEND, CONS, IS_PAIR, LIST, LIST_COPY, LIST_STAR, List};
 use crate::primitives::sorting::{ANSWER_SORT, START_SORT};
-use crate::primitives::{afford, charge_elements, kind_tests};
+use crate::primitives::{afford, kind_tests};
 use crate::scheme::library;
 
 pub static BUILTINS: &[Builtin] = &[
@@ -69,19 +69,19 @@ fn is_list(cx: &Runtime, value: Value) -> bool {
 /// Whether the value is a list that never ends.
 #[builtin(name = "circular-list?")]
 fn is_circular_list(cx: &Runtime, value: Value) -> Result<bool> {
-    Ok(shape(cx, value)?.is_none())
+    Ok(list_shape(cx, value)?.is_none())
 }
 
 /// Whether the value is, or is a chain of pairs that ends in, something that is no list.
 #[builtin(name = "dotted-list?")]
 fn is_dotted_list(cx: &Runtime, value: Value) -> Result<bool> {
-    Ok(shape(cx, value)?.is_some_and(|(_, tail)| !tail.is_nil()))
+    Ok(list_shape(cx, value)?.is_some_and(|(_, tail)| !tail.is_nil()))
 }
 
 /// The number of elements of a list, or `#f` if it is circular.
 #[builtin(name = "length+")]
 fn length_or_false(cx: &Runtime, list: Value) -> Result<Option<usize>> {
-    match shape(cx, list)? {
+    match list_shape(cx, list)? {
         Some((_, tail)) if !tail.is_nil() => Err(cx.type_error("a proper or circular list", list)),
         shape => Ok(shape.map(|(len, _)| len)),
     }
@@ -120,7 +120,7 @@ fn list_tail(cx: &Runtime, list: Value, count: usize) -> Result<Value> {
     for passed in 0..count {
         items.next().ok_or_else(|| cx.index_error(Value::index(count), "a list", passed))?;
         if passed % STRIDE == STRIDE - 1 {
-            charge_elements(cx, STRIDE)?;
+            charge_pass(cx, STRIDE)?;
         }
     }
     Ok(items.rest())
@@ -153,7 +153,7 @@ fn find(
     let (mut rest, mut landmark, mut count) = (list, list, 0usize);
     while let Some(pair) = rest.as_pair() {
         if is_wanted(pair.car())? {
-            return charge_elements(cx, count).map(|()| Some(pair));
+            return charge_pass(cx, count).map(|()| Some(pair));
         }
         (rest, count) = (pair.cdr(), count + 1);
         if rest == landmark {
@@ -163,7 +163,7 @@ fn find(
             landmark = rest;
         }
     }
-    charge_elements(cx, count)?;
+    charge_pass(cx, count)?;
     if rest.is_nil() { Ok(None) } else { Err(cx.type_error(List::EXPECTED, list)) }
 }
 

@@ -6,8 +6,8 @@ use q_core::number::{FloatStyle, Function, Integer, Number, Radix, Real, Roundin
 use q_core::raw::*;
 
 use crate::primitives::arithmetic::{self, operand, whole, with_exactness};
+use crate::primitives::charge_number;
 use crate::primitives::strings::Decimal;
-use crate::primitives::{charge_elements, charge_if_number, charge_number};
 
 pub static BUILTINS: &[Builtin] = &[
     IS_RATIONAL,
@@ -286,7 +286,7 @@ fn make_rectangular(cx: &Runtime, re: &Real, im: &Real) -> Result<Number> {
 /// The number with a magnitude and an angle.
 #[builtin(name = "make-polar")]
 fn make_polar(cx: &Runtime, magnitude: Value, angle: Value) -> Result<Number> {
-    [magnitude, angle].into_iter().try_for_each(|part| charge_if_number(cx, part))?;
+    [magnitude, angle].into_iter().try_for_each(|part| charge_for_number(cx, part))?;
     let (magnitude, angle): (Cow<Real>, Cow<Real>) =
         (argument(cx, &magnitude)?, argument(cx, &angle)?);
     Number::polar(cx, &widened(magnitude.into_owned()), &widened(angle.into_owned()), WIDTH)
@@ -313,7 +313,7 @@ fn number_to_string(cx: &Runtime, number: &Number, radix: Option<i64>) -> Result
 /// The number that a string spells, or `#f`.
 #[builtin(name = "string->number")]
 fn string_to_number(cx: &Runtime, text: Str, radix: Option<i64>) -> Result<Option<Number>> {
-    charge_elements(cx, text.len())?;
+    charge_pass(cx, text.len())?;
     let (text, radix) = (text.text(cx), radix.map_or(Ok(Radix::DECIMAL), Radix::new)?);
     if let Ok(small) = i64::from_str_radix(&text, radix.base()) {
         return Ok(Some(Real::from(Integer::Small(small)).into()));

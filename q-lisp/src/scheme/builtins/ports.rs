@@ -139,7 +139,7 @@ fn get_output_string(cx: &Runtime, port: Port) -> Result<Str> {
     if !port.is_collecting(cx) || port.is_binary(cx) {
         return Err(cx.type_error("a string output port", port.into()));
     }
-    crate::primitives::charge_elements(cx, port.text(cx).len())?;
+    charge_pass(cx, port.text(cx).len())?;
     cx.string(port.text(cx))
 }
 

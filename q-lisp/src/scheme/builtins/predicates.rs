@@ -63,6 +63,6 @@ fn symbol_to_string(symbol: Symbol) -> Str {
 /// The symbol with a name.
 #[builtin(name = "string->symbol")]
 fn string_to_symbol(cx: &Runtime, name: Str) -> Result<Symbol> {
-    crate::primitives::charge_elements(cx, name.len())?;
+    charge_pass(cx, name.len())?;
     cx.intern(&name.text(cx))
 }

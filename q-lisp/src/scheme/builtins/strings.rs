@@ -8,7 +8,7 @@ use super::{check_room, checked_index};
 use crate::primitives::characters::foldcase;
 use crate::primitives::pairs::List;
 use crate::primitives::strings::{IS_STRING, joined};
-use crate::primitives::{afford, charge_elements, comparisons, part};
+use crate::primitives::{afford, comparisons, part};
 
 pub static BUILTINS: &[Builtin] = &[
     MAKE_STRING,
@@ -188,7 +188,7 @@ pub fn string_foldcase(cx: &Runtime, string: Str) -> Result<String> {
 
 #[inline]
 fn by_codes(cx: &Runtime, a: &Str, b: &Str) -> Result<Option<Ordering>> {
-    charge_elements(cx, a.len().min(b.len()))?;
+    charge_pass(cx, a.len().min(b.len()))?;
     Ok(Some(a.compare(cx, *b)))
 }
 

@@ -8,7 +8,6 @@ use q_core::raw::*;
 use super::strings::string_foldcase;
 use crate::primitives::equality::{Sameness, equal_hash};
 use crate::primitives::tables::{self, HASH_TABLE_SIZE, HashTable, IS_HASH_TABLE, Test};
-use crate::primitives::{charge_elements, charge_if_number};
 use crate::scheme::library;
 
 pub static BUILTINS: &[Builtin] = &[
@@ -64,7 +63,7 @@ fn keys_with_hash(cx: &Runtime, table: HashTable, code: Value) -> Result<Value> 
         keys.push(key);
         false
     });
-    charge_elements(cx, keys.len())?;
+    charge_pass(cx, keys.len())?;
     cx.list(keys)
 }
 
@@ -219,6 +218,6 @@ fn string_ci_hash(cx: &Runtime, string: Str, bound: Option<usize>) -> Result<usi
 /// A code below a bound, which is the same for values that are `eqv?`.
 #[builtin(name = "hash-by-identity")]
 fn hash_by_identity(cx: &Runtime, value: Value, bound: Option<usize>) -> Result<usize> {
-    charge_if_number(cx, value)?;
+    charge_for_number(cx, value)?;
     bounded(value.eqv_hash(), bound)
 }

@@ -9,7 +9,6 @@ use q_core::raw::*;
 
 use super::body::{Init, Item};
 use super::{Expander, Form, Keyword, Site};
-use crate::primitives::pairs::proper_len;
 use crate::primitives::symbols::{charge_name, spelling_of};
 use crate::primitives::{FORM_BYTES, afford};
 use crate::scheme::environment::{Binding, Environment, Sight, libraries};

@@ -28,9 +28,7 @@ use scope::{Meaning, Scope, Site, is_identifier};
 use super::environment::{Binding, Environment};
 use super::library;
 use crate::primitives::arrays::Text;
-use crate::primitives::pairs::shape;
 use crate::primitives::symbols::spelling_of;
-use crate::primitives::{FORM_BYTES, Scratch};
 
 /// A datum, with its place or else that of the nearest form around it that has one.
 #[derive(Clone, Copy)]
@@ -122,10 +120,10 @@ impl Expander<'_> {
 
     /// The items of a list, and what follows its last pair.
     fn dotted_parts(&self, list: Form) -> Result<(Vec<Form>, Form)> {
-        let (len, tail) = shape(self.cx, list.datum)?
+        let (len, tail) = list_shape(self.cx, list.datum)?
             .ok_or_else(|| self.error(list.spot, "this form is circular"))?;
         self.cx.charge(len + 1)?;
-        self.scratch.grow(self.cx, (len + 1) * FORM_BYTES)?;
+        self.scratch.grow(self.cx, (len + 1) * size_of::<Form>())?;
         let (mut parts, mut rest) = (Vec::with_capacity(len), list.datum);
         while let Some(pair) = rest.as_pair() {
             parts.push(Form { datum: pair.car(), spot: self.spot_of_car(pair, list.spot) });

@@ -4,9 +4,7 @@ use q_core::raw::*;
 
 use super::scope::{Meaning, is_identifier};
 use super::{Expander, Macro};
-use crate::primitives::charge_elements;
 use crate::primitives::equality::{Sameness, equal};
-use crate::primitives::pairs::shape;
 use crate::scheme::environment::Binding;
 
 /// How many ellipses may govern one variable, which bounds the depth of a [`Match`].
@@ -62,7 +60,7 @@ impl Macro {
             variables.push((pattern, ellipses));
         }
         let mut rest = pattern.as_vector().map_or(Ok(pattern), |vector| cx.list(vector.iter()))?;
-        match shape(cx, rest)? {
+        match list_shape(cx, rest)? {
             None => return wrong("this pattern is circular"),
             Some((0, _)) => return Ok(()),
             Some(_) => {}
@@ -117,7 +115,7 @@ impl Expander<'_> {
         }
         match pattern.as_vector().zip(datum.as_vector()) {
             Some((patterns, data)) => {
-                charge_elements(self.cx, patterns.len() + data.len())?;
+                charge_pass(self.cx, patterns.len() + data.len())?;
                 let (patterns, data) = (self.cx.list(patterns.iter())?, self.cx.list(data.iter())?);
                 self.match_part(rules, patterns, data, matches)
             }
@@ -144,7 +142,7 @@ impl Expander<'_> {
         list: Value,
         matches: &mut Matches,
     ) -> Result<Option<Value>> {
-        let lengths = shape(self.cx, list)?.zip(shape(self.cx, after)?);
+        let lengths = list_shape(self.cx, list)?.zip(list_shape(self.cx, after)?);
         let Some(count) = lengths.and_then(|((all, _), (needed, _))| all.checked_sub(needed))
         else {
             return Ok(None);

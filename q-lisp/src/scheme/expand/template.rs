@@ -6,7 +6,6 @@ use q_core::raw::*;
 use super::Macro;
 use super::pattern::{Match, Matches};
 use super::scope::{alias, is_identifier};
-use crate::primitives::pairs::shape;
 
 pub fn instantiate(
     cx: &Runtime,
@@ -64,7 +63,7 @@ impl<'a> Builder<'a> {
     }
 
     fn list(&mut self, template: Value, is_escaped: bool) -> Result<Value> {
-        shape(self.cx, template)?
+        list_shape(self.cx, template)?
             .ok_or_else(|| Diagnostic::syntax("the macro's template is circular"))?;
         let (mut list, mut rest) = (ListBuilder::default(), template);
         while let Some(pair) = rest.as_pair() {
@@ -120,7 +119,7 @@ impl<'a> Builder<'a> {
         uses.extend(found.map(|found| (template, *found)));
         let mut rest =
             template.as_vector().map_or(Ok(template), |vector| cx.list(vector.iter()))?;
-        let Some((1.., tail)) = shape(cx, rest)? else { return Ok(()) };
+        let Some((1.., tail)) = list_shape(cx, rest)? else { return Ok(()) };
         while let Some(pair) = rest.as_pair() {
             let following =
                 pair.cdr().list_items().take_while(|next| self.rules.is_ellipsis(cx, *next));
