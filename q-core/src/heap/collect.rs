@@ -46,7 +46,7 @@ impl Heap {
         let spare = NURSERY_BYTES + if is_frugal { 0 } else { self.full_threshold / 2 };
         self.space.get_mut().shrink(spare.min(self.quota.limit()));
         if self.space.get_mut().is_starved() {
-            self.count(self.threshold);
+            self.make_collection_due();
         }
         self.judge(roots.bytes())
     }

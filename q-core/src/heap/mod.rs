@@ -160,6 +160,10 @@ impl Heap {
         }
     }
 
+    fn make_collection_due(&self) {
+        self.count(self.threshold.saturating_sub(self.young_bytes.get()));
+    }
+
     /// An uninitialised cell of at most `MAX_SMALL_WORDS` words.
     #[inline(always)]
     pub(crate) fn allocate_small(&self, words: usize) -> *mut u64 {
@@ -178,7 +182,10 @@ impl Heap {
         if self.quota.is_refused_on_trial(BLOCK_BYTES) {
             space.starve();
         }
-        self.count(if space.is_starved() { self.threshold } else { cells.len() });
+        self.count(cells.len());
+        if space.is_starved() {
+            self.make_collection_due();
+        }
         self.runs[class].set(cells.start + bytes..cells.end);
         std::ptr::with_exposed_provenance_mut(cells.start)
     }
@@ -339,7 +346,7 @@ impl Heap {
         if !quota::make_room(stack) {
             // The little that was had lasts until the VM reports the refusal.
             self.space.borrow_mut().starve();
-            self.count(self.threshold);
+            self.make_collection_due();
         }
         self.count((stack.capacity() - before) * size_of::<T>());
     }

@@ -199,9 +199,14 @@ impl Ir {
         value: impl Into<Value>,
     ) -> crate::diagnostic::Result<Constant> {
         let pool = self.buffer(cx);
-        cx.admit(self.nodes.len() * size_of::<(Node, Origin)>())?;
+        self.check_size(cx)?;
         pool.push(cx, value.into())?;
         Ok(Constant(pool.len() as u32 - 1))
+    }
+
+    /// Checks that the nodes so far are within the memory limit.
+    pub fn check_size(&self, cx: &Runtime) -> crate::diagnostic::Result<()> {
+        cx.admit(self.nodes.len() * size_of::<(Node, Origin)>())
     }
 
     pub fn value(&self, cx: &Runtime, constant: Constant) -> Value {

@@ -8,6 +8,7 @@ use std::convert::Infallible;
 use std::ops::Range;
 use std::rc::Rc;
 
+use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::{NFA, State};
 use regex_automata::util::primitives::StateID;
 use regex_syntax::ast::{self, Ast, ClassSetItem};
@@ -18,6 +19,8 @@ use crate::diagnostic::{Diagnostic, Meter, Result};
 
 /// The most positions of a pattern times bytes of text in a search that is not interrupted.
 const MOST_UNWATCHED_WORK: usize = 1 << 25;
+/// Under no limit of steps or time, a search that may do more than this must still be interruptible.
+const MOST_FREE_WORK: usize = 1 << 31;
 /// After a search that may have done this much, the clock is read.
 const CLOCKED_WORK: usize = 1 << 13;
 const BYTES_PER_STEP: usize = 16;
@@ -82,7 +85,7 @@ impl Regex {
     /// A search of a text. If it `is_watched`, a limit of steps or time must be able to stop it.
     pub fn over<'a>(&'a self, text: &'a str, is_watched: bool, meter: &'a dyn Meter) -> Search<'a> {
         let unwatched_work = is_watched.then_some(MOST_UNWATCHED_WORK);
-        Search { regex: self, text, unwatched_work, meter, start: 0, last_end: None }
+        Search { regex: self, text, unwatched_work, scout: None, meter, start: 0, last_end: None }
     }
 }
 
@@ -151,6 +154,7 @@ pub struct Search<'a> {
     text: &'a str,
     /// How much more may be done the fast way, if there is a bound.
     unwatched_work: Option<usize>,
+    scout: Option<Box<Scout>>,
     meter: &'a dyn Meter,
     start: usize,
     last_end: Option<usize>,
@@ -158,15 +162,23 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// What the next search must run on, if it is to be stepwise. Any search may read to the end.
-    fn automaton(&mut self) -> Option<&'a NFA> {
+    fn automaton(&mut self) -> Result<Option<&'a NFA>> {
         let Regex { fast, automaton, positions, .. } = self.regex;
-        let left = self.unwatched_work.as_mut()?;
-        *left = left.saturating_sub(positions.saturating_mul(self.text.len() - self.start));
-        (*left == 0).then(|| automaton.get_or_init(|| NFA::new(fast.as_str()).ok()).as_ref())?
+        let automaton = || automaton.get_or_init(|| NFA::new(fast.as_str()).ok()).as_ref();
+        let work = positions.saturating_mul(self.text.len() - self.start);
+        if self.unwatched_work.is_none() && work > MOST_FREE_WORK {
+            self.scout = self.scout.take().or_else(|| Scout::new(automaton()?).map(Box::new));
+            let scout = self.scout.as_mut();
+            if !scout.map_or(Ok(false), |it| it.finds_it_easy(self.text, self.start, self.meter))? {
+                self.unwatched_work = Some(0);
+            }
+        }
+        self.unwatched_work = self.unwatched_work.map(|left| left.saturating_sub(work));
+        Ok((self.unwatched_work == Some(0)).then(automaton).flatten())
     }
 
     pub fn finds_any(mut self) -> Result<bool> {
-        match self.automaton() {
+        match self.automaton()? {
             Some(automaton) => Ok(stepwise(automaton, self.text, 0, self.meter)?.is_some()),
             None => self
                 .pay(1 + self.text.len() / BYTES_PER_STEP)
@@ -177,7 +189,7 @@ impl<'a> Search<'a> {
     /// The next match. Unless it `wants_groups`, it may give only the whole.
     pub fn next(&mut self, wants_groups: bool) -> Result<Option<(Range<usize>, Groups)>> {
         while self.start <= self.text.len() {
-            let found = match self.automaton() {
+            let found = match self.automaton()? {
                 Some(automaton) => stepwise(automaton, self.text, self.start, self.meter)?,
                 None => self.quickly(wants_groups)?,
             };
@@ -213,6 +225,40 @@ impl<'a> Search<'a> {
         self.meter.charge(steps)?;
         let most_work = self.regex.positions.saturating_mul(self.text.len() - self.start);
         if most_work > CLOCKED_WORK { self.meter.charge(0) } else { Ok(()) }
+    }
+}
+
+/// Goes ahead of a long search with the kind of automaton that the crate tries first. Where that
+/// does not give up, the crate's search takes a few nanoseconds for each byte, whatever the pattern.
+struct Scout(DFA, Cache);
+
+impl Scout {
+    fn new(automaton: &NFA) -> Option<Scout> {
+        let config = DFA::config()
+            .cache_capacity(CACHE_BYTES)
+            .minimum_cache_clear_count(Some(3))
+            .minimum_bytes_per_state(Some(10))
+            .unicode_word_boundary(true);
+        let dfa = DFA::builder().configure(config).build_from_nfa(automaton.clone()).ok()?;
+        let cache = dfa.create_cache();
+        Some(Scout(dfa, cache))
+    }
+
+    fn finds_it_easy(&mut self, text: &str, start: usize, meter: &dyn Meter) -> Result<bool> {
+        let (Scout(dfa, cache), input) = (self, regex_automata::Input::new(text).range(start..));
+        let Ok(mut state) = dfa.start_state_forward(cache, &input) else { return Ok(false) };
+        cache.search_start(start);
+        for (&byte, at) in text.as_bytes()[start..].iter().zip(start..) {
+            cache.search_update(at);
+            match dfa.next_state(cache, state, byte) {
+                Ok(next) if !next.is_dead() && !next.is_quit() => state = next,
+                other => return Ok(other.is_ok_and(|last| last.is_dead())),
+            }
+            if at % CLOCKED_WORK == 0 {
+                meter.charge(0)?;
+            }
+        }
+        Ok(true)
     }
 }
 

@@ -16,9 +16,9 @@ use q_core::raw::*;
 pub use spelling::{flip_case, is_extension, is_standard};
 pub use symbol::LispSymbol;
 use table::Sort;
+pub use table::{Package, Status};
 
 use crate::primitives::pairs::List;
-pub use table::{Package, Status};
 
 /// The packages that every engine has, in the order of their creation.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,7 @@
 //! What can be asked of a file, or of its name, beyond its text.
 
-use std::os::unix::fs::MetadataExt;
-
 use std::borrow::Cow;
+use std::os::unix::fs::MetadataExt;
 
 use super::dates;
 use crate::host::{Contents, Storing};

@@ -32,8 +32,7 @@ each_dialect!(sweep);
 fn sweep(menu: &Menu, watch: &Watch) {
     let mut faults = BTreeMap::new();
     let mut names = menu.names();
-    let calls =
-        setting("CALLS").unwrap_or(60).max(setting("CALLS").unwrap_or(60) * 100 / names.len());
+    let calls = setting("CALLS").unwrap_or(60) * (100 / names.len()).max(1);
     for seed in seeds(0..1) {
         let mut rng = Rng::with_seed(seed);
         rng.shuffle(&mut names);

@@ -46,7 +46,7 @@ const SPINNERS: &[(Dialect, &str)] = &[
     ),
     (Lisp, "(do ((x 0 (list x x)) (n 99 (1- n))) ((= n 0) (prin1 x (make-broadcast-stream))))"),
     (Scheme, "(string-length (number->string (expt 7 300000000)))"),
-    (Q, "(Scheme (make-string 900000 #\\a)) findall \"(a|aa){900}b\""),
+    (Q, "(Scheme (make-string 900000 #\\a)) findall \"(a|aa){3000}b\""),
     (Q, ":all = 1 upto 99999 reverse; {all sort; []} do"),
     (Q, ":all = (1 upto 99999) * 0.5; {all sum; []} do"),
 ];

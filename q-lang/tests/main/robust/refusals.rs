@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use q_core::raw::command::{Refusals, refuse_memory};
-use q_lang::ErrorKind;
+use q_lang::{ErrorKind, Limits};
 
 use super::menu::{Menu, on_tier};
 use super::watch::Watch;
@@ -40,6 +40,21 @@ fn check(menu: &Menu, watch: &Watch) {
                 run(least_bytes, request..u64::MAX, request % 16 == 0);
             }
             assert!(allocator::held() <= held, "{} bytes leaked", allocator::held() - held);
+        }
+        // A limit can come at any step, with the same right to leave the engine in order.
+        let stop_after = |steps: u64| {
+            watch.begin(&format!("{program}, stopped after {steps} steps"));
+            let mut q = on_tier(false).limits(Limits::new().steps(steps)).build().unwrap();
+            let outcome = q.eval::<i64>(menu.dialect, program).map_err(|error| error.kind());
+            assert!(matches!(outcome, Ok(42) | Err(ErrorKind::Steps)), "{outcome:?}");
+            let taken = q.usage().steps;
+            q.set_limits(Limits::new());
+            assert_eq!(q.eval::<i64>(menu.dialect, program).unwrap(), 42);
+            taken
+        };
+        let steps = stop_after(u64::MAX);
+        for limit in (0..steps).step_by(steps.div_ceil(setting("CALLS").unwrap_or(30)) as usize) {
+            stop_after(limit);
         }
     }
 }

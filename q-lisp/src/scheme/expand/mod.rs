@@ -124,6 +124,7 @@ impl Expander<'_> {
             .ok_or_else(|| self.error(list.spot, "this form is circular"))?;
         self.cx.charge(len + 1)?;
         self.scratch.grow(self.cx, (len + 1) * size_of::<Form>())?;
+        self.ir.check_size(self.cx)?;
         let (mut parts, mut rest) = (Vec::with_capacity(len), list.datum);
         while let Some(pair) = rest.as_pair() {
             parts.push(Form { datum: pair.car(), spot: self.spot_of_car(pair, list.spot) });
