@@ -88,6 +88,8 @@ pub fn each_limit_names_itself() {
     expect(&script(&["--max-memory", "4M"], "scheme", hoard), 1, "", &["memory limit"]);
     let dive = "(define (dive) (+ 1 (dive))) (dive)";
     expect(&script(&["--max-depth", "100"], "scheme", dive), 1, "", &["depth limit", "more calls"]);
+    let long = script(&["--max-memory", "200K"], "scheme", &" ".repeat(300_000));
+    expect(&long, 1, "", &["main.scm is larger than the memory limit"]);
 }
 
 pub fn each_piped_statement_has_a_fresh_budget() {

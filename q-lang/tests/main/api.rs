@@ -1,9 +1,8 @@
 //! What a host sees.
 
-use std::io::Write;
-use std::sync::{Arc, Mutex};
-
 use q_lang::{Context, Engine, ErrorKind, Func, Kind, Lisp, Q, Scheme, Value};
+
+use crate::log::Log;
 
 #[test]
 fn values_convert_both_ways() {
@@ -130,19 +129,6 @@ fn an_engine_moves_between_threads_and_needs_little_stack() {
     };
     let thread = std::thread::Builder::new().stack_size(512 << 10).spawn(work).unwrap();
     assert_eq!(thread.join().unwrap(), ErrorKind::Depth);
-}
-
-#[derive(Clone, Default)]
-struct Log(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Log {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
 }
 
 #[test]

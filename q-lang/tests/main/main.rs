@@ -12,6 +12,7 @@ mod equational;
 #[cfg(feature = "kdb")]
 mod kdb;
 mod lisp;
+mod log;
 #[cfg(feature = "jit")]
 mod native;
 mod programs;

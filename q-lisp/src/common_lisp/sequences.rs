@@ -238,9 +238,9 @@ fn join(cx: &mut Runtime, sort: Value, parts: &[Value]) -> Result<Value> {
 }
 
 fn joined(cx: &mut Runtime, storage: Option<Storage>, parts: &[Value]) -> Result<Value> {
-    let texts = parts.iter().map(|part| characters(cx, *part));
-    if storage == Some(Storage::Characters) && texts.clone().all(|text| text.is_some()) {
-        return strings::joined(cx, texts.flatten()).map(Value::from);
+    let text = |part: &Value| characters(cx, *part);
+    if storage == Some(Storage::Characters) && parts.iter().all(|part| text(part).is_some()) {
+        return strings::joined(cx, parts.iter().filter_map(text)).map(Value::from);
     }
     let mut items = Vec::new();
     for part in parts {

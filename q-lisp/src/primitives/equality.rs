@@ -22,11 +22,17 @@ pub fn is_eq(a: Value, b: Value) -> bool {
 
 /// Whether two values are the same object, or the same number of the same kind.
 #[builtin(name = "eqv?", prim = Prim::Eqv)]
-#[inline]
+#[inline(always)]
 pub fn is_eqv(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
-    if a == b || !a.is_pointer() || !a.is(Kinds::NUMBER) || a.kind() != b.kind() {
-        return Ok(a == b);
+    if a == b || !a.is_pointer() || !a.is(Kinds::NUMBER) {
+        Ok(a == b)
+    } else {
+        same_number(cx, a, b)
     }
+}
+
+#[inline(never)]
+fn same_number(cx: &Runtime, a: Value, b: Value) -> Result<bool> {
     let bytes = |number: &Value| number.as_number().map_or(0, |number| number.heap_bytes());
     charge_for_number(cx, std::cmp::min_by_key(a, b, bytes)).map(|()| a.eqv(b))
 }

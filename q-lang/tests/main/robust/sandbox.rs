@@ -4,10 +4,8 @@
 //! behave otherwise when they are gone.
 
 use std::fs;
-use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
 use fastrand::Rng;
@@ -16,6 +14,7 @@ use q_lang::{Allow, Engine, Limits, Value};
 use super::each_dialect;
 use super::menu::{Menu, fill};
 use super::watch::Watch;
+use crate::log::Log;
 use crate::settings::{seeds, setting};
 
 const SECRET: &str = "swordfish";
@@ -130,22 +129,9 @@ impl World {
     }
 }
 
-#[derive(Clone, Default)]
-struct Output(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
-}
-
 /// All that each call printed and gave.
 fn transcript(menu: &Menu, watch: &Watch, allow: Allow, calls: &[String]) -> Vec<String> {
-    let output = Output::default();
+    let output = Log::default();
     let engine = || {
         let builder = Engine::builder().allow(allow).stdout(output.clone()).stderr(output.clone());
         let mut q = menu.engine(builder, &["setup"]);
