@@ -27,7 +27,13 @@ pub fn run(engine: &mut Engine, dialect: Dialect, path: &Path, text: String) -> 
         [path.file_name(), path.file_stem()].map(|name| name.unwrap_or_default().to_string_lossy());
     let mut seen = std::collections::HashSet::new();
     externals.retain(|name| seen.insert(name.clone()));
-    let module = Module { dialect, file: &file, source, entry: q::entry_name(&stem), externals };
+    let module = Module {
+        dialect,
+        file: &file,
+        source,
+        entry: q_core::raw::binding::entry_name(&stem),
+        externals,
+    };
     if let Some(name) =
         module.externals.iter().find(|name| !is_identifier(name) || **name == module.entry)
     {

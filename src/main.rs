@@ -86,7 +86,7 @@ fn run(options: Options) -> Result<(), Stop> {
             Ok(())
         }
         Action::Evaluate { dialect, text } => {
-            let text = q_core::text::normalize_source(&text).into_owned();
+            let text = q_core::raw::text::normalize_source(&text).into_owned();
             command::run(engine, dialect, "<-e>", text, mode(Mode::Prompt))
                 .map_err(|error| report(dialect, command::diagnostic(error)))
         }
@@ -141,5 +141,5 @@ fn read_script(path: &Path, max_memory: Option<usize>) -> Result<String, Stop> {
         let message = format!("{name} is larger than the memory limit of {most} bytes");
         return Err(report(q_lang::Q, Diagnostic::new(Cause::Memory, message)));
     }
-    q_core::text::decode_source(&name, bytes).map_err(|error| report(q_lang::Q, error))
+    q_core::raw::text::decode_source(&name, bytes).map_err(|error| report(q_lang::Q, error))
 }

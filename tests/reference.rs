@@ -1,7 +1,9 @@
 //! The reference pages are what the builtins' comments make.
 
 pub fn the_pages_are_current() {
-    for (name, made) in [("q", q_core::q::reference()), ("kdb", q_kdb::reference())] {
+    for &dialect in q_lang::DIALECTS {
+        let Some(made) = q_core::raw::command::reference(dialect) else { continue };
+        let name = dialect.name();
         let path = format!("{}/docs/reference/{name}.md", env!("CARGO_MANIFEST_DIR"));
         if std::env::var("SNAPSHOTS").as_deref() == Ok("overwrite") {
             std::fs::write(&path, &made).unwrap();

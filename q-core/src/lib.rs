@@ -25,6 +25,7 @@ pub use runtime::{Hook, Limits};
 pub mod raw {
     pub use q_macros::builtin;
 
+    pub use crate::__raw_class as class;
     pub use crate::diagnostic::*;
     pub use crate::engine::{binding, command};
     pub use crate::heap::{Heap, Table};
@@ -32,28 +33,45 @@ pub mod raw {
     pub use crate::runtime::*;
     pub use crate::value::*;
     pub use crate::vm::{Awaiting, Caller, Nested, Task, control, native, nested};
+
+    pub mod collections {
+        pub use crate::collections::*;
+    }
+
+    pub mod format {
+        pub use crate::format::*;
+    }
+
+    pub mod host {
+        pub use crate::host::*;
+    }
+
+    pub mod kernel {
+        pub use crate::kernel::*;
+    }
+
+    pub mod number {
+        pub use crate::number::*;
+    }
+
+    pub mod text {
+        pub use crate::text::*;
+    }
 }
 
 mod bytecode;
-#[doc(hidden)]
-pub mod collections;
+mod collections;
 mod compile;
 mod diagnostic;
 mod engine;
-#[doc(hidden)]
-pub mod format;
+mod format;
 mod heap;
-#[doc(hidden)]
-pub mod host;
+mod host;
 mod ir;
-#[doc(hidden)]
-pub mod kernel;
-#[doc(hidden)]
-pub mod number;
-#[doc(hidden)]
-pub mod q;
+mod kernel;
+mod number;
+mod q;
 mod runtime;
-#[doc(hidden)]
-pub mod text;
+mod text;
 mod value;
 mod vm;

@@ -26,7 +26,7 @@ pub use calls::*;
 pub use engine::*;
 pub use errors::*;
 pub use handles::*;
-pub use libraries::{enable_libraries, entry_name};
+pub use libraries::enable_libraries;
 pub use objects::*;
 pub use tasks::*;
 pub use values::*;

@@ -7,6 +7,7 @@ use std::ffi::{CStr, CString, c_void};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use q_core::raw::binding::entry_name;
 use q_lang::{Context, Error, FromValue, Hook, Result, Value};
 
 use crate::callback::{Owned, function, q_fn};
@@ -51,14 +52,6 @@ pub(crate) fn install(e: &Share, cx: &mut Context) -> Result<()> {
         cx.set_hook(hook, &function)?;
     }
     Ok(())
-}
-
-/// The name of the function that loads the module of a source file or library, such as
-/// `rules_load` for `rules.Q` or `librules.so`.
-pub fn entry_name(stem: &str) -> String {
-    let letters = stem.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-    let lead = stem.starts_with(|c: char| c.is_ascii_digit()).then_some('_');
-    lead.into_iter().chain(letters).chain("_load".chars()).collect()
 }
 
 fn lock(loaded: &Mutex<Loaded>) -> MutexGuard<'_, Loaded> {

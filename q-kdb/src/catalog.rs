@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use q_core::collections::NameIndex;
+use q_core::raw::collections::NameIndex;
 use q_core::raw::{Mode, Table};
 
 use crate::prelude::*;

@@ -15,6 +15,10 @@ impl Dialect for Kdb {
         "kdb"
     }
 
+    fn reference(&self) -> Option<String> {
+        Some(catalog::reference())
+    }
+
     fn extensions(&self) -> &'static [&'static str] {
         &["q"]
     }
@@ -96,11 +100,11 @@ impl Dialect for Kdb {
             return None;
         }
         let Some(topic) = topic else {
-            return Some(q_core::text::overview(self.vocabulary(cx)));
+            return Some(q_core::raw::text::overview(self.vocabulary(cx)));
         };
         let value = names::get(cx, cx.intern(topic).ok()?).ok()?;
         Some(match (catalog::documentation(topic).filter(|_| catalog::is_public(topic)), value) {
-            (Some(text), _) => q_core::text::unfenced(&text),
+            (Some(text), _) => q_core::raw::text::unfenced(&text),
             (_, Some(value)) => format!("{topic} is {}\n", text::brief(cx, value)),
             _ if catalog::SYNTAX.contains(&topic) => format!("{topic} is syntax\n"),
             _ => format!("{topic} is not defined\n"),

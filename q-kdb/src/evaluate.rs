@@ -48,7 +48,7 @@ pub fn source_of(cx: &Runtime, text: &[u8]) -> Result<Source> {
     cx.charge(1 + text.len() / 16)?;
     cx.source(
         "<value>",
-        q_core::text::normalize_source(&String::from_utf8_lossy(text)).into_owned(),
+        q_core::raw::text::normalize_source(&String::from_utf8_lossy(text)).into_owned(),
     )
 }
 

@@ -25,9 +25,6 @@ mod value;
 #[expect(non_upper_case_globals, reason = "hosts write it as they write `Q`")]
 pub const Kdb: q_core::Dialect = q_core::raw::command::dialect(&dialect::DIALECT);
 
-#[doc(hidden)]
-pub use catalog::reference;
-
 /// What nearly every module needs.
 mod prelude {
     pub use q_core::raw::{

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use q_core::number::Generator;
+use q_core::raw::number::Generator;
 use q_core::raw::*;
 
 /// What the system commands set.

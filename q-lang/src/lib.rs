@@ -102,7 +102,7 @@ impl Engine {
     pub fn builder() -> Builder<Engine> {
         let builder = Builder::default().dialects(DIALECTS.iter().copied());
         #[cfg(feature = "jit")]
-        let builder = q_core::raw::command::native(builder, q_native::start);
+        let builder = q_native::enable(builder);
         builder
     }
 }

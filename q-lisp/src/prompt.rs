@@ -27,7 +27,7 @@ pub fn help(cx: &mut Runtime, dialect: &dyn Dialect, topic: Option<&str>) -> Opt
     }
     let value = topic.and_then(|topic| find(topic, Search::All));
     Some(match (topic, value) {
-        (None, _) => q_core::text::overview(dialect.vocabulary(cx)),
+        (None, _) => q_core::raw::text::overview(dialect.vocabulary(cx)),
         (Some(name), Some(value)) if let Some(procedure) = value.as_procedure() => {
             let doc = procedure
                 .builtin()

@@ -127,7 +127,8 @@ mod tests {
 
     #[test]
     fn an_entry_goes_on_while_something_is_open() {
-        let goes_on = |entry| Outline::of(q_core::q::DIALECT.lexicon(), entry).goes_on;
+        let lexicon = q_core::raw::command::lexicon(q_lang::Q);
+        let goes_on = |entry| Outline::of(lexicon, entry).goes_on;
         for open in
             ["[1 2", "\"a\\\"", "#( a #( b #)", "1 + \\", ":(f :x) = # c", ":(f :x) =\n  x", "try"]
         {

@@ -85,3 +85,11 @@ fn stored(runtime: &raw::Runtime, table: &impl Table, key: u64) -> raw::Result<r
 pub fn internal(message: &str) -> Error {
     Error::new(raw::Diagnostic::new(raw::Cause::Internal, format!("internal error: {message}")))
 }
+
+/// The name of the function that loads the module of a source file or library, such as
+/// `rules_load` for `rules.Q` or `librules.so`.
+pub fn entry_name(stem: &str) -> String {
+    let letters = stem.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
+    let lead = stem.starts_with(|c: char| c.is_ascii_digit()).then_some('_');
+    lead.into_iter().chain(letters).chain("_load".chars()).collect()
+}

@@ -19,6 +19,16 @@ pub fn claims(dialect: Dialect, path: &std::path::Path) -> bool {
     dialect.0.claims(path)
 }
 
+/// Enough of a dialect's syntax to colour its text.
+pub fn lexicon(dialect: Dialect) -> &'static raw::Lexicon {
+    dialect.0.lexicon()
+}
+
+/// A dialect's reference page, if its source makes one.
+pub fn reference(dialect: Dialect) -> Option<String> {
+    dialect.0.reference()
+}
+
 /// Has the engine collect at every chance, poison what it frees, check its write barrier, and use
 /// a tiny stack window.
 pub fn stress<E>(builder: Builder<E>, stress: bool) -> Builder<E> {

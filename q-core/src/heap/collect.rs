@@ -66,6 +66,7 @@ impl Heap {
             trace::check_marks(roots);
         }
 
+        self.serials.get_mut().sweep(full, drop);
         self.symbols.get_mut().sweep(full);
         self.release_dead_owners(full);
         self.runs.iter().for_each(|run| run.set(0..0));

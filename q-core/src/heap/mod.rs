@@ -15,7 +15,7 @@ mod block;
 mod collect;
 pub(crate) mod frame;
 mod fuel;
-mod origins;
+mod notes;
 mod quota;
 mod space;
 mod symbols;
@@ -71,7 +71,8 @@ pub struct Heap {
     log: RefCell<Vec<Value>>,
     owners: RefCell<Owners>,
     symbols: RefCell<SymbolTable>,
-    origins: RefCell<origins::Origins>,
+    origins: RefCell<notes::Notes>,
+    serials: RefCell<notes::Notes>,
     /// The marker's stack, kept for its capacity.
     pending: Vec<Value>,
     pub(crate) pool: crate::value::Pool,
@@ -104,6 +105,7 @@ impl Heap {
             owners: RefCell::default(),
             symbols: RefCell::default(),
             origins: RefCell::default(),
+            serials: RefCell::default(),
             pending: Vec::new(),
             pool: Default::default(),
         }

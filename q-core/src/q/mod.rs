@@ -16,7 +16,6 @@ mod state;
 mod support;
 
 pub(crate) use data::table::table_of;
-pub use library::help::reference;
 
 use crate::raw::*;
 use module::Module;
@@ -43,6 +42,10 @@ static LEXICON: Lexicon = Lexicon {
 impl Dialect for Q {
     fn name(&self) -> &'static str {
         "q"
+    }
+
+    fn reference(&self) -> Option<String> {
+        Some(library::help::reference())
     }
 
     fn extensions(&self) -> &'static [&'static str] {

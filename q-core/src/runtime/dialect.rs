@@ -72,6 +72,11 @@ pub trait Dialect: Sync {
         None
     }
 
+    /// The page of `docs/reference/` that the dialect's source makes, in Markdown.
+    fn reference(&self) -> Option<String> {
+        None
+    }
+
     /// Where the datum that follows `start` ends, for a dialect that embeds this one. It may ask
     /// the input for more, and leaves its position alone.
     fn datum_end(&self, _cx: &mut Runtime, _input: Input, _start: usize) -> Result<usize> {

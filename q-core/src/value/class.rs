@@ -156,7 +156,7 @@ impl Object {
 /// Declares a class, and a type for its objects that a builtin's parameter may have.
 #[doc(hidden)]
 #[macro_export]
-macro_rules! class {
+macro_rules! __raw_class {
     ($(#[$doc:meta])* $name:ident, $class:ident, $noun:literal) => {
         $(#[$doc])*
         #[derive(Clone, Copy, PartialEq, Eq)]

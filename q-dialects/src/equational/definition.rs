@@ -7,7 +7,7 @@ use q_core::raw::{Buffer, Global, Vector};
 use super::common::*;
 use super::{lower, reduce};
 
-q_core::class! {
+q_core::raw::class! {
     /// The equations with one left side and the same qualifiers before their `:`.
     Rule, RULE, "rule"
 }
@@ -69,7 +69,7 @@ impl Rule {
     }
 }
 
-q_core::class! {
+q_core::raw::class! {
     Definition, DEFINITION, "definition"
 }
 

@@ -109,7 +109,7 @@ impl Dialect for Equational {
             return None;
         }
         let Some(topic) = topic else {
-            return Some(q_core::text::overview(self.vocabulary(cx)));
+            return Some(q_core::raw::text::overview(self.vocabulary(cx)));
         };
         Some(match (meaning(cx, topic), builtins::documentation(topic)) {
             (Some(symbol), Some(text)) if symbol.module().is_library() => text,

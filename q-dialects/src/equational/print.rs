@@ -1,7 +1,7 @@
 //! Terms as source, with the fewest parentheses. It keeps its own stack, so any depth will do.
 
-use q_core::format::FloatFormat;
-use q_core::number::{Radix, Real};
+use q_core::raw::format::FloatFormat;
+use q_core::raw::number::{Radix, Real};
 use q_core::raw::{Kind, Str};
 
 use super::common::*;

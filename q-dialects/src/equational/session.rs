@@ -1,6 +1,6 @@
 //! Running an input: a script, or commands, of which any whole line may be script text.
 
-use q_core::host::Stream;
+use q_core::raw::host::Stream;
 use q_core::raw::{Input, Mode};
 
 use super::common::*;
@@ -8,7 +8,7 @@ use super::definition::Rule;
 use super::syntax::{Context, Fault, Item, Line, Parser};
 use super::{print, translate};
 
-q_core::class! {
+q_core::raw::class! {
     /// What is remembered of an input from one statement to the next.
     Reader, READER, "reader"
 }

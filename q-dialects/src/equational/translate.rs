@@ -10,7 +10,7 @@ use super::{builtins, print, reduce};
 
 pub static TRANSLATION: Translation = Translation { import, export, write };
 
-q_core::class! {
+q_core::raw::class! {
     /// A term that others can neither look into nor call.
     Opaque, OPAQUE, "term"
 }

@@ -98,13 +98,13 @@ impl Dialect for Qbal {
             return None;
         }
         let Some(topic) = topic else {
-            return Some(q_core::text::overview(self.vocabulary(cx)));
+            return Some(q_core::raw::text::overview(self.vocabulary(cx)));
         };
         Some(match (declared(topic), run::library::documentation(topic)) {
             (Some(object), _) => {
                 format!("{} {topic} = {}\n", data::type_of(object), print::brief(cx, object))
             }
-            (None, Some(text)) => q_core::text::unfenced(text),
+            (None, Some(text)) => q_core::raw::text::unfenced(text),
             (None, None) => format!("{topic} is not declared\n"),
         })
     }

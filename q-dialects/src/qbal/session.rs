@@ -2,7 +2,7 @@
 //!
 //! All share the top-level names, the macros and `?`. Each has its own `code` and `;`.
 
-use q_core::host::Stream;
+use q_core::raw::host::Stream;
 use q_core::raw::*;
 
 use super::data::{self, Function, Queue, Side, Statement, Type, print};

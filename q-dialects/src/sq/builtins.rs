@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use q_core::host::Stream;
-use q_core::number::{Integer, Rounding};
+use q_core::raw::host::Stream;
+use q_core::raw::number::{Integer, Rounding};
 use q_core::raw::{
     Builtin, Diagnostic, FromArgument, Kinds, Meter, Result, Runtime, Str, Value, argument, builtin,
 };

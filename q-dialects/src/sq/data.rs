@@ -127,7 +127,7 @@ impl FromArgument<'_> for List {
     }
 }
 
-q_core::class! {
+q_core::raw::class! {
     /// The parts of a lambda. Scripts hold a procedure that has captured them, which any dialect
     /// can call.
     Lambda, LAMBDA, "lambda"

@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 
 use foldhash::HashMap;
-use q_core::number::Integer;
+use q_core::raw::number::Integer;
 use q_core::raw::{Result, Runtime, Value};
 
 use super::data::{Lambda, List};

@@ -9,7 +9,7 @@ use q_core::raw::{Heap, Pair, Value, Vector};
 
 use super::data::{List, count};
 
-q_core::class! {
+q_core::raw::class! {
     /// It first *gathers* the values of its form's items. If their call does not end at once, it
     /// then *waits* for a result.
     Frame, FRAME, "frame"
@@ -129,7 +129,7 @@ impl Frame {
     }
 }
 
-q_core::class! {
+q_core::raw::class! {
     /// A name's value in one frame.
     Binding, BINDING, "binding"
 }

@@ -17,7 +17,7 @@ pub fn install(cx: &mut Runtime) {
     cx.set_state(State { globals, imported });
 }
 
-q_core::class! {
+q_core::raw::class! {
     /// The scope of top-level expressions.
     Globals, GLOBALS, "globals"
 }

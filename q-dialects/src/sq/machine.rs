@@ -27,7 +27,7 @@ const STEPS_PER_TURN: u64 = 256;
 /// Past this many, every frame counts toward the depth limit, since `if` can recur with no call.
 const FREE_FRAMES: usize = Limits::new().depth;
 
-q_core::class! {
+q_core::raw::class! {
     /// An evaluation that is under way.
     Machine, MACHINE, "machine"
 }

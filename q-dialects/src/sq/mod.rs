@@ -16,11 +16,11 @@ mod report;
 mod session;
 mod translate;
 
+use q_core::raw::text;
 use q_core::raw::{
     Builtin, Dialect, Global, Hooks, Lexicon, Manners, Procedure, Result, Runtime, Search, Source,
     Span, Symbol, Value,
 };
-use q_core::text;
 
 use globals::Globals;
 use machine::Machine;

@@ -5,8 +5,8 @@
 use std::cell::Cell;
 
 use foldhash::HashSet;
-use q_core::host::Stream;
-use q_core::number::{FloatStyle, Radix};
+use q_core::raw::host::Stream;
+use q_core::raw::number::{FloatStyle, Radix};
 use q_core::raw::{Cause, Diagnostic, Meter, Result, Runtime, Str, Value, builtin};
 
 use super::data::{Lambda, List, constant_name};

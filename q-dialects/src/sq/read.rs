@@ -1,7 +1,7 @@
 //! From text to values. Lists are read with an explicit stack, and the prompt is asked for more
 //! only while something is open.
 
-use q_core::number::{Radix, parse};
+use q_core::raw::number::{Radix, parse};
 use q_core::raw::{Cause, Diagnostic, Input, MAX_NESTING, Result, Runtime, Span, Value};
 
 use super::data::{self, Brackets, List};

@@ -1,6 +1,6 @@
 //! Several of `+ - * %` on long vectors, in one pass: only the last result leaves the cache.
 
-use q_core::kernel::{self, CHUNK};
+use q_core::raw::kernel::{self, CHUNK};
 
 use super::lanes::{Flat, Lane, Reader, to_float};
 use super::loops;

@@ -1,6 +1,6 @@
 //! The aggregates of all groups of a query at once, with no list made for each group.
 
-use q_core::kernel::CHUNK;
+use q_core::raw::kernel::CHUNK;
 
 use super::lanes::{Flat, Lane, is_numeric, visit};
 use super::operation::Op;

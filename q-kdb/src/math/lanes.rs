@@ -3,7 +3,7 @@
 //! So an operation needs a loop for longs, one for floats and perhaps one for bytes, and none for
 //! each pair of q's types.
 
-use q_core::kernel::{self, CHUNK, ELEMENTS_PER_STEP};
+use q_core::raw::kernel::{self, CHUNK, ELEMENTS_PER_STEP};
 
 use crate::prelude::*;
 

@@ -4,7 +4,7 @@
 
 use std::cmp::Ordering;
 
-use q_core::kernel::{Binary, binary_floats, zip};
+use q_core::raw::kernel::{Binary, binary_floats, zip};
 
 use super::lanes::bounds;
 use super::operation::Op;

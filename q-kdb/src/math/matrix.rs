@@ -1,6 +1,6 @@
 //! Products, inverses and least squares. A matrix is a list of float vectors of one length.
 
-use q_core::kernel::ELEMENTS_PER_STEP;
+use q_core::raw::kernel::ELEMENTS_PER_STEP;
 
 use crate::prelude::*;
 use crate::structure::collect;

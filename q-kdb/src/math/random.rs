@@ -1,7 +1,7 @@
 //! Roll, deal and permute.
 
 use hashbrown::HashMap;
-use q_core::number::Generator;
+use q_core::raw::number::Generator;
 
 use super::lanes::Lane;
 use crate::prelude::*;

@@ -1,6 +1,6 @@
 //! What flags select: `where`, and the vector conditional.
 
-use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP, count_flags, flag_positions, keep_flagged};
+use q_core::raw::kernel::{CHUNK, ELEMENTS_PER_STEP, count_flags, flag_positions, keep_flagged};
 
 use super::binary::{cast, spread};
 use super::lanes::{Flat, is_numeric, visit, visit_long_runs};

@@ -1,6 +1,6 @@
 //! Averages and spreads. They are floats, and leave out the nulls of a vector.
 
-use q_core::kernel::reduce;
+use q_core::raw::kernel::reduce;
 
 use super::binary::binary;
 use super::lanes::{Flat, visit};

@@ -1,6 +1,6 @@
 //! Sums, products, minima and maxima of all items. They skip the nulls of a vector.
 
-use q_core::kernel::reduce;
+use q_core::raw::kernel::reduce;
 
 use super::binary::binary;
 use super::lanes::{Flat, Lane, bounds, visit_long_runs};

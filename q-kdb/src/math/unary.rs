@@ -1,7 +1,7 @@
 //! The atomic functions of one argument.
 
-use q_core::kernel::{self, Unary, unary_floats, unary_integers};
 use q_core::raw::Prim;
+use q_core::raw::kernel::{self, Unary, unary_floats, unary_integers};
 
 use super::binary::binary;
 use super::lanes::{Flat, each, transform};

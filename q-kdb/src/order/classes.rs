@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use q_core::kernel::CHUNK;
+use q_core::raw::kernel::CHUNK;
 use q_core::raw::{ElementType, Meter, Storage};
 
 use super::index::{Beside, Index, checked_count, map_for};

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP, float_key};
+use q_core::raw::kernel::{CHUNK, ELEMENTS_PER_STEP, float_key};
 
 use crate::prelude::*;
 use crate::text::spelling;

@@ -8,7 +8,7 @@ use std::cell::{RefCell, RefMut};
 
 use foldhash::fast::RandomState;
 use hashbrown::HashMap;
-use q_core::kernel::{ABSENT, CHUNK, KeyMap, key_range};
+use q_core::raw::kernel::{ABSENT, CHUNK, KeyMap, key_range};
 use q_core::raw::{Class, Meter};
 
 use super::lent::may_change;

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use q_core::kernel::{ABSENT, ELEMENTS_PER_STEP};
+use q_core::raw::kernel::{ABSENT, ELEMENTS_PER_STEP};
 
 use super::compare;
 use super::index::{Index, Visit};

@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use q_core::kernel::ABSENT;
+use q_core::raw::kernel::ABSENT;
 
 use super::index::Index;
 use super::lookup::{Lookup, count_below, is_ordered};

@@ -3,7 +3,7 @@
 //! A list's depth is judged by its first item. What has no more than the depth of the items is
 //! sought whole, and anything deeper item by item.
 
-use q_core::kernel::ABSENT;
+use q_core::raw::kernel::ABSENT;
 
 use super::lookup::Lookup;
 use super::words::{are_comparable, peek};

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use q_core::collections::sort::MergeSort;
-use q_core::kernel::{self, float_key, float_of_key, grade_integers, sort_integers};
+use q_core::raw::collections::sort::MergeSort;
+use q_core::raw::kernel::{self, float_key, float_of_key, grade_integers, sort_integers};
 
 use super::attributes::marked_sorted;
 use super::classify;

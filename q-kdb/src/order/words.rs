@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use q_core::kernel::{ABSENT, CHUNK, scramble};
+use q_core::raw::kernel::{ABSENT, CHUNK, scramble};
 
 use crate::prelude::*;
 
@@ -161,7 +161,7 @@ pub fn scan(cx: &Runtime, list: List, word: i64) -> Result<usize> {
     fn first<T: Copy>(cx: &Runtime, items: &[T], is_it: impl Fn(T) -> bool) -> Result<usize> {
         for (chunk, start) in items.chunks(CHUNK).zip((0..).step_by(CHUNK)) {
             let found = chunk.iter().position(|&item| is_it(item));
-            cx.charge(1 + found.unwrap_or(chunk.len()) / q_core::kernel::ELEMENTS_PER_STEP)?;
+            cx.charge(1 + found.unwrap_or(chunk.len()) / q_core::raw::kernel::ELEMENTS_PER_STEP)?;
             if let Some(at) = found {
                 return Ok(start + at);
             }

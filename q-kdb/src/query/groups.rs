@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP};
+use q_core::raw::kernel::{CHUNK, ELEMENTS_PER_STEP};
 
 use super::tree::repeated;
 use crate::order::{Classes, Members, classify};

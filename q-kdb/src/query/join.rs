@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use q_core::kernel::CHUNK;
+use q_core::raw::kernel::CHUNK;
 
 use super::schema::{picked, without};
 use crate::math::is_numeric;

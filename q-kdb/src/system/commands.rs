@@ -1,7 +1,7 @@
 //! System commands: the lines that start with a backslash.
 
-use q_core::host::Links;
-use q_core::number::Generator;
+use q_core::raw::host::Links;
+use q_core::raw::number::Generator;
 
 use super::load::load;
 use super::process::{exit_with, run_program};

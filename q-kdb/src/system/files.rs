@@ -2,7 +2,7 @@
 
 use std::io::SeekFrom;
 
-use q_core::host::{Contents, Storing};
+use q_core::raw::host::{Contents, Storing};
 
 use super::{failed, lines};
 use crate::prelude::*;

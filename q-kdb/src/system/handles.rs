@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use q_core::host::{IfAbsent, IfPresent, OpenFile, Stream, Terms};
+use q_core::raw::host::{IfAbsent, IfPresent, OpenFile, Stream, Terms};
 
 use super::failed;
 use super::files::{make_parents, path_of};

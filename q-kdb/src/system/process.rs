@@ -1,6 +1,6 @@
 //! Other programs, the environment, and the end of a script.
 
-use q_core::host::{Action, Destination, Feed, Pipeline, Stage};
+use q_core::raw::host::{Action, Destination, Feed, Pipeline, Stage};
 
 use super::{failed, lines, string_of};
 use crate::prelude::*;

@@ -2,7 +2,7 @@
 //!
 //! Numbers pass through a chunk of longs or of floats, so each rule is one loop for all types.
 
-use q_core::kernel::CHUNK;
+use q_core::raw::kernel::CHUNK;
 
 use super::calendar::{self, Civil, DAY, HOUR, MINUTE, SECOND, is_duration, unit};
 use crate::math::infinity;

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use md5::{Digest, Md5};
-use q_core::kernel::CHUNK;
+use q_core::raw::kernel::CHUNK;
 use sha1::Sha1;
 
 use super::atomic::map_leaves;

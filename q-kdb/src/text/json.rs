@@ -151,7 +151,7 @@ impl Writer<'_> {
 
     fn string(&mut self, text: &[u8]) -> Result<()> {
         self.word("\"")?;
-        for chunk in text.chunks(q_core::kernel::CHUNK) {
+        for chunk in text.chunks(q_core::raw::kernel::CHUNK) {
             self.cx.charge(chunk.len() / 8)?;
             self.cx.reserve(self.out.len())?;
             chunk.iter().for_each(|byte| escaped(&mut self.out, *byte));

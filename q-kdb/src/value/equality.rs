@@ -1,6 +1,6 @@
 //! `~`: whether two values are the same, attributes aside.
 
-use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP};
+use q_core::raw::kernel::{CHUNK, ELEMENTS_PER_STEP};
 use q_core::raw::{Result, Runtime, Value, charge_pass};
 
 use super::{Atom, Form, Function, Item, Layout, List, Type, by_width};

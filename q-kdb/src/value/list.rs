@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use q_core::kernel::{CHUNK, ELEMENTS_PER_STEP};
+use q_core::raw::kernel::{CHUNK, ELEMENTS_PER_STEP};
 use q_core::raw::{Class, Column, Heap, Object, Result, Runtime, Symbol, Value};
 
 use super::owned::{self, FLAGS, INDEX};

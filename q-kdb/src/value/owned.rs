@@ -131,7 +131,7 @@ impl List {
     pub fn make_room(self, cx: &Runtime, more: usize) -> Result<()> {
         fn moved<T: Item>(cx: &Runtime, list: List, room: usize) -> Result<Value> {
             let items = T::read(cx, list.0.get(MEMORY), list.len());
-            cx.charge(1 + items.len() / q_core::kernel::ELEMENTS_PER_STEP)?;
+            cx.charge(1 + items.len() / q_core::raw::kernel::ELEMENTS_PER_STEP)?;
             T::allocate(cx, room, &mut |out| {
                 out[..items.len()].copy_from_slice(items);
                 Ok(())

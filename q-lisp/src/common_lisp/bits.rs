@@ -1,6 +1,6 @@
 //! Logical operations on integers, which are taken as endless two's complement, and on their bytes.
 
-use q_core::number::{BitOp, Integer};
+use q_core::raw::number::{BitOp, Integer};
 use q_core::raw::*;
 
 use crate::primitives::bits::*;

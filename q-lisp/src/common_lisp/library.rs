@@ -8,7 +8,7 @@ pub mod docstrings;
 use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
-use q_core::collections::NameIndex;
+use q_core::raw::collections::NameIndex;
 use q_core::raw::*;
 
 use super::syntax::named;

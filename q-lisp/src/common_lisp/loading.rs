@@ -1,6 +1,6 @@
 //! What `load` and `compile-file` need: the text of source files, and the name of the script.
 
-use q_core::host::Allow;
+use q_core::raw::host::Allow;
 use q_core::raw::*;
 
 use super::files::blaming;
@@ -58,7 +58,7 @@ fn file_source(
             Encoding::Latin1 => {
                 let bytes = cx.system().open(path, cx)?.rest(cx.system(), cx)?;
                 cx.reserve(5 * bytes.len())?;
-                q_core::text::normalize_source(&Encoding::latin1(&bytes)).into_owned()
+                q_core::raw::text::normalize_source(&Encoding::latin1(&bytes)).into_owned()
             }
         };
         cx.source(path, text)

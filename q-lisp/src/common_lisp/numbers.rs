@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use q_core::number::{Function, Integer, Number, Real, Rounding, Width};
+use q_core::raw::number::{Function, Integer, Number, Real, Rounding, Width};
 use q_core::raw::*;
 
 use crate::primitives::arithmetic::{self, blaming, checked};

@@ -1,6 +1,6 @@
 //! Opening files as streams.
 
-use q_core::host::{Contents, IfAbsent, IfPresent, Storing, Terms};
+use q_core::raw::host::{Contents, IfAbsent, IfPresent, Storing, Terms};
 use q_core::raw::*;
 
 use super::files::blaming;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use q_core::number::{Generator, Integer, Real};
+use q_core::raw::number::{Generator, Integer, Real};
 use q_core::raw::*;
 
 use crate::package::setting;

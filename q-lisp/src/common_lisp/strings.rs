@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use q_core::number::{Radix, parse};
+use q_core::raw::number::{Radix, parse};
 use q_core::raw::*;
 
 use super::characters::{char_downcase, char_upcase, radix};

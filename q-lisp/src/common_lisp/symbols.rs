@@ -1,6 +1,6 @@
 //! Symbols, their values and their properties.
 
-use q_core::number::Radix;
+use q_core::raw::number::Radix;
 use q_core::raw::*;
 
 use super::definitions::{self, variable_cell};

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use q_core::number::{Integer, Real};
+use q_core::raw::number::{Integer, Real};
 use q_core::raw::*;
 
 use super::{library, macros};

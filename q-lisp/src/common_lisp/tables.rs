@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::FixedState;
-use q_core::number::Real;
+use q_core::raw::number::Real;
 use q_core::raw::*;
 
 use super::functions::designated;
@@ -11,7 +11,7 @@ use super::options::keywords;
 use super::syntax::{is_named, named};
 use crate::package::LispSymbol;
 use crate::primitives::arrays::Array;
-use crate::primitives::equality::{Sameness, equal_hash};
+use crate::primitives::equality::{Sameness, visible_hash};
 use crate::primitives::tables::{HASH_TABLE_SIZE, HashTable, IS_HASH_TABLE, Test};
 
 pub static BUILTINS: &[Builtin] = &[
@@ -213,7 +213,7 @@ fn hash_atom(cx: &Runtime, atom: Value, hasher: &mut impl Hasher) -> Result<()> 
     } else if let Some(number) = atom.as_number().filter(|number| !number.is_exact()) {
         [number.real_part(), number.imag_part()].map(|x| (x.to_f64() + 0.0).to_bits()).hash(hasher);
     } else if atom.as_table().is_none() && !Array::of(atom).is_some_and(is_opaque) {
-        equal_hash(cx, atom, Sameness::Lisp)?.hash(hasher);
+        visible_hash(cx, atom, Sameness::Lisp)?.hash(hasher);
     }
     Ok(())
 }

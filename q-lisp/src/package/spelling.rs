@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
-use q_core::collections::NameIndex;
+use q_core::raw::collections::NameIndex;
 
 /// The spellings of the 978 external symbols of `COMMON-LISP`.
 const STANDARD: &str = include_str!("standard_names.txt");

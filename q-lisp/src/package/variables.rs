@@ -2,7 +2,7 @@
 //!
 //! The note of a value cell is `T` if the variable has been proclaimed special.
 
-use q_core::number::{BitOp, Generator};
+use q_core::raw::number::{BitOp, Generator};
 use q_core::raw::*;
 
 use super::{LispSymbol, symbol};

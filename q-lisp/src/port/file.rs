@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::io::SeekFrom;
 
-use q_core::host::{self, OpenFile};
+use q_core::raw::host::{self, OpenFile};
 use q_core::raw::*;
 
 use super::{FIRST, Medium, Port, State, Unit};

@@ -1,6 +1,6 @@
 //! Reading and writing the integers that are the elements of Lisp's binary streams.
 
-use q_core::number::{BigInt, Integer};
+use q_core::raw::number::{BigInt, Integer};
 use q_core::raw::*;
 
 use super::{Composite, Port, Side};

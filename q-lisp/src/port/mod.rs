@@ -16,7 +16,7 @@ pub use composite::{Composite, Side};
 pub use file::Encoding;
 use file::PortFile;
 pub use integers::Unit;
-use q_core::host::Stream;
+use q_core::raw::host::Stream;
 use q_core::raw::*;
 
 use crate::primitives::arrays::Array;

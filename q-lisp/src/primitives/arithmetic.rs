@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use q_core::number::{Integer, Number, Real, Width};
+use q_core::raw::number::{Integer, Number, Real, Width};
 use q_core::raw::*;
 
 use super::{chain, charge_number, comparisons, in_lisp, kind_tests};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use q_core::number::{BitOp, Integer};
+use q_core::raw::number::{BitOp, Integer};
 use q_core::raw::*;
 
 /// All of them, under the names of SRFI 151.

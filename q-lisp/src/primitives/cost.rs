@@ -1,6 +1,6 @@
 //! Paying for work and for scratch space that grow with a script's data.
 
-use q_core::number::Number;
+use q_core::raw::number::Number;
 use q_core::raw::*;
 
 /// What the compiler holds for one part of a form, which is mostly its node of the IR.

@@ -6,7 +6,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::HashSet;
 use foldhash::fast::FixedState;
-use q_core::kernel::ELEMENTS_PER_STEP;
+use q_core::raw::kernel::ELEMENTS_PER_STEP;
 use q_core::raw::*;
 
 use super::arrays::{Array, Storage, characters};
@@ -252,6 +252,33 @@ fn opened_instance(value: Value, sameness: Sameness) -> Option<Instance> {
 
 /// A hash that agrees with [`equal`]. It looks only at the first parts of a large value.
 pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64> {
+    hash_with(cx, value, sameness, |atom| Ok(atom.eqv_hash()))
+}
+
+/// The same, for a script to see. It owes nothing to addresses, so every run gives the same.
+pub fn visible_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64> {
+    hash_with(cx, value, sameness, |atom| visible_eqv_hash(cx, atom))
+}
+
+/// A hash that agrees with `eqv`, and that every run gives.
+pub fn visible_eqv_hash(cx: &Runtime, value: Value) -> Result<u64> {
+    let mut hasher = FixedState::default().build_hasher();
+    match value.as_symbol() {
+        // A symbol that nothing holds may be collected, and made again.
+        Some(symbol) => name_text(cx, symbol)?.hash(&mut hasher),
+        None if value.is(Kinds::NUMBER) => return Ok(value.eqv_hash()),
+        None => cx.serial(value)?.hash(&mut hasher),
+    }
+    Ok(hasher.finish())
+}
+
+#[inline]
+fn hash_with(
+    cx: &Runtime,
+    value: Value,
+    sameness: Sameness,
+    eqv_hash: impl Fn(Value) -> Result<u64>,
+) -> Result<u64> {
     const PARTS: usize = 512;
     let mut hasher = FixedState::default().build_hasher();
     if let Some(string) = value.as_string().filter(|_| sameness != Sameness::Loose) {
@@ -273,14 +300,14 @@ pub fn equal_hash(cx: &Runtime, value: Value, sameness: Sameness) -> Result<u64>
             charge_pass(cx, shown)?;
             pending.extend(array.items(cx).take(shown));
         } else if let Some(instance) = opened_instance(part, sameness) {
-            instance.kind().identity_hash().hash(&mut hasher);
+            hasher.write_u64(eqv_hash(instance.kind())?);
             let shown = instance.field_count().min(PARTS - count);
             charge_pass(cx, shown)?;
             pending.extend((0..shown).map(|at| instance.get(at)));
         } else {
             charge_for_number(cx, part)?;
-            let is_loose = sameness == Sameness::Loose;
-            hasher.write_u64(if is_loose { loose_hash(part) } else { part.eqv_hash() });
+            let loose = (sameness == Sameness::Loose).then(|| loose_hash(part)).flatten();
+            hasher.write_u64(loose.map_or_else(|| eqv_hash(part), Ok)?);
         }
         let Some(next) = pending.pop() else { break };
         part = next;
@@ -293,13 +320,14 @@ fn hash_string(cx: &Runtime, string: Str, hasher: &mut impl Hasher) -> Result<()
     charge_pass(cx, string.len()).map(|()| string.text(cx).hash(hasher))
 }
 
-fn loose_hash(value: Value) -> u64 {
+/// The hash of an atom that may be loosely equal to another that is not `eqv` to it.
+fn loose_hash(value: Value) -> Option<u64> {
     if let Some(number) = value.as_number() {
         // Adding zero makes both zeros one.
-        (number.real_part().to_f64() + 0.0).to_bits()
+        Some((number.real_part().to_f64() + 0.0).to_bits())
     } else if let Some(table) = value.as_table() {
-        table.len() as u64
+        Some(table.len() as u64)
     } else {
-        value.as_char().map_or(value.identity_hash(), |c| foldcase(c).into())
+        value.as_char().map(|c| foldcase(c).into())
     }
 }

@@ -1,6 +1,6 @@
 //! Sources of random numbers: Scheme's random sources and Lisp's random states.
 
-use q_core::number::{Generator, Integer};
+use q_core::raw::number::{Generator, Integer};
 use q_core::raw::*;
 
 static SOURCE: Class = Class::new("random-state");

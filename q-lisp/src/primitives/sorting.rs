@@ -3,7 +3,7 @@
 //! The library makes the comparisons, so that each is a plain call. A step of the sort gives either
 //! a question, `(a b . sorting)`, or else a new vector of the items in order.
 
-use q_core::collections::sort::MergeSort;
+use q_core::raw::collections::sort::MergeSort;
 use q_core::raw::*;
 
 /// Its data is an `Option<MergeSort>`, which is empty once the sort is done.

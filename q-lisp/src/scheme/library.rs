@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use q_core::collections::NameIndex;
+use q_core::raw::collections::NameIndex;
 use q_core::raw::*;
 
 use super::builtins::{self, CATALOG};

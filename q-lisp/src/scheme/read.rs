@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use q_core::number::{Radix, parse};
+use q_core::raw::number::{Radix, parse};
 use q_core::raw::*;
 
 use super::builtins::fold_text;

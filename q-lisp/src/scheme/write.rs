@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use q_core::number::{FloatStyle, Radix, parse};
+use q_core::raw::number::{FloatStyle, Radix, parse};
 use q_core::raw::*;
 
 use super::builtins::RecordType;

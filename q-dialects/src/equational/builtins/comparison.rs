@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use q_core::collections::sort::MergeSort;
+use q_core::raw::collections::sort::MergeSort;
 
 use super::{items_of, rules, unsuitable};
 use crate::equational::common::*;

@@ -51,7 +51,7 @@ fn exit(status: i64) -> Result<()> {
     Err(Diagnostic::new(Cause::Exit(status), "the script has ended"))
 }
 
-q_core::class! {
+q_core::raw::class! {
     Reference, REFERENCE, "reference"
 }
 

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use q_core::host::{CHUNK, IfAbsent, IfPresent, OpenFile, Stream, Terms};
 use q_core::raw::Str;
+use q_core::raw::host::{CHUNK, IfAbsent, IfPresent, OpenFile, Stream, Terms};
 
 use super::strings::text_of;
 use super::{rules, unsuitable};
@@ -11,7 +11,7 @@ use crate::equational::common::*;
 
 pub const RULES: &[Builtin] = rules![FOPEN, FCLOSE, FWRITES, FREADS, FREADC, FEOF];
 
-q_core::class! {
+q_core::raw::class! {
     File, FILE, "file"
 }
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use q_core::number::{BitOp, Generator, Integer, Number, Real, Rounding, Width};
 use q_core::raw::Kind;
+use q_core::raw::number::{BitOp, Generator, Integer, Number, Real, Rounding, Width};
 
 use super::{rules, unsuitable};
 use crate::equational::common::*;

@@ -1,7 +1,7 @@
 //! Counting through numbers and enumerations. In a range, a part that is left out is `()`.
 
-use q_core::number::{Integer, Real, Rounding};
 use q_core::raw::ListBuilder;
+use q_core::raw::number::{Integer, Real, Rounding};
 
 use super::{rules, unsuitable};
 use crate::equational::common::*;

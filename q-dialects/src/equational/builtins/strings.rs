@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use q_core::format::Directive;
+use q_core::raw::format::Directive;
 use q_core::raw::{ListBuilder, Str, argument};
 
 use super::{items_of, rules, sequences, unsuitable};

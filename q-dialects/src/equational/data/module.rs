@@ -6,7 +6,7 @@ use q_core::raw::{Heap, Object, Result, Runtime, Symbol as Spelling, Table, Valu
 
 use super::{State, Symbol};
 
-q_core::class! {
+q_core::raw::class! {
     Module, MODULE, "module"
 }
 

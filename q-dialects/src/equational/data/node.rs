@@ -4,7 +4,7 @@ use q_core::raw::{Heap, Result, Runtime, Span, Value, Vector};
 
 use super::{Known, Shape, Symbol};
 
-q_core::class! {
+q_core::raw::class! {
     Node, NODE, "syntax tree"
 }
 

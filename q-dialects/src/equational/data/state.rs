@@ -1,6 +1,6 @@
 //! What the dialect keeps in an engine, and the prelude's symbols that Rust code knows.
 
-use q_core::number::Generator;
+use q_core::raw::number::Generator;
 use q_core::raw::{Buffer, DialectId, Result, Root, Runtime, Table, Value};
 
 use super::{Changes, Module, Symbol};

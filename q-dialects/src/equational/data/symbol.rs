@@ -7,7 +7,7 @@ use super::{Changes, Known, Level, Module};
 /// The most arguments that a rule or a special form may have: each has a bit in a fixnum.
 pub const MOST_ARGUMENTS: usize = 60;
 
-q_core::class! {
+q_core::raw::class! {
     Symbol, SYMBOL, "symbol"
 }
 

@@ -1,6 +1,6 @@
 //! Numbers and strings. Each reader moves `at` past what it has read, or to where it went wrong.
 
-use q_core::number::{Radix, parse};
+use q_core::raw::number::{Radix, parse};
 
 use crate::equational::common::*;
 

@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::{Queue, Type};
 
-q_core::class! {
+q_core::raw::class! {
     /// A function. The main program is one too, whose input and output go unused.
     Function, FUNCTION, "function"
 }
@@ -132,7 +132,7 @@ impl Function {
     }
 }
 
-q_core::class! {
+q_core::raw::class! {
     /// A procedure that takes a frame, with the text that it was compiled from. It never changes.
     Statement, STATEMENT, "statement"
 }

@@ -1,6 +1,6 @@
 //! Items as they are written in source.
 
-use q_core::number::Radix;
+use q_core::raw::number::Radix;
 use q_core::raw::*;
 
 use super::{Side, Statement, queue_of};

@@ -4,7 +4,7 @@ use q_core::raw::*;
 
 use super::{Type, code_of, conform, copy, type_of};
 
-q_core::class! {
+q_core::raw::class! {
     /// A queue. Items leave at the top, which has index 0, and join at the bottom.
     Queue, QUEUE, "queue"
 }

@@ -1,6 +1,6 @@
 //! From the tokens of a line to its syntax tree.
 
-use q_core::number::{Radix, parse};
+use q_core::raw::number::{Radix, parse};
 use q_core::raw::{Builtin, Diagnostic, MAX_NESTING, Result, Runtime, Source, Span, Symbol, Value};
 
 use super::lower;

@@ -56,7 +56,7 @@ impl Access {
     }
 }
 
-q_core::class! {
+q_core::raw::class! {
     /// An [`Access`] as a constant of the code.
     Site, SITE, "site"
 }

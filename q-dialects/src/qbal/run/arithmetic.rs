@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use q_core::number::{Integer, Rounding};
+use q_core::raw::number::{Integer, Rounding};
 use q_core::raw::*;
 
 use crate::qbal::data::NOTHING;

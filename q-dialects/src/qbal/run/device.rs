@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use q_core::host::{CHUNK, IfAbsent, IfPresent, OpenFile, Stream, Terms};
-use q_core::number::Radix;
+use q_core::raw::host::{CHUNK, IfAbsent, IfPresent, OpenFile, Stream, Terms};
+use q_core::raw::number::Radix;
 use q_core::raw::*;
 
 use super::access::{Access, Target};
@@ -71,7 +71,7 @@ pub fn hold(cx: &Runtime, held: Value) -> Result<Value> {
     Ok(Value::index(State::held(cx).len()))
 }
 
-q_core::class! {
+q_core::raw::class! {
     /// A file that is read from its top and written at its end.
     File, FILE, "file"
 }

@@ -3,8 +3,8 @@
 use std::cell::{RefCell, RefMut};
 use std::collections::VecDeque;
 
-use q_core::host::OpenFile;
-use q_core::number::{Radix, parse};
+use q_core::raw::host::OpenFile;
+use q_core::raw::number::{Radix, parse};
 use q_core::raw::*;
 
 use crate::qbal::data::{self, Queue, Type};

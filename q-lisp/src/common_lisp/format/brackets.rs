@@ -1,6 +1,6 @@
 //! The directives that hold others, and `~^`, which leaves them.
 
-use q_core::format::Align;
+use q_core::raw::format::Align;
 use q_core::raw::*;
 
 use super::super::pretty;

@@ -13,7 +13,7 @@ mod words;
 use arguments::{Arguments, Parameters};
 use output::Output;
 use parse::{Directive, Piece, parse};
-use q_core::format::{Align, Field};
+use q_core::raw::format::{Align, Field};
 use q_core::raw::*;
 
 use super::print::{self, Variable};

@@ -1,7 +1,7 @@
 //! The directives that write numbers.
 
-use q_core::format::{Align, Field, FloatFormat, IntegerFormat, Sign, repeat};
-use q_core::number::{Digits, Integer, Radix, Real, Width};
+use q_core::raw::format::{Align, Field, FloatFormat, IntegerFormat, Sign, repeat};
+use q_core::raw::number::{Digits, Integer, Radix, Real, Width};
 use q_core::raw::*;
 
 use super::super::print::LispStyle;

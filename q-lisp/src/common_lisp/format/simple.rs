@@ -1,6 +1,6 @@
 //! The directives that run no script and hold no others.
 
-use q_core::format::repeat;
+use q_core::raw::format::repeat;
 use q_core::raw::*;
 
 use super::super::pretty::{Mark, Newline, Tab};

@@ -1,6 +1,6 @@
 //! Numbers in English words and in Roman numerals, for `~R`.
 
-use q_core::number::{Integer, Radix};
+use q_core::raw::number::{Integer, Radix};
 use q_core::raw::*;
 
 use super::parse::Directive;

@@ -3,7 +3,7 @@
 //! A *section* runs from a conditional newline, or the start of a block, to the next newline that
 //! is no deeper. Each choice looks ahead only until its section ends or the line is full.
 
-use q_core::format::repeat;
+use q_core::raw::format::repeat;
 use q_core::raw::*;
 
 #[derive(Clone)]

@@ -155,8 +155,8 @@ pub fn description(cx: &Runtime, value: Value) -> Result<String> {
     Ok(format!("#<{inside}>"))
 }
 
-/// Gives a number that tells an object from the others that are near it in memory.
+/// Gives a number that tells an object from the others.
 #[builtin(name = "%identity-number")]
-pub fn identity_number(value: Value) -> usize {
-    (value.bits() >> 3) as u32 as usize
+pub fn identity_number(cx: &Runtime, value: Value) -> Result<usize> {
+    Ok(cx.serial(value)? as usize)
 }

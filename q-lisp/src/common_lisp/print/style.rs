@@ -1,6 +1,6 @@
 //! How Lisp writes atoms.
 
-use q_core::number::{FloatStyle, Number, Radix, Real, Width};
+use q_core::raw::number::{FloatStyle, Number, Radix, Real, Width};
 use q_core::raw::*;
 
 use super::super::readtable::char_name;

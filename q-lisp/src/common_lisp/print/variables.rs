@@ -1,6 +1,6 @@
 //! The variables that control the printer. Their cells are found once, as each print reads several.
 
-use q_core::number::Width;
+use q_core::raw::number::Width;
 use q_core::raw::*;
 
 use crate::package::{self, LispSymbol};

@@ -1,6 +1,6 @@
 //! The standard syntaxes that start with `#`.
 
-use q_core::number::{Number, Radix};
+use q_core::raw::number::{Number, Radix};
 use q_core::raw::*;
 
 use super::syntax::{LispSyntax, Shape};

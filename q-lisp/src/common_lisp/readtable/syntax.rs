@@ -1,6 +1,6 @@
 //! What each character means to the reader, by the readtable, and the standard macro characters.
 
-use q_core::number::{Radix, Width};
+use q_core::raw::number::{Radix, Width};
 use q_core::raw::*;
 
 use super::backquote;

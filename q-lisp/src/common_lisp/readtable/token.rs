@@ -1,7 +1,7 @@
 //! Tokens: numbers and symbols.
 
-use q_core::number::parse::{self, Decimal};
-use q_core::number::{Radix, Real, Width};
+use q_core::raw::number::parse::{self, Decimal};
+use q_core::raw::number::{Radix, Real, Width};
 use q_core::raw::*;
 
 use super::syntax::LispSyntax;

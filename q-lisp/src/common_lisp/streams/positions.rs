@@ -1,6 +1,6 @@
 //! Positions and lengths in streams.
 
-use q_core::number::Integer;
+use q_core::raw::number::Integer;
 use q_core::raw::*;
 
 use super::Stream;

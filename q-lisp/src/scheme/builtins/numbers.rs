@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use q_core::number::{FloatStyle, Function, Integer, Number, Radix, Real, Rounding, Width, parse};
+use q_core::raw::number::{
+    FloatStyle, Function, Integer, Number, Radix, Real, Rounding, Width, parse,
+};
 use q_core::raw::*;
 
 use crate::primitives::arithmetic::{self, operand, whole, with_exactness};

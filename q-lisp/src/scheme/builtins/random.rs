@@ -1,6 +1,6 @@
 //! The random sources of SRFI 27.
 
-use q_core::number::{Generator, Integer};
+use q_core::raw::number::{Generator, Integer};
 use q_core::raw::*;
 
 use crate::primitives::random::{IS_RANDOM_SOURCE, Source};

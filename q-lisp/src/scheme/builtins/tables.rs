@@ -6,7 +6,7 @@ use foldhash::fast::FixedState;
 use q_core::raw::*;
 
 use super::strings::string_foldcase;
-use crate::primitives::equality::{Sameness, equal_hash};
+use crate::primitives::equality::{Sameness, visible_eqv_hash, visible_hash};
 use crate::primitives::tables::{self, HASH_TABLE_SIZE, HashTable, IS_HASH_TABLE, Test};
 use crate::scheme::library;
 
@@ -194,13 +194,13 @@ fn bounded(code: u64, bound: Option<usize>) -> Result<usize> {
 /// A code below a bound, which is the same for values that are `equal?`.
 #[builtin(name = "hash")]
 fn hash(cx: &Runtime, value: Value, bound: Option<usize>) -> Result<usize> {
-    bounded(equal_hash(cx, value, Sameness::Scheme)?, bound)
+    bounded(visible_hash(cx, value, Sameness::Scheme)?, bound)
 }
 
 /// The same, for numbers that are `=` and characters that are `char-ci=?`.
 #[builtin(name = "%loose-hash")]
 fn loose_hash(cx: &Runtime, value: Value, bound: Option<usize>) -> Result<usize> {
-    bounded(equal_hash(cx, value, Sameness::Loose)?, bound)
+    bounded(visible_hash(cx, value, Sameness::Loose)?, bound)
 }
 
 /// A code below a bound, which is the same for strings that are `string=?`.
@@ -219,5 +219,5 @@ fn string_ci_hash(cx: &Runtime, string: Str, bound: Option<usize>) -> Result<usi
 #[builtin(name = "hash-by-identity")]
 fn hash_by_identity(cx: &Runtime, value: Value, bound: Option<usize>) -> Result<usize> {
     charge_for_number(cx, value)?;
-    bounded(value.eqv_hash(), bound)
+    bounded(visible_eqv_hash(cx, value)?, bound)
 }
