@@ -5,6 +5,7 @@
 use super::read::{Language, Operator};
 use crate::diagnostic::Span;
 use crate::host::{Storing, Stream};
+use crate::raw::{Arity, Builtin, Runtime, Value};
 
 macro_rules! arenas {
     ($($field:ident: $item:ident by $id:ident),*) => {
@@ -341,6 +342,14 @@ impl Count {
     }
 }
 
+impl Sort {
+    /// What a value of the host or of another dialect is to the parser.
+    pub fn of_foreign(cx: &Runtime, value: Value) -> Sort {
+        let shape = value.as_procedure().map(|function| Shape::of_arity(function.arity(cx), 0));
+        shape.map_or(Sort::Value, Sort::Function)
+    }
+}
+
 impl Shape {
     pub const INFIX: Shape = Shape::new(Count::exactly(1), Count::exactly(1));
     pub const POSTFIX: Shape = Shape::new(Count::exactly(1), Count::exactly(0));
@@ -349,6 +358,20 @@ impl Shape {
 
     pub const fn new(left: Count, right: Count) -> Self {
         Self { left, right, has_keywords: false }
+    }
+
+    pub fn of_builtin(builtin: &Builtin) -> Shape {
+        let max = builtin.arity.max.map(|max| max - usize::from(builtin.has_keywords));
+        let mut shape = Shape::of_arity(Arity { max, ..builtin.arity }, builtin.left.into());
+        shape.left.max += usize::from(builtin.optional_left);
+        Shape { has_keywords: builtin.has_keywords, ..shape }
+    }
+
+    /// The shape of a procedure whose first parameters stand on its left.
+    fn of_arity(arity: Arity, left: usize) -> Shape {
+        let right =
+            Count { min: arity.min - left, max: arity.max.map_or(Count::ANY, |max| max - left) };
+        Shape::new(Count::exactly(left), right)
     }
 
     pub fn is_prefix(self) -> bool {

@@ -1,7 +1,10 @@
 //! The Q dialect.
 //!
 //! `read` cuts text into words, `parse` resolves them into an `ast`, and `lower` turns that into IR
-//! that calls `support`, `library` and `shell`. Those stand on `data`. `session` drives it all.
+//! that calls `library`, `support` and `shell`. Those stand on `data`. `session` drives it all.
+//!
+//! Invariant: no part imports one that stands above it. `eval` and `load` get back to `session`
+//! through `state::Reentry` alone.
 
 mod ast;
 mod data;
@@ -68,7 +71,8 @@ impl Dialect for Q {
     }
 
     fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
-        state::install(cx);
+        let (main, ledger) = (Module::new(cx), data::logic::new_ledger(cx));
+        state::install(cx, main.into(), ledger.into(), &session::REENTRY);
         Ok(Hooks {
             unhandled: None,
             next: cx.builtin(&session::NEXT)?.into(),

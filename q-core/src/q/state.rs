@@ -1,15 +1,15 @@
 //! What Q keeps in an engine from one statement to the next.
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 
 use foldhash::HashMap;
 
-use super::data::logic;
-use super::library::SETTINGS;
-use super::library::patterns::Compiled;
-use super::module::Module;
-use super::support::stepping::Steppers;
 use crate::raw::*;
+use crate::text::Regex;
+
+/// The variables that steer printing, with their first values.
+const SETTINGS: [(&str, i32); 3] = [("print_base", 10), ("print_readable", 0), ("print_lisp", 0)];
 
 pub struct State {
     pub main: Root,
@@ -30,24 +30,52 @@ pub struct State {
     pub generator: Option<crate::number::Generator>,
     /// How the last program ended.
     pub status: i32,
-    pub patterns: Compiled,
+    /// The expressions that were used last, by their syntax and text. No limit counts them, so they
+    /// are few and small.
+    pub patterns: RefCell<[HashMap<String, Regex>; 2]>,
+    pub reentry: &'static Reentry,
 }
 
-pub fn install(cx: &mut Runtime) {
+/// The one way back up to `session`, for code that reads or compiles more code as it runs.
+pub struct Reentry {
+    /// Runs an expression at top level.
+    pub eval: &'static Builtin,
+    /// `load W` as a value, and as a top-level statement.
+    pub load: &'static Builtin,
+    pub import: &'static Builtin,
+    /// Whether a value only stands in for a function that has not been compiled yet.
+    pub is_stub: fn(Value) -> bool,
+    /// Gives the function that such a value stands for.
+    pub definition: &'static Builtin,
+}
+
+/// The bytecode by which loops read lazy sequences.
+#[derive(Clone, Copy)]
+pub struct Steppers {
+    /// From notes and an index that is at least `LEAST` to whether there is an element, as a boolean.
+    pub has: Root,
+    /// From notes and an index to the element, which must be known to exist.
+    pub item: Root,
+    /// The same, from a pair of the two.
+    pub item_of_pair: Root,
+}
+
+pub fn install(cx: &mut Runtime, main: Value, ledger: Value, reentry: &'static Reentry) {
     let state = State {
-        main: cx.root(Module::new(cx)),
+        main: cx.root(main),
         modules: Vec::new(),
         module_files: HashMap::default(),
         loading: cx.root(cx.provided_global(Value::NIL, Value::NIL)),
         settings: SETTINGS.map(|(_, first)| cx.root(cx.place(Value::int(first)))),
-        ledger: cx.root(logic::new_ledger(cx)),
+        ledger: cx.root(ledger),
         host_modules: Vec::new(),
         call_and_apply: None,
         enumerator: None,
         steppers: None,
         generator: None,
         status: 0,
-        patterns: Compiled::default(),
+        patterns: RefCell::default(),
+        reentry,
     };
     cx.set_state(state);
 }

@@ -180,7 +180,7 @@ impl Operation {
 }
 
 pub fn number<'a>(cx: &Runtime, value: &'a Value) -> Result<Cow<'a, Number>> {
-    let number = value.as_number().ok_or_else(|| wrong_type(cx, "a number", *value))?;
+    let number = value.as_number().ok_or_else(|| no_number(cx, *value))?;
     Ok(if number.width() == Some(Width::Single) {
         Cow::Owned(number.widened().into_owned())
     } else {
@@ -252,4 +252,13 @@ fn parse_literal(cx: &Runtime, text: &str) -> Result<Option<Real>> {
     }
     let decimal = parse::Decimal::parse(text, Radix::DECIMAL, "e");
     decimal.map(|decimal| decimal.to_float(cx, Width::Double)).transpose()
+}
+
+#[cold]
+fn no_number(cx: &Runtime, value: Value) -> Diagnostic {
+    let error = wrong_type(cx, "a number", value);
+    match value.is(Kinds::STRING) {
+        true => error.with_help("`\"$a$b\"` joins text, and `S number` reads a number from it"),
+        false => error,
+    }
 }

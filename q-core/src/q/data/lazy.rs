@@ -5,7 +5,7 @@
 //!
 //! One that only a loop reads, and in order, is *forgetful*: it keeps just its latest element.
 //!
-//! All this is in an instance, its *notes*, so that the bytecode of `support::stepping` can keep them too.
+//! All this is in an instance, its *notes*, so that the bytecode of `lower::stepping` can keep them too.
 
 use std::ops::Range;
 

@@ -4,6 +4,7 @@
 //! they meet a lazy element that is not. None of them recurses on the native stack.
 
 pub mod arithmetic;
+pub mod code;
 pub mod compare;
 pub mod copy;
 pub mod file;
@@ -136,7 +137,7 @@ pub fn push<T>(cx: &Runtime, scratch: &mut Vec<T>, item: T) -> Result<()> {
 
 pub fn make_room<T>(cx: &Runtime, scratch: &mut Vec<T>, more: usize) -> Result<()> {
     cx.reserve(scratch.len().saturating_add(more).saturating_mul(size_of::<T>()))?;
-    scratch.try_reserve(more).map_err(|_| crate::heap::out_of_memory())
+    scratch.try_reserve(more).map_err(|_| crate::diagnostic::out_of_memory())
 }
 
 /// Text that grows within the limits.
@@ -157,7 +158,7 @@ impl Text {
         let total = self.0.len() + more;
         if total > self.0.capacity() {
             cx.reserve(total.max(2 * self.0.capacity()))?;
-            self.0.try_reserve(more.max(32)).map_err(|_| crate::heap::out_of_memory())?;
+            self.0.try_reserve(more.max(32)).map_err(|_| crate::diagnostic::out_of_memory())?;
         }
         Ok(())
     }

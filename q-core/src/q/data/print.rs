@@ -8,7 +8,6 @@ use super::sequence::{self, Extent, Probe, Walk};
 use super::stream::Stream;
 use super::*;
 use crate::number::{FloatStyle, Integer, Number, Radix, Real};
-use crate::q::library::code;
 
 pub const SHOWN_OF_ENDLESS: usize = 10;
 /// Room for any float, or integer of one word, in decimal.

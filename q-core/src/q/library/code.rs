@@ -1,24 +1,12 @@
-//! Code as a value: what macros take and give, and `eval`.
+//! Making code from text, and running it.
 
+use crate::q::data::code::{expression, fragment};
 use crate::q::data::*;
 use crate::q::read::Fragment;
-use crate::q::session::translate;
+use crate::q::state::State;
 use crate::raw::*;
 
 pub static BUILTINS: &[Builtin] = &[PARSE, EVAL];
-
-static EXPRESSION: Class = Class::new("expression");
-
-pub fn expression(cx: &Runtime, fragment: Fragment) -> Result<Value> {
-    let size = fragment.size();
-    let expression = cx.object_with(&EXPRESSION, [], fragment);
-    expression.set_data_size(cx, size)?;
-    Ok(expression.into())
-}
-
-pub fn fragment(cx: &Runtime, value: Value) -> Option<&Fragment> {
-    resolve(value).as_object(&EXPRESSION).map(|expression| expression.data(cx))
-}
 
 /// Joins strings and expressions into an expression, for a macro to give or for `eval`. Each
 /// expression is one operand, and adjacent ones are separate words.
@@ -59,7 +47,6 @@ fn parse(cx: &Runtime, parts: Vec<Items>) -> Result<Value> {
 /// 42
 /// ```
 #[builtin(name = "eval")]
-async fn eval(cx: &mut Caller, expression: Kept) -> Result<Value> {
-    let code = translate::expression(cx, expression).await?;
-    cx.tail_call(code, [])
+fn eval(cx: &mut Runtime, expression: Value) -> Result<Value> {
+    cx.tail_call(cx.builtin(cx.state::<State>().reentry.eval)?, [expression])
 }

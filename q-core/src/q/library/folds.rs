@@ -49,6 +49,17 @@ pub fn left_fold_of(cx: &Runtime, function: Value) -> Result<Value> {
     cx.closure(&FOLD_LEFT, &[function]).map(Value::from)
 }
 
+/// What `X@` stands for: a vector of values, or a record of keywords.
+#[builtin(name = "%splice")]
+pub fn splice(cx: &Runtime, operand: Items) -> Result<Value> {
+    let value = known(operand.0)?;
+    Ok(match value.kind() {
+        Kind::Record => value,
+        Kind::Procedure => cx.vector([left_fold_of(cx, value)?])?.into(),
+        _ => cx.vector(operand.all(cx)?)?.into(),
+    })
+}
+
 /// `@F`
 #[builtin(name = "%@")]
 pub fn right_fold_of(cx: &Runtime, function: Value) -> Result<Value> {

@@ -1,8 +1,8 @@
 //! `help` and the reference page, both made from the builtins' own comments.
 
+use super::CHAPTERS;
 use super::forms::{self, Form};
-use super::{CHAPTERS, shape_of};
-use crate::q::ast::Count;
+use crate::q::ast::{Count, Shape};
 use crate::q::module::{self, Module};
 use crate::raw::*;
 
@@ -20,7 +20,7 @@ impl Entry {
 
     fn of_builtin(builtin: &Builtin) -> Entry {
         let (shape, mut names) =
-            (shape_of(builtin), builtin.parameters.split(' ').map(str::to_uppercase));
+            (Shape::of_builtin(builtin), builtin.parameters.split(' ').map(str::to_uppercase));
         let mut usage = Vec::from_iter(names.by_ref().take(builtin.left.into()));
         usage.extend(builtin.optional_left.then(|| "[STREAM]".into()));
         usage.push(builtin.name.into());

@@ -1,12 +1,14 @@
 //! The builtins that scripts name, and the other names that Q starts with.
 
-pub mod code;
+mod code;
 mod csv;
 mod dates;
+pub mod external;
 pub mod files;
 pub mod folds;
 mod forms;
 pub mod help;
+pub mod inverse;
 mod json;
 pub mod numbers;
 pub mod operators;
@@ -23,7 +25,7 @@ mod strings;
 mod system;
 pub mod types;
 
-use super::ast::{Count, Shape, Sort};
+use super::ast::{Shape, Sort};
 use crate::raw::*;
 
 /// Lists the modules of builtins once, for both look-up and help.
@@ -47,38 +49,13 @@ chapters! {
     "Programs": code system;
 }
 
-/// The variables that steer printing, with their first values.
-pub const SETTINGS: [(&str, i32); 3] =
-    [("print_base", 10), ("print_readable", 0), ("print_lisp", 0)];
-
 pub fn sort_of(name: &str) -> Option<Sort> {
     if let Some(builtin) = CATALOG.get(name) {
-        return Some(Sort::Function(shape_of(builtin)));
+        return Some(Sort::Function(Shape::of_builtin(builtin)));
     }
     let is_among = |forms: &[forms::Form]| forms.iter().any(|form| form.name == name);
     let is_value = is_among(forms::FORMS) || is_among(forms::CONSTANTS);
     is_among(forms::SETTINGS).then_some(Sort::Variable).or(is_value.then_some(Sort::Value))
-}
-
-pub fn shape_of(builtin: &Builtin) -> Shape {
-    let max = builtin.arity.max.map(|max| max - usize::from(builtin.has_keywords));
-    let mut shape = shape_with(Arity { max, ..builtin.arity }, builtin.left.into());
-    shape.left.max += usize::from(builtin.optional_left);
-    Shape { has_keywords: builtin.has_keywords, ..shape }
-}
-
-/// The shape of a procedure whose first parameters stand on its left.
-/// What a value of the host or of another dialect is to the parser.
-pub fn sort_of_foreign(cx: &Runtime, value: Value) -> Sort {
-    value
-        .as_procedure()
-        .map_or(Sort::Value, |function| Sort::Function(shape_with(function.arity(cx), 0)))
-}
-
-pub fn shape_with(arity: Arity, left: usize) -> Shape {
-    let right =
-        Count { min: arity.min - left, max: arity.max.map_or(Count::ANY, |max| max - left) };
-    Shape::new(Count::exactly(left), right)
 }
 
 pub fn constant(cx: &Runtime, name: &str) -> Option<Value> {

@@ -1,9 +1,5 @@
 //! `match`, and regular expressions.
 
-use std::cell::RefCell;
-
-use foldhash::HashMap;
-
 use crate::q::data::*;
 use crate::q::shell::pattern::{self, Subject};
 use crate::q::state::State;
@@ -18,11 +14,6 @@ enum Syntax {
     Pattern,
 }
 
-/// The expressions that were used last, by their syntax and text. No limit counts them, so they
-/// are few and small.
-#[derive(Default)]
-pub struct Compiled(RefCell<[HashMap<String, Regex>; 2]>);
-
 fn with_regex<T>(
     cx: &Runtime,
     syntax: Syntax,
@@ -32,7 +23,7 @@ fn with_regex<T>(
     const MOST_KEPT: usize = 24;
     const MOST_KEPT_BYTES: usize = 4 << 20;
     let (text, kept) =
-        (text.text(cx)?, &mut cx.state::<State>().patterns.0.borrow_mut()[syntax as usize]);
+        (text.text(cx)?, &mut cx.state::<State>().patterns.borrow_mut()[syntax as usize]);
     if let Some(regex) = kept.get(&*text) {
         return action(regex);
     }

@@ -4,38 +4,11 @@ use crate::q::data::lazy::{Filter, Lazy, Recipe};
 use crate::q::data::range::Progression;
 use crate::q::data::sequence::{self, ENDLESS, Probe, Walk};
 use crate::q::data::*;
+use crate::q::support::map::MAP;
 use crate::q::support::{apply, loops};
 use crate::raw::*;
 
 pub static BUILTINS: &[Builtin] = &[MAP, SELECT, PREFIX, UNTIL, TAKE, SKIP, APPEND, ZIP];
-
-/// The results of a function on each element.
-///
-/// ```q
-/// Q1> [1 2 3] map (* 10)
-/// 10 20 30
-/// ```
-#[builtin(name = "map", infix)]
-pub async fn map(cx: &mut Caller, source: Kept, function: Kept) -> Result<Value> {
-    cx.set(source, sequence::indexed_sequence(cx, cx.get(source))?);
-    if sequence::is_lazy(cx.get(source)) {
-        return Lazy::each(cx, Recipe::Map, cx.get(function), &[cx.get(source)]);
-    }
-    let length = sequence::stored_length(cx.get(source)).unwrap_or(0);
-    let results = cx.keep(cx.vector_of(length, Value::NIL)?);
-    charge(cx, length / 16)?;
-    for index in 0..length {
-        let call = match sequence::probe(cx, cx.get(source), index)? {
-            Probe::Item(item) => cx.call(function, [item]),
-            _ => break,
-        };
-        let result = call.await?;
-        cx.get(results).as_vector().map_or(Ok(()), |results| results.set(cx, index, result))?;
-    }
-    cx.get(results)
-        .as_vector()
-        .map_or(Ok(Value::NIL), |results| mapped(cx, cx.get(source), results))
-}
 
 /// Starts a `map` that is written out. It gives the result, or else a pair for a loop to go through:
 /// a stored sequence, and a vector for the function's results.
@@ -60,16 +33,6 @@ pub fn start_map(cx: &mut Runtime, source: Value, function: Value) -> Result<Val
         terms.try_for_each(|(index, term)| range.term(cx, index).map(|value| *term = value))
     })?;
     Ok(cx.cons(terms.into(), terms.into()))
-}
-
-/// The results of a `map` as a sequence.
-#[builtin(name = "map")]
-pub fn mapped(cx: &Runtime, source: Value, results: Vector) -> Result<Value> {
-    if results.iter().all(|result| result.kind() == Kind::Char) {
-        sequence::from_items_of(cx, source, results.items(cx))
-    } else {
-        Ok(results.freeze().into())
-    }
 }
 
 fn filter(cx: &Runtime, filter: Filter, source: Value, conditions: Value) -> Result<Value> {

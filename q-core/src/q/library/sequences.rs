@@ -341,7 +341,7 @@ pub async fn with_keys(
     function: Kept,
     finish: &'static Builtin,
 ) -> Result<Value> {
-    let map = force::procedure(cx, &super::pipelines::MAP)?;
+    let map = force::procedure(cx, &crate::q::support::map::MAP)?;
     let keys = cx.call(map, [cx.get(sequence), cx.get(function)]).await?;
     let (finish, sequence) = (cx.builtin(finish)?, cx.get(sequence));
     cx.tail_call(finish, [sequence, keys])

@@ -4,7 +4,7 @@ use super::*;
 use crate::q::ast::{Argument, Call, Count, Expr as Syntax, Home, Sort};
 use crate::q::library::{folds, ranges};
 use crate::q::read::Operator;
-use crate::q::support::{apply, arguments, control as support, matching};
+use crate::q::support::{apply, arguments, matching};
 
 /// Each argument of a call with splices or keywords: what it is, and its value.
 type Plan = Vec<(Value, Expr)>;
@@ -142,7 +142,7 @@ impl Lowerer<'_> {
                 Argument::One(node) => (arguments::ONE, self.value(node)?),
                 Argument::Splice(node) => (
                     arguments::MANY,
-                    self.within(node, |this| this.call_with(&arguments::SPLICE, &[node]))?,
+                    self.within(node, |this| this.call_with(&folds::SPLICE, &[node]))?,
                 ),
                 Argument::Keyword(ref name, node) => {
                     (self.cx.intern(name)?.into(), self.value(node)?)
@@ -215,7 +215,7 @@ impl Lowerer<'_> {
         let (function, operands) = (self.value(function)?, self.locals(&operands));
         let both = [self.ir.call(function, operands), self.ir.local(wanted)];
         steps.push(self.call(&matching::BINDING.unify, both)?);
-        let solution = self.call_on(&support::SOLVED, [unknown])?;
+        let solution = self.call_on(&crate::q::library::inverse::SOLVED, [unknown])?;
         Ok(self.then(steps, solution))
     }
 

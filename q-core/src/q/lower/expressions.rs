@@ -4,9 +4,8 @@ use super::*;
 use crate::q::ast::{Argument, Expr as Syntax, Home, NameId, Sort};
 use crate::q::data::arithmetic::{Operation, parse_number};
 use crate::q::data::quantity;
-use crate::q::library::{self, folds, operators};
+use crate::q::library::{self, external, folds, inverse, operators};
 use crate::q::read::{Language, Operator};
-use crate::q::session::{load, script};
 use crate::q::shell::commands::Use;
 use crate::q::shell::words;
 use crate::q::state;
@@ -83,13 +82,13 @@ impl Lowerer<'_> {
             Syntax::Match { subject, pattern, ref replacement } => {
                 self.matching(subject, pattern, replacement.as_deref())
             }
-            Syntax::Load { name, .. } => self.load_module(&load::RECORD, name),
-            Syntax::External(ref name) => self
-                .symbol(name)
-                .and_then(|name| self.call(&crate::q::support::host::EXTERNAL, [name])),
+            Syntax::Load { name, .. } => self.load_module(self.reentry().load, name),
+            Syntax::External(ref name) => {
+                self.symbol(name).and_then(|name| self.call(&external::EXTERNAL, [name]))
+            }
             Syntax::Export(function, ref name) => {
                 let operands = [self.symbol(name)?, self.value(function)?];
-                self.call(&crate::q::support::host::EXPORT, operands)
+                self.call(&external::EXPORT, operands)
             }
             Syntax::Symbol(ref name) => self.symbol(name),
             Syntax::Interpolate(ref parts) => self.call_with(&text::INTERPOLATE, parts),
@@ -108,11 +107,11 @@ impl Lowerer<'_> {
             Syntax::Operator(operator) => {
                 self.constant(self.cx.builtin(operator_builtin(operator)?)?)
             }
-            Syntax::Inverse(function) => self.call_with(&support::INVERSE, &[function]),
+            Syntax::Inverse(function) => self.call_with(&inverse::INVERSE, &[function]),
             Syntax::FoldRight(function) => self.call_with(&folds::RIGHT_FOLD_OF, &[function]),
             Syntax::FoldLeft(function) => self.call_with(&folds::LEFT_FOLD_OF, &[function]),
             Syntax::Only(operand) => {
-                let spliced = self.call_with(&arguments::SPLICE, &[operand])?;
+                let spliced = self.call_with(&folds::SPLICE, &[operand])?;
                 self.call(&arguments::ONLY, [spliced])
             }
             Syntax::Lambda(function) => self.function(function),
@@ -225,9 +224,9 @@ impl Lowerer<'_> {
             .module
             .global_of(self.cx, &self.ast[name])
             .and_then(Global::value)
-            .is_some_and(script::is_stub)
+            .is_some_and(self.reentry().is_stub)
         {
-            true => self.call(&script::DEFINED, [contents]),
+            true => self.call(self.reentry().definition, [contents]),
             false => Ok(contents),
         }
     }

@@ -1,10 +1,11 @@
 //! The sequences that braces and loops read by index.
 
+use super::stepping::{self, DECLINED};
 use super::*;
 use crate::q::ast::Expr as Syntax;
 use crate::q::data::lazy;
 use crate::q::library::operators::{ADD, AT_MOST, LESS, MULTIPLY, SUBTRACT};
-use crate::q::support::stepping::{self, DECLINED, Steppers};
+use crate::q::state::Steppers;
 use crate::q::support::{loops, matching};
 
 /// The sequences whose lengths and elements the VM reads by itself.

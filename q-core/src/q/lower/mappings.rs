@@ -4,7 +4,7 @@ use super::*;
 use crate::q::ast::{Argument, Call};
 use crate::q::library::operators::LESS;
 use crate::q::library::{folds, pipelines};
-use crate::q::support::{arguments, assign, loops, matching};
+use crate::q::support::{arguments, assign, loops, map, matching};
 
 impl Lowerer<'_> {
     /// Lowers the call if it is one of `map`.
@@ -35,10 +35,8 @@ impl Lowerer<'_> {
             let next = this.ir.continue_(again, [next]);
             Ok(this.then([store], next))
         })?;
-        let (has_more, all) = (
-            self.call_on(&LESS, [index, length])?,
-            self.call_on(&pipelines::MAPPED, [source, results])?,
-        );
+        let (has_more, all) =
+            (self.call_on(&LESS, [index, length])?, self.call_on(&map::MAPPED, [source, results])?);
         let (body, zero) = (self.ir.branch(has_more, turn, all), self.index(0)?);
         let turns = self.ir.loop_(again, [(index, zero)], body);
         let count = self.call_on(&loops::KNOWN_LENGTH, [results])?;
@@ -86,7 +84,7 @@ impl Lowerer<'_> {
         let (is_loop, unspliced) =
             (self.call(&folds::IS_LOOP, operands)?, self.constant(Value::FALSE)?);
         let spliced =
-            self.within(function_node, |this| this.call_on(&arguments::SPLICE, [function]))?;
+            self.within(function_node, |this| this.call_on(&folds::SPLICE, [function]))?;
         let spliced = self.ir.branch(is_loop, unspliced, spliced);
         let spliced = self.temporary(spliced, &mut steps);
         let sequence = self.temporaries([sequence], &mut steps)?[0];

@@ -16,7 +16,9 @@ mod nulls;
 mod patterns;
 mod pipelines;
 mod shell;
+mod sketch;
 mod statements;
+mod stepping;
 mod turns;
 
 pub use statements::{Outcome, macro_function, statement};
@@ -25,6 +27,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::ast::{Ast, BracesId, NodeId};
 use super::module::Module;
+use super::state::{Reentry, State};
 use crate::raw::*;
 
 /// The values of the earlier statements of a list, joined: `[]` unless one was not null.
@@ -102,6 +105,10 @@ impl<'a> Lowerer<'a> {
         let result = lower(self);
         self.branches -= 1;
         result
+    }
+
+    fn reentry(&self) -> &'static Reentry {
+        self.cx.state::<State>().reentry
     }
 
     fn constant(&mut self, value: impl Into<Value>) -> Result<Expr> {

@@ -4,7 +4,6 @@ use super::*;
 use crate::q::ast::{Expr as Syntax, FunctionId, NameId};
 use crate::q::module;
 use crate::q::parse::Parsed;
-use crate::q::session::load;
 use crate::q::shell::commands::Use;
 use crate::q::support::output;
 
@@ -85,7 +84,9 @@ impl Lowerer<'_> {
             (Syntax::Command(command), Outcome::Written | Outcome::Dropped) => {
                 this.command(command, Use::Script)
             }
-            (&Syntax::Load { name, declares: true }, _) => this.load_module(&load::IMPORT, name),
+            (&Syntax::Load { name, declares: true }, _) => {
+                this.load_module(this.reentry().import, name)
+            }
             _ => this.value(node),
         })
     }

@@ -4,6 +4,7 @@ use super::items::Cursor;
 use super::scan::{Declaration, Head, Scan};
 use super::*;
 use crate::q::read::{Bracket, Keyword, Kind, Operator, span_of};
+use crate::raw::Cause;
 
 impl<'a> Parser<'a> {
     /// Parses one clause, and adds it to the function of its name.
@@ -143,7 +144,11 @@ impl<'a> Parser<'a> {
 
     fn clause(&mut self, left: Tokens<'a>, right: Tokens<'a>, body: Tokens<'a>) -> Result<Clause> {
         let block = self.open_function();
-        let mut clause = self.delayed(|parser| parser.parameters(block, left, right))?;
+        let parameters = self.delayed(|parser| parser.parameters(block, left, right));
+        let mut clause = parameters.map_err(|error| match error.cause {
+            Cause::UnboundVariable => error.with_help("a parameter has a colon, as in `:x`"),
+            _ => error,
+        })?;
         clause.body = match self.external_name(body)?.filter(|_| body.len() == 2) {
             Some(name) => vec![self.external_call(&clause, name, span_of(body))?],
             None => self.delayed(|parser| {

@@ -97,6 +97,13 @@ pub struct Parsed {
     pub loads: Vec<LoadCall>,
 }
 
+impl Parsed {
+    pub fn has_load(&self) -> bool {
+        !self.loads.is_empty()
+            || self.ast.nodes.iter().any(|node| matches!(node.expr, Expr::Load { .. }))
+    }
+}
+
 pub fn parse(unit: &Unit, surroundings: &mut dyn Surroundings) -> Result<Parsed> {
     let mut parser = Parser {
         unit,

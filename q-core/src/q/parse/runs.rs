@@ -317,7 +317,11 @@ impl<'a> Parser<'a> {
             "`{name}` takes {least}{} argument{plural} on its {side}, but has {given}",
             count.min
         );
-        Err(self.error(span, message))
+        let help = match self.tree().text(span).contains(',') {
+            true => format!("blanks separate arguments, as in `{name} a b`"),
+            false => format!("`help {name}` shows its parameters"),
+        };
+        Err(self.error(span, message).with_help(help))
     }
 
     fn arguments(

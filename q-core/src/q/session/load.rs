@@ -10,7 +10,6 @@ use crate::Allow;
 use crate::host::STEPS_PER_LOOK;
 use crate::q::ast::Sort;
 use crate::q::data::*;
-use crate::q::library;
 use crate::q::module::Module;
 use crate::q::parse::Imports;
 use crate::q::shell::{glob, words};
@@ -186,7 +185,7 @@ fn open_library(cx: &mut Runtime, path: &Path) -> Result<usize> {
         .flat_map(|record| (0..record.field_count()).map(move |field| (record, field)))
     {
         let (name, value) = (record.name(field).name(cx), record.get(field));
-        let global = module.global_for(cx, &name, library::sort_of_foreign(cx, value))?;
+        let global = module.global_for(cx, &name, Sort::of_foreign(cx, value))?;
         module.register(cx, global, true)?;
         global.set(cx, value)?;
     }

@@ -1,16 +1,26 @@
 //! Runs source text a statement at a time, from the prompt or from a whole file.
 
+mod habits;
 pub mod load;
 mod reading;
 pub mod script;
-pub mod translate;
+mod translate;
 
 use super::lower::Outcome;
 use super::parse;
 use super::read::{self, Position, Tree};
+use super::state::Reentry;
 use super::support::output;
 use crate::raw::*;
 use reading::Reading;
+
+pub static REENTRY: Reentry = Reentry {
+    eval: &translate::EVAL,
+    load: &load::RECORD,
+    import: &load::IMPORT,
+    is_stub: script::is_stub,
+    definition: &script::DEFINED,
+};
 
 static PROMPT: Class = Class::new("prompt");
 

@@ -90,7 +90,7 @@ impl parse::Surroundings for Names<'_> {
             self.stop = self.stop.take().or(error.cause.is_fatal().then_some(error));
         });
         let value = found.ok()??.value()?;
-        Some((library::sort_of_foreign(self.cx, value), Home::Foreign))
+        Some((Sort::of_foreign(self.cx, value), Home::Foreign))
     }
 
     fn is_program(&mut self, name: &str) -> bool {
@@ -111,17 +111,6 @@ impl parse::Surroundings for Names<'_> {
             return Ok(error.with_help(format!(
                 "`:{name} = ...` declares it; to run the program, write `({name} ...)`"
             )));
-        }
-        let habit = match name {
-            "then" | "else" | "elif" => Some("if C => A || B"),
-            "filter" => Some("S where F"),
-            "len" => Some("size S"),
-            "flatten" => Some("S @append"),
-            "startswith" => Some("S match prefix*"),
-            _ => None,
-        };
-        if let Some(form) = habit {
-            return Ok(error.with_help(format!("write `{form}`")));
         }
         let declared = Module::of(self.cx, self.source).names(self.cx);
         let mut candidates: Vec<&str> = locals.collect();

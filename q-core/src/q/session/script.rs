@@ -85,9 +85,14 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     }
     input.set_position(cx, position.offset);
     check_declarations(cx, &units, input.source())?;
-    if !input.mode(cx).runs_nothing() {
-        script.set_data_size(cx, bytes)?;
-        declare(cx, &units, script, input.source())?;
+    if input.mode(cx) == Mode::Read {
+        return Ok(script);
+    }
+    script.set_data_size(cx, bytes)?;
+    declare(cx, &units, script, input.source())?;
+    if input.mode(cx) == Mode::Check {
+        translate::check(cx, units, input.source())?;
+    } else {
         *script.data_mut(cx) = Script { units, next: 0, bytes };
     }
     Ok(script)

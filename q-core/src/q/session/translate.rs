@@ -1,8 +1,9 @@
 //! From what was read to a procedure: parses, runs the macros that this meets, and lowers.
 
+use super::habits;
 use super::reading::{Names, Reading};
 use crate::q::ast::{Count, Sort};
-use crate::q::library::code;
+use crate::q::data::code;
 use crate::q::lower::{self, Outcome};
 use crate::q::module::Module;
 use crate::q::parse::{self, MacroCall, Parsed, Unit};
@@ -32,7 +33,11 @@ pub async fn statement(
         None => error.at(source_of(cx, source).locate(cx, span)),
     };
     loop {
-        let parsed = parse_once(cx, &unit, source).map_err(|error| place(cx, error, span))?;
+        let parsed = {
+            let source = source_of(cx, source);
+            parse_once(cx, &unit, source)
+        };
+        let parsed = parsed.map_err(|error| place(cx, error, span))?;
         if !parsed.loads.is_empty() || !parsed.calls.is_empty() {
             // Script code is about to run, and may translate other statements.
             scratch.shrink_to(0);
@@ -65,27 +70,50 @@ pub async fn statement(
     }
 }
 
-fn parse_once(cx: &mut Runtime, unit: &Unit, source: Kept) -> Result<Parsed> {
+fn parse_once(cx: &mut Runtime, unit: &Unit, source: Source) -> Result<Parsed> {
     cx.charge(1 + unit.size() / 4)?;
     cx.reserve(unit.size().saturating_mul(BYTES_PER_BYTE))?;
-    let source = source_of(cx, source);
     let mut names = Names { cx, source, programs: Default::default(), stop: None };
     let parsed = parse::parse(unit, &mut names);
     names.stop.map_or(parsed, Err).map_err(|error| {
-        let text = source.text(cx).get(unit.span().range()).unwrap_or_default();
-        let first = text.split_whitespace().next().unwrap_or_default();
-        let is_shadowed = error.cause == Cause::UnboundVariable
-            && !first.contains('/')
-            && Module::of(cx, source).find(cx, first).is_none()
-            && cx.system().has_program(first)
-            && !text.contains(['$', '(']);
-        if is_shadowed {
-            return error.with_help(format!(
-                "`{first}` is a function here; `run {first} ...` runs the program"
-            ));
-        }
-        error
+        let remedy = habit(cx, source, &error).or_else(|| program(cx, source, unit, &error));
+        remedy.into_iter().fold(error, Diagnostic::with_help)
     })
+}
+
+fn habit(cx: &Runtime, source: Source, error: &Diagnostic) -> Option<String> {
+    habits::remedy(error, |name| Module::of(cx, source).find(cx, name).is_some())
+}
+
+/// The remedy for a statement that was meant to run a program, whose name a function hides.
+fn program(cx: &Runtime, source: Source, unit: &Unit, error: &Diagnostic) -> Option<String> {
+    let text = source.text(cx).get(unit.span().range())?;
+    let first = text.split_whitespace().next()?;
+    let is_shadowed = error.cause == Cause::UnboundVariable
+        && !first.contains('/')
+        && Module::of(cx, source).find(cx, first).is_none()
+        && cx.system().has_program(first)
+        && !text.contains(['$', '(']);
+    is_shadowed.then(|| format!("`{first}` is a function here; `run {first} ...` runs the program"))
+}
+
+/// Parses the statements of a file, and runs nothing. An unknown name may be the host's, so it is
+/// passed over with its statement. A `load` ends the check, since the shapes of the module's names
+/// decide how all that follows is read.
+pub fn check(cx: &mut Runtime, units: Vec<Vec<Tree>>, source: Source) -> Result<()> {
+    for trees in units {
+        let unit = Unit::new(trees);
+        match parse_once(cx, &unit, source) {
+            Ok(parsed) if parsed.has_load() => break,
+            Err(error)
+                if error.cause != Cause::UnboundVariable || habit(cx, source, &error).is_some() =>
+            {
+                return Err(error.at(source.locate(cx, unit.span())));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 async fn expand(cx: &mut Caller, parsed: &Parsed, call: &MacroCall, source: Kept) -> Result<Tree> {
@@ -149,14 +177,15 @@ fn read_fragment(
     Ok((tree, source))
 }
 
-/// The code of `eval`.
-pub async fn expression(cx: &mut Caller, expression: Kept) -> Result<Value> {
+#[builtin(name = "eval")]
+pub async fn eval(cx: &mut Caller, expression: Kept) -> Result<Value> {
     let fragment = code::fragment(cx, cx.get(expression)).cloned();
     let fragment = fragment
         .ok_or_else(|| cx.type_error("an expression, as `parse` makes", cx.get(expression)))?;
     let (tree, source) =
         read_fragment(cx, &fragment, None).map(|(tree, source)| (tree, cx.keep(source)))?;
-    statement(cx, vec![tree], source, Outcome::All).await
+    let code = statement(cx, vec![tree], source, Outcome::All).await?;
+    cx.tail_call(code, [])
 }
 
 /// Atoms are made when they are read.

@@ -1,12 +1,12 @@
 //! Adjacent values at run time: calls of function values, and indexing.
 
 use super::arguments::{self, Keywords};
+use super::map::MAP;
 use crate::q::data::file::File;
 use crate::q::data::mapping::{Mapping, filled_field, find_field};
 use crate::q::data::range::Progression;
 use crate::q::data::sequence::{self, Extent, Probe};
 use crate::q::data::*;
-use crate::q::library::pipelines;
 use crate::q::state::State;
 use crate::raw::*;
 
@@ -123,11 +123,10 @@ fn step(cx: &Runtime, first: Value, others: &mut &[Value]) -> Result<Step> {
         );
         let error = Diagnostic::new(Cause::Type, message);
         let is_negative = second.as_real().is_some_and(|number| number.is_negative());
-        return Err(if is_negative {
-            error.with_help("to subtract, write `a - b` or `a-b`")
-        } else {
-            error
-        });
+        return Err(error.with_help(match is_negative {
+            true => "to subtract, write `a - b` or `a-b`",
+            false => "an operator is missing, or a function was given too many arguments",
+        }));
     }
     if second.is(Kinds::INTEGER) {
         return Ok(match element(cx, first, second)? {
@@ -320,7 +319,7 @@ fn selection(cx: &Runtime, source: Value, indices: Value, further: &[Value]) -> 
         return lazy::Lazy::each(cx, lazy::Recipe::Map, pick, &[sequence::indexed(cx, indices)?])
             .map(Step::Value);
     }
-    Ok(Step::Call(cx.builtin(&pipelines::MAP)?.into(), vec![indices, pick]))
+    Ok(Step::Call(cx.builtin(&MAP)?.into(), vec![indices, pick]))
 }
 
 #[builtin(name = "%pick")]

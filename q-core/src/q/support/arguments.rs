@@ -6,7 +6,6 @@
 use super::apply;
 use crate::q::ast::{Count, Shape};
 use crate::q::data::*;
-use crate::q::library::{self, folds};
 use crate::raw::*;
 
 static KEYWORDS: Class = Class::new("keywords");
@@ -41,7 +40,7 @@ pub fn shape_info(cx: &Runtime, shape: Shape, name: Value) -> Value {
 
 fn shape_of(cx: &Runtime, function: Procedure) -> Option<Shape> {
     let of_builtin =
-        function.builtin().filter(|builtin| builtin.has_keywords).map(library::shape_of);
+        function.builtin().filter(|builtin| builtin.has_keywords).map(Shape::of_builtin);
     of_builtin.or_else(|| function.info().as_object(&SHAPE).map(|info| *info.data(cx)))
 }
 
@@ -93,17 +92,6 @@ fn wrong_count(name: &str, count: Arity, given: usize) -> Diagnostic {
 
 pub fn unknown_keyword(function: &str, keyword: &str) -> Diagnostic {
     Diagnostic::new(Cause::Arity, format!("{function} has no keyword `{keyword}:`"))
-}
-
-/// What `X@` stands for: a vector of values, or a record of keywords.
-#[builtin(name = "%splice")]
-pub fn splice(cx: &Runtime, operand: Items) -> Result<Value> {
-    let value = known(operand.0)?;
-    Ok(match value.kind() {
-        Kind::Record => value,
-        Kind::Procedure => cx.vector([folds::left_fold_of(cx, value)?])?.into(),
-        _ => cx.vector(operand.all(cx)?)?.into(),
-    })
 }
 
 /// `X@` where one value is wanted.

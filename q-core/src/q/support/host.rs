@@ -1,33 +1,10 @@
-//! What Q does for a host: `external`, printing, and walking a lazy sequence.
+//! What Q does for a host: printing, and walking a lazy sequence.
 
 use crate::q::data::force::{self, Braces};
 use crate::q::data::print::Style;
 use crate::q::data::*;
-use crate::q::library::shell::CD;
 use crate::q::state::State;
 use crate::raw::*;
-
-/// `external Name` as a body.
-#[builtin(name = "%external")]
-pub fn external(cx: &mut Runtime, name: Symbol) -> Result<Value> {
-    match (cx.external(name)?, name.name(cx)) {
-        (Some(function), _) => Ok(function),
-        (None, name) if name == "CdAction" => cx.builtin(&CD).map(Value::from),
-        (None, name) => Err(Diagnostic::new(
-            Cause::UndefinedFunction,
-            format!("the host has no external function `{name}`"),
-        )
-        .with_help(
-            "it must be a host global, or a symbol of a shared library that has been loaded",
-        )),
-    }
-}
-
-/// `external Name` after a head.
-#[builtin(name = "%external")]
-pub fn export(cx: &mut Runtime, name: Symbol, function: Value) -> Result<()> {
-    cx.define_external(name, function)
-}
 
 #[builtin(name = "%print")]
 pub async fn print(cx: &mut Caller, value: Kept) -> Result<Text> {

@@ -4,27 +4,17 @@
 //! two may take turns at one sequence. Where an element fails or is an error, it gives [`DECLINED`],
 //! and the loop asks `force`, which reports that at the loop's own place.
 
-use super::assign::STORE;
-use super::matching::{ELEMENT, FALSE_OR_INDIRECT, HEAD, TAIL};
 use super::sketch::{self, Sketch, Term};
 use crate::q::data::lazy::*;
 use crate::q::data::sequence::{self, Probe};
 use crate::q::data::*;
-use crate::q::state::State;
+use crate::q::state::{State, Steppers};
+use crate::q::support::assign::STORE;
+use crate::q::support::matching::{ELEMENT, FALSE_OR_INDIRECT, HEAD, TAIL};
 use crate::raw::*;
 
 /// An element that has failed reads as this too.
 pub const DECLINED: Value = FAILED;
-
-#[derive(Clone, Copy)]
-pub struct Steppers {
-    /// From notes and an index that is at least `LEAST` to whether there is an element, as a boolean.
-    pub has: Root,
-    /// From notes and an index to the element, which must be known to exist.
-    pub item: Root,
-    /// The same, from a pair of the two.
-    pub item_of_pair: Root,
-}
 
 pub fn steppers(cx: &mut Runtime) -> Result<Steppers> {
     if let Some(steppers) = cx.state::<State>().steppers {
