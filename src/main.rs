@@ -5,6 +5,7 @@
 mod emit;
 mod options;
 mod prompt;
+mod usage;
 
 use std::fs::File;
 use std::io::{IsTerminal, Read, Write};
@@ -24,8 +25,10 @@ struct Stop(u8);
 
 fn main() -> ExitCode {
     let outcome = match options::parse(std::env::args_os().skip(1)) {
-        Ok(Request::Help) => say(options::HELP),
-        Ok(Request::Version) => say(options::VERSION),
+        Ok(Request::Help) => say(&usage::help()),
+        Ok(Request::Version) => say(&usage::version()),
+        Ok(Request::Manual) => say(&usage::manual()),
+        Ok(Request::Completions(shell)) => say(&shell.completions()),
         Ok(Request::Run(options)) => run(options),
         Err(error) => Err(refuse(format_args!("{error}\nTry `Q --help`."))),
     };
@@ -137,8 +140,9 @@ fn read_script(path: &Path, max_memory: Option<usize>) -> Result<String, Stop> {
     File::open(path)
         .and_then(|file| file.take((most as u64).saturating_add(1)).read_to_end(&mut bytes))
         .map_err(|error| refuse(format_args!("cannot read {name}: {error}")))?;
-    if max_memory.is_some() && bytes.len() > most {
-        let message = format!("{name} is larger than the memory limit of {most} bytes");
+    if bytes.len() > most {
+        let bound = if max_memory.is_some() { "the memory limit" } else { "the largest source," };
+        let message = format!("{name} is larger than {bound} of {most} bytes");
         return Err(report(q_lang::Q, Diagnostic::new(Cause::Memory, message)));
     }
     q_core::raw::text::decode_source(&name, bytes).map_err(|error| report(q_lang::Q, error))

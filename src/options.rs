@@ -9,59 +9,20 @@ use std::time::Duration;
 
 use lexopt::Arg::{Long, Short, Value};
 use lexopt::{Parser, ValueExt};
-use q_core::raw::command;
-use q_lang::{Allow, DIALECTS, Dialect};
+use q_core::raw::nearest;
+use q_lang::{Allow, Dialect};
 
-pub const VERSION: &str = concat!("Q ", env!("CARGO_PKG_VERSION"));
-
-pub const HELP: &str = "\
-Usage: Q [options] [file [args...]]
-
-Runs a script, or with none reads statements at the prompt. Options act from
-left to right, and end at the file or at --.
-
-What to run:
-  --dialect NAME      Use q, scheme, lisp, kdb, equational, qbal or sq for all
-                      that follows. By default a file's extension decides
-  --scheme, --lisp    Short for --dialect scheme and --dialect lisp
-  -e TEXT             Evaluate TEXT, and print as the prompt does
-  -f FILE             Run FILE as a script
-  -i                  Go to the prompt at the end (after --dialect sq: --include)
-  -I, --include DIR   Add DIR to the module search path
-  --check             Report syntax errors and run nothing
-  --emit-c            Write the file as a module for C programs
-
-Permissions and limits, for the whole run:
-  --sandbox           Deny files, programs, the environment and shared libraries
-  --allow LIST        Deny all but these, as in read,write,run,env,native
-  --max-memory SIZE   Limit live data, as in 500K, 64M or 2G
-  --max-steps N       Limit the steps of a script, or of a statement at the prompt
-  --timeout SECONDS   Limit their time, as in 0.5
-  --max-depth N       Limit how deep calls nest, to within a few thousand
-  --count-steps       Report the steps taken, at the end
-  --no-jit            Run on the virtual machine alone
-
-  -h, --help          Show this text
-  --version           Show the version
-
-The exit status is 0, 1 after an error or a limit, 2 for wrong usage or an
-unreadable script, or what the script gave to exit.";
+use crate::usage::{self, PERMISSIONS, Shell};
 
 const DEFAULT_DIALECT: Dialect = q_lang::Q;
-
-const PERMISSIONS: [(&str, Allow); 5] = [
-    ("read", Allow::READ),
-    ("write", Allow::WRITE),
-    ("run", Allow::RUN),
-    ("env", Allow::ENV),
-    ("native", Allow::NATIVE),
-];
 
 /// What the command line asks for.
 #[derive(Debug, PartialEq)]
 pub enum Request {
     Help,
     Version,
+    Manual,
+    Completions(Shell),
     Run(Options),
 }
 
@@ -114,6 +75,7 @@ pub struct Settings {
     pub no_jit: bool,
     /// Collect at every chance. It is for testing the engine, so the help leaves it out.
     pub gc_stress: bool,
+    /// Compile all code at once, which is for testing too.
     pub force_jit: bool,
     pub count_steps: bool,
 }
@@ -125,6 +87,8 @@ pub enum UsageError {
     Malformed(#[from] lexopt::Error),
     #[error("{option} needs {expected}, not {given:?}")]
     BadValue { option: &'static str, expected: &'static str, given: String },
+    #[error("there is no option {given}{}", near.map_or(String::new(), |near| format!("; did you mean {near}?")))]
+    Unknown { given: String, near: Option<&'static str> },
     #[error("{0} needs a file")]
     NoFile(&'static str),
 }
@@ -143,6 +107,11 @@ pub fn parse(words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Req
         match argument {
             Short('h') | Long("help") => return Ok(Request::Help),
             Long("version") => return Ok(Request::Version),
+            Long("man") => return Ok(Request::Manual),
+            Long("completions") => {
+                let shell = value(&mut parser, "--completions", "bash, zsh or fish", Shell::named);
+                return shell.map(Request::Completions);
+            }
             Long("dialect") => {
                 let names = "q, scheme, lisp, kdb, equational, qbal or sq";
                 plan.dialect = Some(value(&mut parser, "--dialect", names, q_lang::dialect)?);
@@ -166,7 +135,7 @@ pub fn parse(words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Req
                 plan.settings.set(&name, &mut parser)?;
             }
             Value(path) => file = Some(path),
-            Short(_) => return Err(argument.unexpected().into()),
+            Short(letter) => return Err(unknown(format!("-{letter}"))),
         }
     }
     plan.interactive |= options_ended && file.is_none();
@@ -228,10 +197,15 @@ impl Settings {
             "gc-stress" => self.gc_stress = true,
             "force-jit" => self.force_jit = true,
             "count-steps" => self.count_steps = true,
-            _ => return Err(Long(option).unexpected().into()),
+            _ => return Err(unknown(format!("--{option}"))),
         }
         Ok(())
     }
+}
+
+fn unknown(given: String) -> UsageError {
+    let near = nearest(&given, usage::names()).filter(|_| given.starts_with("--"));
+    UsageError::Unknown { given, near }
 }
 
 /// The value of `option`, as `read` understands it.
@@ -247,8 +221,7 @@ fn value<T>(
 
 fn script(chosen: Option<Dialect>, path: OsString) -> Action {
     let path = PathBuf::from(path);
-    let guess = || DIALECTS.iter().copied().find(|dialect| command::claims(*dialect, &path));
-    let dialect = chosen.or_else(guess).unwrap_or(DEFAULT_DIALECT);
+    let dialect = chosen.or_else(|| q_lang::dialect_of_file(&path)).unwrap_or(DEFAULT_DIALECT);
     Action::Script { dialect, path, guessed: chosen.is_none() }
 }
 
@@ -358,6 +331,7 @@ mod tests {
             "--check",
             "--emit-c -e 1",
             "--dialect cobol",
+            "--completions csh",
             "--allow read,net",
             "--max-memory 64X",
             "--max-memory 99999999999T",

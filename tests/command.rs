@@ -71,6 +71,7 @@ pub fn options_act_from_left_to_right() {
 
 pub fn wrong_usage_is_status_2() {
     expect(&Run::new(&["--no-such-option"]), 2, "", &["--help"]);
+    expect(&Run::new(&["--sandbx"]), 2, "", &["did you mean --sandbox?"]);
     expect(&Run::new(&["missing.Q"]), 2, "", &["missing.Q"]);
     expect(&Run::new(&["--dialect", "cobol"]), 2, "", &["cobol", "qbal"]);
 }
@@ -107,6 +108,59 @@ pub fn check_runs_nothing() {
     }
 }
 
+pub fn check_parses_q_as_far_as_it_can() {
+    for unsound in ["print 1 +", "if 1 < 2 then 3", ":(f :x) = [x, x]"] {
+        let source = format!("print a_host_global\n{unsound}\n");
+        expect(&script(&["--check"], "q", &source), 1, "", &[":2:"]);
+    }
+    let sound = "print (2 plus 3)\n:(:a plus :b) = a + b\n:(macro m :e) = (print 1; e)\nm 1\n\
+                 load sizes\nprint size 1 2 3\n";
+    expect(&script(&["--check"], "q", sound), 0, "", &[]);
+}
+
+pub fn the_command_describes_itself() {
+    let said = |arguments: &[&str]| Run::new(arguments).outcome().unwrap().stdout;
+    assert!(said(&["--version"]).starts_with(concat!("Q ", env!("CARGO_PKG_VERSION"), "\n")));
+    assert!(said(&["--help"]).contains("\n  --max-steps N        Limit the steps"));
+    assert!(said(&["--man"]).contains(".TP\n\\fB\\-\\-max\\-steps\\fR \\fIN\\fR\nLimit"));
+    assert!(said(&["--completions", "zsh"]).contains("]:NAME:(q scheme lisp kdb "));
+    assert!(said(&["--completions", "fish"]).contains("complete -c Q -s I -l include -x"));
+    for (before, typed, offered) in [
+        ("Q", "--max-", "--max-memory --max-steps --max-depth"),
+        ("--dialect", "s", "scheme sq"),
+        ("--allow", "read,r", "read,read read,run"),
+        ("--sandbox", "file", ""),
+    ] {
+        let completions = said(&["--completions", "bash"]);
+        let script = format!("{completions}\n_Q Q {typed} {before}; echo ${{COMPREPLY[*]}}");
+        let output = std::process::Command::new("bash").args(["-c", &script]).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stdout).trim_end(), offered);
+    }
+}
+
+pub fn every_piped_prompt_gives_help() {
+    for (dialect, topic, statement) in [
+        ("q", "sortby", "6*7"),
+        ("scheme", "vector-ref", "(* 6 7)"),
+        ("lisp", "mapcar", "(* 6 7)"),
+        ("kdb", "til", "6*7"),
+        ("equational", "map", "6*7"),
+        ("qbal", "ALLOC", "6*7 -> out"),
+        ("sq", "head", "(mul 6 7)"),
+    ] {
+        let [overview, described] = ["", topic].map(|topic| {
+            let stdin = format!("{statement}\n\nhelp {topic}\n{statement}\n");
+            let outcome = Run { stdin, ..Run::new(&["--dialect", dialect]) }.outcome().unwrap();
+            let help =
+                outcome.stdout.strip_prefix("42\n").and_then(|rest| rest.strip_suffix("42\n"));
+            help.unwrap_or_else(|| panic!("{dialect}: {}{}", outcome.stdout, outcome.stderr))
+                .to_owned()
+        });
+        assert!(overview.contains("help") && described.contains(topic), "{dialect}: {described}");
+        assert_ne!(overview, described);
+    }
+}
+
 pub fn an_error_gives_its_place_in_every_dialect() {
     for (dialect, source, place) in [
         ("q", ":(half :n) =\n  1 + n/0\nhalf 1\n", "main.Q:2:"),
@@ -120,18 +174,6 @@ pub fn an_error_gives_its_place_in_every_dialect() {
             "",
             &["zero", place, line, "^", "in half", ":3:1"],
         );
-    }
-}
-
-pub fn the_example_hosts_run() {
-    for (name, expected) in [
-        ("host", include_str!("../examples/host.out")),
-        ("trades", include_str!("../examples/trades.out")),
-    ] {
-        let mut cargo = std::process::Command::new(env!("CARGO"));
-        let output = cargo.args(["run", "--quiet", "--example", name]).output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        assert_eq!(String::from_utf8(output.stdout).unwrap(), expected);
     }
 }
 

@@ -6,6 +6,7 @@
 #![allow(clippy::disallowed_methods, reason = "tests run programs and read files")]
 
 mod command;
+mod hosts;
 mod reference;
 mod support;
 mod terminal;
@@ -31,18 +32,23 @@ fn main() -> ExitCode {
     let mut tests = functions![
         command::the_tour_runs,
         command::the_example_scripts_run,
-        command::the_example_hosts_run,
         command::options_act_from_left_to_right,
         command::wrong_usage_is_status_2,
         command::each_limit_names_itself,
         command::each_piped_statement_has_a_fresh_budget,
         command::check_runs_nothing,
+        command::check_parses_q_as_far_as_it_can,
+        command::the_command_describes_itself,
+        command::every_piped_prompt_gives_help,
         command::an_error_gives_its_place_in_every_dialect,
         command::a_kdb_error_starts_with_its_name,
         command::exec_replaces_the_process,
         command::a_limit_ends_a_program_and_its_children,
         command::a_binary_module_is_loaded,
         command::pipelines_run_in_constant_space,
+        hosts::the_small_hosts_run,
+        hosts::the_rules_service_judges_its_orders,
+        hosts::the_rules_service_reloads_and_outlasts_bad_rules,
         reference::the_pages_are_current,
         terminal::entries_are_edited_and_recalled,
         terminal::an_entry_may_have_several_lines,

@@ -83,6 +83,12 @@ pub fn dialect(name: &str) -> Option<Dialect> {
     DIALECTS.iter().copied().find(|dialect| dialect.name().eq_ignore_ascii_case(name))
 }
 
+/// The enabled dialect that a file's extension selects, as for the command. So `.q` is kdb's.
+pub fn dialect_of_file(path: impl AsRef<std::path::Path>) -> Option<Dialect> {
+    let extension = path.as_ref().extension()?.to_str()?;
+    DIALECTS.iter().copied().find(|dialect| dialect.extensions().contains(&extension))
+}
+
 /// One heap, with its definitions and limits. Its methods are those of [`Context`].
 ///
 /// Engines share nothing. One may move between threads, and is used by one at a time.

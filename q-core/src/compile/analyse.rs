@@ -4,7 +4,8 @@
 use foldhash::HashMap;
 
 use crate::diagnostic::{Cause, Diagnostic, Result};
-use crate::ir::{Expr, Extent, Fallback, Ir, Label, Node, Prim, Var};
+use crate::ir::{Expr, Extent, Fallback, Ir, Label, Node, Var};
+use crate::runtime::Prim;
 use crate::runtime::Runtime;
 
 /// It may call a procedure, and so be resumed a second time.

@@ -7,6 +7,7 @@
 mod analyse;
 mod assemble;
 mod control;
+mod evaluator;
 mod generate;
 mod primitive;
 mod simplify;

@@ -5,7 +5,8 @@ use super::control::Speculation;
 use super::generate::{Callee, Destination, Generator, Operand};
 use crate::bytecode::{Instruction, OWN_NUMBERS, Op, Register, SLOW, join};
 use crate::diagnostic::Result;
-use crate::ir::{Expr, Fallback, Node, Prim, Success, Yields};
+use crate::ir::{Expr, Fallback, Node, Success};
+use crate::runtime::{Prim, Yields};
 use crate::value::{Header, Kind, Kinds, Value};
 
 /// One use of a primitive, with its operands evaluated.

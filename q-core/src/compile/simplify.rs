@@ -9,7 +9,8 @@
 
 use super::support::{JOIN_CHUNKS, JOINED};
 use crate::diagnostic::Result;
-use crate::ir::{Clause, Constant, Expr, Fallback, Ir, Node, Prim, Var};
+use crate::ir::{Clause, Constant, Expr, Fallback, Ir, Node, Var};
+use crate::runtime::Prim;
 use crate::runtime::Runtime;
 use crate::value::{Kind, Signature, Value};
 use crate::vm::control::{APPLY, VALUES};

@@ -171,6 +171,11 @@ impl Diagnostic {
     }
 }
 
+#[cold]
+pub(crate) fn out_of_memory() -> Diagnostic {
+    Diagnostic::new(Cause::Memory, "the system has no more memory to give")
+}
+
 impl std::ops::Deref for Diagnostic {
     type Target = Details;
 

@@ -71,15 +71,10 @@ fn conclude(cx: &mut Runtime, name: &str, outcome: Result<Value>) -> raw::Result
         resume_unwind(Box::new("a call from a host function went wrong"));
     }
     cx.check_after_host()?;
-    let mut error = match outcome {
-        Ok(result) => return result.raw(cx),
-        Err(error) => error,
-    };
-    let diagnostic = &mut error.0.diagnostic;
-    if diagnostic.cause == Cause::Conversion && diagnostic.location.is_none() {
-        diagnostic.message = format!("{name}: {}", diagnostic.message);
+    match outcome {
+        Ok(result) => result.raw(cx),
+        Err(error) => pass_on(cx, error.about(name)),
     }
-    pass_on(cx, error)
 }
 
 /// A procedure that acts, once, as a host function with this outcome.

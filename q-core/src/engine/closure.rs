@@ -44,6 +44,12 @@ use super::{Context, Element, Error, FromValue, Host, IntoValue, Result, Value};
 /// let count = std::rc::Rc::new(1);
 /// q_core::Engine::new().register("f", move || *count);
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "this closure cannot be a function of scripts",
+    note = "give each of up to eight parameters a type: one that is `FromValue`, `&str`, a slice, or a reference to a `Host` object",
+    note = "only the first may be `&mut Context`; the closure must then be `Fn`, and take `String` or `Vec` and no slice",
+    note = "it must be `Send` and `'static`: write `move`, and share state through an `Arc` or `Context::lend`"
+)]
 pub trait HostFunction<Types, R>: sealed::HostFunction<Types, R> {}
 
 impl<Types, R, T: sealed::HostFunction<Types, R>> HostFunction<Types, R> for T {}

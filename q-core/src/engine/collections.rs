@@ -133,9 +133,19 @@ impl Value {
             _ => return Err(Error::mismatch(cx, "a record or a host object", whole)),
         };
         match found.filter(|found| *found != raw::Value::UNBOUND) {
-            Some(found) => T::from_value(Value::new(runtime, found), cx),
-            None => cx.absent(format_args!("there is no field {name}")),
+            Some(found) => T::from_value(Value::new(runtime, found), cx)
+                .map_err(|error| error.about(format_args!("the field {name}"))),
+            None => cx
+                .absent(format_args!("there is no field {name}"))
+                .map_err(|error| error.suggesting(name, &self.field_names(cx))),
         }
+    }
+
+    fn field_names(&self, cx: &Context) -> Vec<String> {
+        let record = self.get(cx).ok().and_then(raw::Value::as_record);
+        let names =
+            record.into_iter().flat_map(|it| (0..it.field_count()).map(move |at| it.name(at)));
+        names.map(|name| name.name(cx.runtime()).into_owned()).collect()
     }
 
     fn parts(&self, cx: &mut Context) -> Result<Vec<Value>> {
@@ -163,7 +173,11 @@ impl<T: IntoValue> IntoValue for Vec<T> {
 /// From a vector, a list or a string.
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: Value, cx: &mut Context) -> Result<Self> {
-        value.parts(cx)?.into_iter().map(|item| T::from_value(item, cx)).collect()
+        let parts = value.parts(cx)?.into_iter().enumerate();
+        let part = |(at, item)| {
+            T::from_value(item, cx).map_err(|error| error.about(format_args!("at {at}")))
+        };
+        parts.map(part).collect()
     }
 }
 

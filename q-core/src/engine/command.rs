@@ -14,11 +14,6 @@ pub const fn dialect(implementation: &'static &'static dyn raw::Dialect) -> Dial
     Dialect(implementation)
 }
 
-/// Whether a file's extension selects a dialect.
-pub fn claims(dialect: Dialect, path: &std::path::Path) -> bool {
-    dialect.0.claims(path)
-}
-
 /// Enough of a dialect's syntax to colour its text.
 pub fn lexicon(dialect: Dialect) -> &'static raw::Lexicon {
     dialect.0.lexicon()
@@ -133,7 +128,9 @@ impl Prompt {
     /// A prompt that has read nothing yet.
     pub fn new(cx: &mut Context, dialect: Dialect, mode: Mode) -> Result<Prompt> {
         cx.guarded(|runtime| {
-            let next = runtime.install(dialect_id(runtime, dialect)?)?.next;
+            let id = dialect_id(runtime, dialect)?;
+            let own = runtime.install(id)?.next;
+            let next = runtime.builtin_of(id, &NEXT_AT_PROMPT, &[own])?.into();
             let input = runtime.prompt_source("<stdin>")?.input(runtime, mode);
             Ok(Prompt { input: Value::new(runtime, input.into()), next: Value::new(runtime, next) })
         })
@@ -141,7 +138,6 @@ impl Prompt {
 
     /// Reads and runs one statement, and says whether there was one.
     pub fn step(&self, cx: &mut Context) -> Result<bool> {
-        self.input(cx)?.begin_statement(cx.runtime_mut());
         self.read_and_run(cx).or_else(|mut error| {
             self.input(cx)?.place(cx.runtime(), &mut error.0.diagnostic);
             Err(error)
@@ -179,5 +175,20 @@ impl Prompt {
         let end = input.text(cx.runtime()).len();
         input.set_position(cx.runtime_mut(), end);
         Ok(())
+    }
+}
+
+/// Gives the dialect's next statement, after any requests for help.
+#[raw::builtin(name = "%prompt")]
+fn next_at_prompt(
+    cx: &mut raw::Runtime,
+    next: raw::Value,
+    input: raw::Input,
+) -> raw::Result<raw::Value> {
+    loop {
+        input.begin_statement(cx);
+        if !input.answer_help(cx)? {
+            return cx.tail_call(next, [input.into()]);
+        }
     }
 }

@@ -67,6 +67,7 @@ impl Context {
         let source = self.source(file, normalize_source(source).into_owned())?;
         let result = self.run_source(dialect, &source, Mode::Evaluate)?;
         T::from_value(result, self)
+            .map_err(|error| error.about(format_args!("the result of {file}")))
     }
 
     /// The value that a name, spelt as in source, has at a dialect's top level, or else as a host
@@ -94,9 +95,20 @@ impl Context {
         })?;
         match found {
             Some((value, None)) => T::from_value(value, self),
-            Some((value, Some(exporter))) => self.call(&exporter, &[value]),
-            None => self.absent(format_args!("{name} is not defined in {}", dialect.name())),
+            Some((value, Some(exporter))) => {
+                let value = self.call::<Option<Value>>(&exporter, &[value])?;
+                T::from_value(value.unwrap_or(Value::NO_RESULT), self)
+            }
+            None => {
+                self.absent(format_args!("{name} is not defined in {dialect}")).map_err(|error| {
+                    error.suggesting(
+                        name,
+                        &super::command::vocabulary(self, dialect).unwrap_or_default(),
+                    )
+                })
+            }
         }
+        .map_err(|error| error.about(name))
     }
 
     /// Sets a host global, which every dialect sees unless it defines the name itself.
@@ -115,7 +127,18 @@ impl Context {
             runtime.set_arguments(arguments, |runtime, argument| argument.stored(runtime))?;
             function.stored(runtime)
         })?;
-        T::from_value(result, self)
+        T::from_value(result, self).map_err(|error| self.about_result(function, error))
+    }
+
+    #[cold]
+    fn about_result(&self, function: &Value, error: Error) -> Error {
+        let function = function.get(self).ok().and_then(raw::Value::as_procedure);
+        match function.and_then(|function| function.name(self.runtime())) {
+            Some(name) if !name.starts_with('%') => {
+                error.about(format_args!("the result of {name}"))
+            }
+            _ => error.about("the result"),
+        }
     }
 
     /// Calls the procedure that `prepare` gives, on the arguments that it sets.
@@ -370,7 +393,8 @@ unsafe fn send_output(runtime: &mut Runtime, succeeded: bool) -> diagnostic::Res
 
 pub(super) fn dialect_id(runtime: &Runtime, dialect: Dialect) -> diagnostic::Result<DialectId> {
     let missing = || {
-        Diagnostic::new(Cause::Misuse, format!("this engine was built without {}", dialect.name()))
+        Diagnostic::new(Cause::Misuse, format!("this engine was built without {dialect}"))
+            .with_help("name it in the builder's `dialects`")
     };
     runtime.dialect_named(dialect.name()).ok_or_else(missing)
 }

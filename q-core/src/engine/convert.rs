@@ -13,6 +13,10 @@ use crate::raw;
 ///
 /// `()` is no value and `None` is no result, each as the dialect that gets it has them. An `Err`
 /// becomes an error of the script.
+#[diagnostic::on_unimplemented(
+    message = "a script cannot be given a `{Self}`",
+    note = "wrap data in `Serde`, or implement `Host` to pass it as an object"
+)]
 pub trait IntoValue {
     /// Makes the value in an engine.
     fn into_value(self, cx: &mut Context) -> Result<Value>;
@@ -22,6 +26,10 @@ pub trait IntoValue {
 ///
 /// `()` takes any value. An `Option` takes no result as `None`, and so too `#f`, `NIL` and `NONE`
 /// unless its contents can be made from them.
+#[diagnostic::on_unimplemented(
+    message = "a script's value cannot become a `{Self}`",
+    note = "ask for an owned type such as `String` or `Vec`, for `Serde<T>`, or for a `Value` from which to borrow a `Host` object"
+)]
 pub trait FromValue: Sized {
     /// Converts the value, or gives an error of the kind [`Type`](super::ErrorKind::Type).
     fn from_value(value: Value, cx: &mut Context) -> Result<Self>;

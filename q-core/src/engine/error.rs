@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Context, Value};
-use crate::diagnostic::{Cause, Diagnostic, Location, TraceEntry};
+use crate::diagnostic::{Cause, Diagnostic, Location, TraceEntry, nearest};
 use crate::raw;
 use crate::runtime::Runtime;
 
@@ -118,6 +118,11 @@ impl Error {
         &self.0.diagnostic.message
     }
 
+    /// What might put it right.
+    pub fn help(&self) -> Option<&str> {
+        self.0.diagnostic.help.as_deref()
+    }
+
     /// Where in a script it went wrong.
     pub fn span(&self) -> Option<&Location> {
         self.0.diagnostic.location.as_ref()
@@ -140,6 +145,25 @@ impl Error {
 
     pub(super) fn with_value(diagnostic: Diagnostic, value: Option<Value>) -> Error {
         Error(Box::new(Details { diagnostic, value }))
+    }
+
+    /// Says which value a conversion refused.
+    #[cold]
+    pub(super) fn about(mut self, subject: impl fmt::Display) -> Error {
+        let diagnostic = &mut self.0.diagnostic;
+        if diagnostic.cause == Cause::Conversion && diagnostic.location.is_none() {
+            diagnostic.message = format!("{subject}: {}", diagnostic.message);
+        }
+        self
+    }
+
+    /// Gives a remedy for a name that has no value: the nearest of those that have.
+    #[cold]
+    pub(super) fn suggesting(mut self, name: &str, known: &[String]) -> Error {
+        if let Some(near) = nearest(name, known.iter().map(String::as_str)) {
+            self.0.diagnostic.help = Some(format!("did you mean `{near}`?"));
+        }
+        self
     }
 
     #[cold]

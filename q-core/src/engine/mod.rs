@@ -56,6 +56,11 @@ impl Dialect {
     pub fn name(self) -> &'static str {
         self.0.name()
     }
+
+    /// The extensions of its files, with no dot. Two dialects may share one.
+    pub fn extensions(self) -> &'static [&'static str] {
+        self.0.extensions()
+    }
 }
 
 impl PartialEq for Dialect {
@@ -65,6 +70,18 @@ impl PartialEq for Dialect {
 }
 
 impl Eq for Dialect {}
+
+impl std::hash::Hash for Dialect {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name().hash(state);
+    }
+}
+
+impl std::fmt::Display for Dialect {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}
 
 impl std::fmt::Debug for Dialect {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -1,6 +1,6 @@
 //! The host's own data in an engine: objects that scripts hold, and state that is lent for a while.
 
-use std::any::TypeId;
+use std::any::{TypeId, type_name};
 use std::cell::{Ref, RefCell, RefMut};
 use std::ptr::NonNull;
 
@@ -161,10 +161,11 @@ impl Context {
                 // while the context is borrowed. That borrow also keeps a second reference from being made.
                 Ok(unsafe { data.cast().as_mut() })
             }
-            _ => Err(Error::misuse(format!(
-                "no {} has been lent on this thread",
-                std::any::type_name::<T>()
-            ))),
+            _ => {
+                let message = format!("no {} has been lent on this thread", type_name::<T>());
+                let error = Diagnostic::new(Cause::Misuse, message);
+                Err(Error::new(error.with_help("make the call inside `lend`")))
+            }
         }
     }
 }

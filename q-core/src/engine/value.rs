@@ -198,11 +198,13 @@ impl Value {
 #[cold]
 fn foreign() -> Diagnostic {
     Diagnostic::new(Cause::Misuse, "this value belongs to another engine")
+        .with_help("convert it to the host's own data there, and pass that")
 }
 
 #[cold]
 fn no_result() -> Error {
-    Error::new(Diagnostic::new(Cause::NoResult, "there is no result"))
+    let error = Diagnostic::new(Cause::NoResult, "there is no result");
+    Error::new(error.with_help("Q code has failed; ask for an `Option` to take that as `None`"))
 }
 
 impl std::fmt::Debug for Value {

@@ -30,13 +30,12 @@ pub(crate) use collect::{Extent, Roots};
 pub(crate) use fuel::Fuel;
 use quota::Quota;
 pub use quota::Refusals;
-pub(crate) use quota::out_of_memory;
 use space::{CLASS_COUNT, MAX_SMALL_WORDS, Run, Space, size_class};
 use symbols::SymbolTable;
 pub use table::Table;
 pub(crate) use trace::{Holder, Tracer};
 
-use crate::diagnostic::{Cause, Diagnostic, Result};
+use crate::diagnostic::{Cause, Diagnostic, Result, out_of_memory};
 use crate::value::{Header, Kind, OBJECT_TAG, Raw, Value};
 
 /// How much is allocated between minor collections, unless the limit is near.

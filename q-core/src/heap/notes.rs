@@ -3,9 +3,9 @@
 
 use foldhash::HashMap;
 
+use super::Heap;
 use super::block::Block;
-use super::{Heap, out_of_memory};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, out_of_memory};
 use crate::value::Value;
 
 /// A note stays alive for as long as its object is reachable by any other way.

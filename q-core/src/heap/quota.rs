@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::space::system_gives;
 use super::{BLOCK_BYTES, Heap, NURSERY_BYTES};
-use crate::diagnostic::{Cause, Diagnostic, Result};
+use crate::diagnostic::{Cause, Diagnostic, Result, out_of_memory};
 
 /// What the system must have left, for all the allocations that are not counted.
 const SPARE_BYTES: usize = 32 << 20;
@@ -192,11 +192,6 @@ impl Heap {
         let message = format!("the memory limit of {} bytes was reached", self.quota.limit);
         Diagnostic::new(Cause::Memory, message)
     }
-}
-
-#[cold]
-pub(crate) fn out_of_memory() -> Diagnostic {
-    Diagnostic::new(Cause::Memory, "the system has no more memory to give")
 }
 
 /// Makes room in one of the engine's own lists, which cannot do without, and says whether the

@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 
 use super::block::Block;
-use super::{out_of_memory, quota};
-use crate::diagnostic::Result;
+use super::quota;
+use crate::diagnostic::{Result, out_of_memory};
 use crate::value::Symbol;
 
 #[derive(Default)]

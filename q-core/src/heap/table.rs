@@ -10,9 +10,9 @@ use indexmap::IndexMap;
 use indexmap::map::RawEntryApiV1;
 use indexmap::map::raw_entry_v1::RawEntryMut;
 
+use super::Heap;
 use super::block::Block;
-use super::{Heap, out_of_memory};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, out_of_memory};
 use crate::value::{Kind, Raw, Value, view};
 
 view! {

@@ -49,14 +49,19 @@ impl Unwritten {
 }
 
 impl System {
-    /// Whether so many files have been left open since it last said so that a full collection
-    /// should look for those that scripts have dropped.
+    /// Whether so many files have been left open since the last look that a full collection should
+    /// look for those that scripts have dropped.
     pub(crate) fn wants_files_collected(&self) -> bool {
-        let open = self.open_files.get().map_or(0, Arc::strong_count);
-        let before = self.open_files_judged.get().min(open);
-        let is_due = open - before > (MOST_OPEN_FILES.saturating_sub(before) / 4).max(8);
-        self.open_files_judged.set(if is_due { open } else { before });
-        is_due
+        let before = self.open_files_judged.get().min(self.open_count());
+        self.open_count() - before > (MOST_OPEN_FILES.saturating_sub(before) / 4).max(8)
+    }
+
+    pub(crate) fn note_files_collected(&self) {
+        self.open_files_judged.set(self.open_count());
+    }
+
+    fn open_count(&self) -> usize {
+        self.open_files.get().map_or(0, Arc::strong_count)
     }
 
     /// Opens a file that a script may keep, unless it has too many. They are the host's descriptors.
@@ -65,6 +70,8 @@ impl System {
         name: &str,
         open: impl FnOnce() -> Result<File>,
     ) -> Result<OpenFile> {
+        // Those that have been closed since the last look make no room for more.
+        self.open_files_judged.set(self.open_files_judged.get().min(self.open_count()));
         let ticket = Arc::clone(self.open_files.get_or_init(Arc::default));
         if Arc::strong_count(&ticket) > MOST_OPEN_FILES + 1 && !self.owns_process {
             let message = format!("cannot open {name}: {MOST_OPEN_FILES} files are open already");

@@ -55,7 +55,7 @@ pub(super) fn read(
 ) -> Result<usize> {
     let start = bytes.len();
     meter.reserve(start)?;
-    bytes.try_reserve(most).map_err(|_| crate::heap::out_of_memory())?;
+    bytes.try_reserve(most).map_err(|_| crate::diagnostic::out_of_memory())?;
     loop {
         until_ready(file, PollFlags::POLLIN, meter)?;
         bytes.resize(start + most, 0);

@@ -5,12 +5,9 @@
 //! by one node, and may be used inside it, also from nested lambdas.
 
 mod build;
-mod prim;
-
-pub use prim::{Prim, Yields};
 
 use crate::diagnostic::Span;
-use crate::runtime::{Kept, Runtime, Source};
+use crate::runtime::{Kept, Prim, Runtime, Source};
 use crate::value::{Buffer, DialectId, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
+use super::Prim;
 use super::{Need, Runtime};
 use crate::collections::NameIndex;
 use crate::diagnostic::Result;
-use crate::ir::Prim;
 use crate::value::{Arity, Value};
 use crate::vm::Task;
 

@@ -67,7 +67,7 @@ pub trait Dialect: Sync {
         false
     }
 
-    /// What a terminal shows for `help` or `help TOPIC`, unless those mean something in the dialect.
+    /// What the prompt shows for `help` or `help TOPIC`, unless those mean something in the dialect.
     fn help(&self, _cx: &mut Runtime, _topic: Option<&str>) -> Option<String> {
         None
     }

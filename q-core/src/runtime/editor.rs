@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Runtime;
+use super::{Input, Runtime};
 use crate::diagnostic::{Cause, Result};
 use crate::host::Stream;
 
@@ -42,7 +42,43 @@ pub trait Editor: Send {
     fn read(&mut self, prompt: &str, vocabulary: Vocabulary) -> Result<Option<String>>;
 }
 
+impl Input {
+    /// Answers a request for help, if that is the next line of a piped prompt, and says whether it
+    /// was. A terminal's requests never become input.
+    pub(crate) fn answer_help(self, cx: &mut Runtime) -> Result<bool> {
+        if !self.is_open(cx) || self.is_terminal(cx) {
+            return Ok(false);
+        }
+        let mut start = self.position(cx);
+        while self.text(cx)[start..].trim_start().is_empty() {
+            start = self.text(cx).len();
+            if !self.more(cx, "")? {
+                return Ok(false);
+            }
+        }
+        let (text, rest) = (self.text(cx), self.text(cx)[start..].trim_start());
+        let Some(line) = rest.starts_with("help").then(|| rest.lines().next()).flatten() else {
+            return Ok(false);
+        };
+        let end = text.len().min(text.len() - rest.len() + line.len() + 1);
+        let line = line.to_owned();
+        let Some(help) = cx.help_for(&line) else { return Ok(false) };
+        self.set_position(cx, end);
+        cx.system.write(Stream::Output, &help).map(|()| true)
+    }
+}
+
 impl Runtime {
+    /// The running dialect's answer to a line, if that is `help` or `help TOPIC`.
+    fn help_for(&mut self, line: &str) -> Option<String> {
+        let dialect = self.dialects.get(self.dialect)?;
+        match Vec::from_iter(line.split_whitespace().take(3))[..] {
+            ["help"] => dialect.help(self, None),
+            ["help", topic] => dialect.help(self, Some(topic)),
+            _ => None,
+        }
+    }
+
     /// The next text for the prompt, from the editor if there is one.
     pub(super) fn read_entry(&mut self, prompt: &str) -> Result<Option<String>> {
         let Some(dialect) =
@@ -78,12 +114,7 @@ impl Runtime {
                     entry?
                 }
             };
-            let help =
-                match Vec::from_iter(entry.iter().flat_map(|entry| entry.split_whitespace()))[..] {
-                    ["help"] => dialect.help(self, None),
-                    ["help", topic] => dialect.help(self, Some(topic)),
-                    _ => None,
-                };
+            let help = entry.as_deref().and_then(|entry| self.help_for(entry));
             let Some(help) = help else { return Ok(entry) };
             self.system.write(Stream::Output, &help)?;
         }

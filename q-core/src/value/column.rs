@@ -8,8 +8,8 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Class, Object, Symbol, Value};
-use crate::diagnostic::{Cause, Diagnostic, Result};
-use crate::heap::{Heap, out_of_memory};
+use crate::diagnostic::{Cause, Diagnostic, Result, out_of_memory};
+use crate::heap::Heap;
 
 static COLUMN: Class = Class::deferred("vector");
 static STORAGE: Class = Class::new("storage");

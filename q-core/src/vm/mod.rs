@@ -24,6 +24,7 @@ mod park;
 mod pile;
 mod raise;
 mod run;
+mod safepoint;
 mod stack;
 mod task;
 mod uncommon;

@@ -1,11 +1,10 @@
-//! Starting and ending runs, and the points at which the VM checks its limits and collects.
+//! Starting and ending runs, for the host and from inside one another.
 
 use super::frames::{Frame, Pc, RESULT, System};
 use super::interpret::taken;
 use super::stack::{Machine, Window};
-use super::{Control, Step, Style, Then};
-use crate::heap::frame::{ARGUMENTS, PROCEDURE};
-use crate::heap::{Extent, Roots, Tracer};
+use super::{Step, Style};
+use crate::heap::frame::ARGUMENTS;
 use crate::host::Thread;
 use crate::raw::*;
 use crate::runtime::Budget;
@@ -16,9 +15,6 @@ const MAX_NESTED_RUNS: usize = 200;
 
 /// The room for arguments that is kept from one run to the next.
 const USUAL_ARGUMENTS: usize = 1024;
-
-/// Under stress, one collection in so many is a full one.
-const STRESS_FULL_PERIOD: u64 = 5;
 
 impl Runtime {
     /// Whether a script is waiting for the host function that is running.
@@ -252,179 +248,5 @@ impl Runtime {
         let values =
             self.control.outcome.take().unwrap_or(Ok(self.control.machine.base.get(RESULT)))?;
         Ok(super::call::first_value(values).unwrap_or(Value::UNSPECIFIED))
-    }
-
-    /// A safepoint at which a task may pause. It gives a step unless the run goes on, with `then`.
-    #[cold]
-    pub(super) fn checkpoint(&mut self, top: Frame, count: usize, then: Then) -> Option<Step> {
-        match self.safepoint(top, count) {
-            Ok(()) => self.is_slice_over().then(|| self.park(top, count, then, Value::NIL)),
-            Err(error) => Some(Step::Raise(top, error)),
-        }
-    }
-
-    /// Checks the limits, hands over output, collects if that is due, and refuels.
-    #[cold]
-    fn safepoint(&mut self, top: Frame, count: usize) -> Result<()> {
-        self.budget.check(&self.heap, true)?;
-        self.deliver_output(|cx, deliver| cx.call_aside(deliver, Vec::new()))?;
-        let steps = self.heap.fuel.steps();
-        let is_stressed = self.heap.is_stressed();
-        if !self.budget.may_collect() {
-            self.heap.admit(0)?;
-        } else if is_stressed || self.heap.wants_collection() {
-            self.control.machine.top = (top, count);
-            let is_full = is_stressed && steps.is_multiple_of(STRESS_FULL_PERIOD);
-            // SAFETY: no builtin is running, and the VM has all its values in frames.
-            unsafe { self.collect(if is_full { Extent::Full } else { Extent::AsNeeded })? };
-        }
-        self.budget.refuel(&self.heap, steps);
-        Ok(())
-    }
-
-    /// Does the work of a safepoint, if that needs no frames, and says whether it did.
-    pub(super) fn refuel_in_place(&mut self) -> bool {
-        let is_quiet = !self.heap.is_stressed()
-            && !self.heap.wants_collection()
-            && !self.is_slice_over()
-            && !self.system_mut().has_queued()
-            && self.budget.check(&self.heap, true).is_ok();
-        if is_quiet {
-            self.budget.refuel(&self.heap, self.heap.fuel.steps());
-        }
-        is_quiet
-    }
-
-    /// Returns into sealed frames. They may allocate and call nothing, so this is a safepoint.
-    #[inline]
-    pub(super) fn return_checked(&mut self, top: Frame, value: Value) -> Step {
-        if self.heap.wants_collection() {
-            top.set(PROCEDURE, Value::NIL);
-            top.set(ARGUMENTS, value);
-            if let Err(error) = self.safepoint(top, 1) {
-                return Step::Raise(top, error);
-            }
-        }
-        Step::Return(top, value)
-    }
-
-    /// Counts the returns that a jump from one depth to a greater one makes possible again.
-    #[inline]
-    pub(super) fn charge_regained(&self, from: usize, to: usize) {
-        const SLOTS_PER_STEP: usize = 16;
-        self.spend(to.saturating_sub(from) / SLOTS_PER_STEP);
-    }
-
-    /// # Safety
-    /// The caller must afterwards use no `Value` that it had before.
-    pub(crate) unsafe fn collect(&mut self, extent: Extent) -> Result<()> {
-        self.kept.get_mut().clear();
-        self.release_dropped();
-        self.disturb();
-        let collect = |cx: &mut Runtime, extent| {
-            let (heap, control, others) = cx.split_roots();
-            // SAFETY: these are all the roots, and the caller holds nothing else.
-            unsafe { heap.collect(extent, &AllRoots { control, others }) }
-        };
-        let mut verdict = collect(self, extent);
-        if self.system().wants_files_collected() {
-            verdict = collect(self, Extent::Full);
-            // This notes how many are left.
-            self.system().wants_files_collected();
-        }
-        if verdict.is_err() && self.native_bytes() > 0 {
-            // No script is to lack memory for the sake of machine code.
-            self.discard_where(|_| true);
-            verdict = collect(self, Extent::Full);
-        }
-        self.sweep_pages();
-        verdict
-    }
-
-    /// A procedure of a dialect that runs all of an [`Input`], and gives the values of its last
-    /// statement. It is bytecode, so a continuation can come back to an earlier statement.
-    pub fn evaluator(&mut self, dialect: DialectId) -> Result<Value> {
-        self.evaluator_with(dialect, None)
-    }
-
-    /// The same, or else the one that asks `of_scripts` for the statements of a compiled script.
-    pub(crate) fn evaluator_with(
-        &mut self,
-        dialect: DialectId,
-        of_scripts: Option<&'static Builtin>,
-    ) -> Result<Value> {
-        let own = self.install(dialect)?.next;
-        if let Some(evaluator) = *self.dialects.evaluator(dialect, of_scripts.is_some()) {
-            return Ok(evaluator);
-        }
-        let next = of_scripts
-            .map_or(Ok(own), |next| self.builtin_of(dialect, next, &[]).map(Value::from))?;
-        let evaluator =
-            self.exempt(|cx| cx.as_dialect(dialect, |cx| compile_evaluator(cx, next)))?.into();
-        *self.dialects.evaluator(dialect, of_scripts.is_some()) = Some(evaluator);
-        Ok(evaluator)
-    }
-
-    /// Runs a file of the running dialect's own library, at once and outside all limits. No
-    /// collection happens meanwhile, so the caller may hold values.
-    pub fn load_library(&mut self, name: &str, text: &str) -> Result<()> {
-        self.loading(|cx| {
-            let evaluator = cx.evaluator(cx.dialect)?;
-            let input = cx.library_source(name, text)?.input(cx, Mode::Library);
-            cx.call_aside(evaluator, vec![input.into()]).map(drop)
-        })
-    }
-}
-
-fn compile_evaluator(cx: &mut Runtime, next: Value) -> Result<Procedure> {
-    let mut ir = Ir::new(cx, None)?;
-    let [input, last, statement, results] = [(); 4].map(|()| ir.var());
-    let again = ir.label();
-
-    let thunk = ir.local(statement);
-    let run = ir.call(thunk, []);
-    let carried = ir.local(results);
-    let go_on = ir.continue_(again, [carried]);
-    let run =
-        ir.receive(Parameters { rest: Some(results), ..Parameters::default() }, false, run, go_on);
-    let arguments = [ir.constant(cx, cx.builtin(&control::VALUES)?)?, ir.local(last)];
-    let finish = ir.call_builtin(cx, &control::APPLY, arguments)?;
-    let operands = [ir.local(statement), ir.constant(cx, Value::EOF)?];
-    let is_over = ir.prim(Prim::Eq, operands);
-    let body = ir.branch(is_over, finish, run);
-    let (next, argument) = (ir.constant(cx, next)?, ir.local(input));
-    let argument = ir.call_builtin(cx, &BEGIN_STATEMENT, [argument])?;
-    let read = ir.call(next, [argument]);
-    let body = ir.let_([(statement, read)], body);
-    let none = ir.constant(cx, Value::NIL)?;
-    let body = ir.loop_(again, [(last, none)], body);
-    let clause = Clause { parameters: Parameters::exactly([input]), body };
-    cx.compile_lambda(ir, Lambda { clauses: vec![clause], ..Lambda::default() })
-}
-
-#[builtin(name = "%begin-statement")]
-fn begin_statement(cx: &mut Runtime, input: Value) -> Value {
-    input.as_input().inspect(|input| input.begin_statement(cx));
-    input
-}
-
-struct AllRoots<'a, F> {
-    control: &'a Control,
-    others: F,
-}
-
-impl<F: Fn(&mut Tracer)> Roots for AllRoots<'_, F> {
-    fn trace(&self, tracer: &mut Tracer) {
-        let control = self.control;
-        control.outer.iter().chain([&control.machine]).for_each(|machine| machine.trace(tracer));
-        tracer.roots(&[control.dynamic, control.callee, control.reply, control.last_failure.0]);
-        tracer.roots(control.raiser.as_slice());
-        control.escape.iter().for_each(|(target, value)| tracer.roots(&[*target, *value]));
-        (self.others)(tracer);
-    }
-
-    fn bytes(&self) -> usize {
-        let machines = self.control.outer.iter().chain([&self.control.machine]);
-        machines.map(Machine::bytes).sum::<usize>() + self.control.tier.bytes()
     }
 }

@@ -8,9 +8,9 @@ use super::choice::{Choice, Undo};
 use super::frames::{Frame, Pc, SYSTEM_SLOTS, System};
 use super::{Pile, Wanted};
 use crate::bytecode::MAX_REGISTERS;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, out_of_memory};
 use crate::heap::frame::{self, ARGUMENTS, LINK_SLOTS, PROCEDURE};
-use crate::heap::{Heap, Tracer, out_of_memory};
+use crate::heap::{Heap, Tracer};
 use crate::value::{Kind, Raw, Value};
 
 /// A call overflows if its frame starts more than this many slots up.

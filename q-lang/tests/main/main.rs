@@ -13,6 +13,7 @@ mod equational;
 mod kdb;
 mod lisp;
 mod log;
+mod mistakes;
 #[cfg(feature = "jit")]
 mod native;
 mod programs;
