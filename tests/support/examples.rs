@@ -4,7 +4,8 @@
 //! prompts, the text after them is piped to the command, along with the indented
 //! lines that directly follow. The other lines are the output, except that one
 //! starting with `error:`, or in kdb with a quote, must occur in standard error. A block with no prompt is
-//! a script, which must succeed.
+//! a script, which must succeed. In a block tagged `console`, bash runs each line that starts with
+//! `$`, and the others are all that this writes.
 
 use std::path::{Path, PathBuf};
 
@@ -13,7 +14,7 @@ use libtest_mimic::Trial;
 use super::run::{Expected, Run};
 use super::{files, read};
 
-const DIALECTS: [&str; 7] = ["q", "scheme", "lisp", "kdb", "equational", "qbal", "sq"];
+const CONSOLE: &str = "console";
 const FENCE: &str = "```";
 
 struct Example<'a> {
@@ -44,7 +45,7 @@ fn documents(root: &Path) -> Vec<PathBuf> {
     let mut crates: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     crates.push(root.to_owned());
     crates.sort();
-    let mut documents = vec![root.join("README.md")];
+    let mut documents = vec![root.join("README.md"), root.join("CONTRIBUTING.md")];
     documents.extend(files(&root.join("docs"), "md"));
     documents.extend(crates.iter().flat_map(|directory| files(&directory.join("src"), "rs")));
     documents
@@ -68,7 +69,7 @@ fn examples<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<Example<'a>> {
             .map(|(text, _)| outdent(text, margin))
             .take_while(|text| text.trim() != FENCE)
             .collect();
-        if DIALECTS.contains(&tag.trim()) {
+        if tag.trim() == CONSOLE || q_lang::dialect(tag.trim()).is_some() {
             examples.push(Example { line, dialect: tag.trim(), lines: block });
         }
     }
@@ -76,7 +77,22 @@ fn examples<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<Example<'a>> {
 }
 
 impl Example<'_> {
+    fn plan_for_shell(&self) -> (Run, Expected) {
+        let (mut script, mut output) = ("exec 2>&1\n".to_owned(), String::new());
+        for line in &self.lines {
+            match line.strip_prefix("$ ") {
+                Some(command) => script.extend([command, "\n"]),
+                None => output.extend([line, "\n"]),
+            }
+        }
+        let run = Run { is_in_shell: true, ..Run::new(&["-c", &(script + "exit 0")]) };
+        (run, Expected { stdout: Some(output), ..Expected::default() })
+    }
+
     fn plan(&self) -> (Run, Expected) {
+        if self.dialect == CONSOLE {
+            return self.plan_for_shell();
+        }
         let mut run = Run::new(&["--dialect", self.dialect]);
         let mut expected = Expected::default();
         if self.lines.iter().all(|line| self.after_prompt(line).is_none()) {

@@ -25,6 +25,8 @@ pub struct Run {
     pub stdin: String,
     /// The name and text of each file that exists before the run.
     pub files: Vec<(String, String)>,
+    /// Whether the arguments are for bash, which has the command in its `PATH`.
+    pub is_in_shell: bool,
 }
 
 #[derive(Debug)]
@@ -95,12 +97,17 @@ impl Run {
     }
 
     fn command(&self, home: &Path) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_Q"));
+        let own = Path::new(env!("CARGO_BIN_EXE_Q"));
+        let mut path = std::env::var("PATH").unwrap_or_default();
+        if self.is_in_shell {
+            path = format!("{}:{path}", own.with_file_name("").display());
+        }
+        let mut command = Command::new(if self.is_in_shell { Path::new("bash") } else { own });
         command
             .args(&self.arguments)
             .current_dir(home)
             .env_clear()
-            .env("PATH", std::env::var_os("PATH").unwrap_or_default())
+            .env("PATH", path)
             .env("HOME", home)
             .env("LC_ALL", "C.UTF-8")
             // In a group of its own, the programs that it starts can be ended with it.

@@ -4,15 +4,18 @@
 //! root while a builtin holds it. Async builtins get a `Caller`, which can also run scripts.
 
 mod argument;
+mod budget;
 mod builtin;
 mod cost;
 mod dialect;
+mod dialects;
 mod editor;
 mod error;
 mod global;
 mod hook;
 mod limits;
 mod module;
+mod nesting;
 mod prim;
 mod roots;
 mod sequence;
@@ -22,6 +25,7 @@ use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 
 pub use argument::{FromArgument, IntoResult, Need, argument};
+pub(crate) use budget::Budget;
 pub use builtin::{Body, Builtin, Catalog, PlainBody};
 pub use cost::{
     Scratch, charge_for_number, charge_pass, list_shape, name_text, proper_len, weight,
@@ -31,8 +35,8 @@ pub use editor::{Editor, Lexicon, Vocabulary};
 pub use error::ErrorObject;
 pub use global::{Global, Role};
 pub use hook::Hook;
-pub(crate) use limits::Budget;
-pub use limits::{Limits, MAX_NESTING};
+pub use limits::Limits;
+pub use nesting::MAX_NESTING;
 pub use prim::{Prim, Yields};
 pub(crate) use roots::{DroppedRoots, RootTable};
 pub use roots::{Held, Kept, KeptMark, Root};
@@ -52,7 +56,7 @@ pub struct Runtime {
     pub(crate) control: Control,
     /// The dialect of the running builtin.
     pub(crate) dialect: DialectId,
-    pub(crate) dialects: dialect::Dialects,
+    pub(crate) dialects: dialects::Dialects,
     pub(crate) budget: Budget,
     /// The values that the running builtin has kept.
     pub(crate) kept: RefCell<Vec<Value>>,
@@ -84,7 +88,7 @@ impl Runtime {
         Ok(Runtime {
             control: Control::new(stress)?,
             dialect: DialectId::HOST,
-            dialects: dialect::Dialects::new(dialects)?,
+            dialects: dialects::Dialects::new(dialects)?,
             budget: Budget::default(),
             kept: RefCell::default(),
             roots: RefCell::default(),
