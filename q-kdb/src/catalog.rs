@@ -1,4 +1,6 @@
 //! The definitions that every engine has: builtins in Rust, and the library in q.
+//!
+//! It lists every module's builtins, and any module may ask it for a keyword by name.
 
 use std::sync::OnceLock;
 
@@ -7,9 +9,12 @@ use q_core::raw::{Mode, Table};
 
 use crate::prelude::*;
 use crate::syntax::{Lexer, Parser, Statement};
-use crate::{amend, call, evaluate, math, names, order, query, structure, system, text};
+use crate::{
+    amend, call, evaluate, lower, math, names, operators, order, query, structure, system, text,
+};
 
-static CATALOGS: [&Catalog; 10] = [
+static CATALOGS: [&Catalog; 11] = [
+    &operators::CATALOG,
     &structure::CATALOG,
     &math::CATALOG,
     &order::CATALOG,
@@ -125,7 +130,9 @@ pub fn find(cx: &mut Runtime, name: &str) -> Result<Option<Value>> {
         else {
             unreachable!("a definition starts with its name")
         };
-        let value = Parser::new(cx, source, &tokens).definition(name)?;
+        let mut parser = Parser::new(cx, source, &tokens, lower::lambda);
+        let (root, ast) = (parser.definition(name)?, parser.ast);
+        let value = lower::constant(cx, &ast, root)?.expect("a definition needs no code to run");
         made.insert(cx, name.into(), value).map(|()| Some(value))
     })
 }

@@ -60,3 +60,9 @@ pub fn name_of(error: &Diagnostic) -> &str {
         _ => &error.message,
     }
 }
+
+/// A refusal is `'access`, and any other fault has this name.
+pub fn failed(error: Diagnostic, name: &str) -> Diagnostic {
+    let name = if error.cause == Cause::Denied { "access" } else { name };
+    renamed(error, name)
+}

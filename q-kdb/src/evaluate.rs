@@ -2,9 +2,9 @@
 
 use q_core::raw::{Input, Ir, Mode, Source};
 
-use crate::lower::{self, Outcome, Unit};
+use crate::lower::{self, Outcome};
 use crate::prelude::*;
-use crate::syntax::{Ast, Lexer, Parser, Statement};
+use crate::syntax::{Ast, Lexer, Parser, Statement, Unit};
 use crate::{call, catalog, names, system};
 
 pub static CATALOG: Catalog = Catalog::new(&[&[VALUE, PARSE, EVAL, EVAL_IN]]);
@@ -14,7 +14,7 @@ pub static CATALOG: Catalog = Catalog::new(&[&[VALUE, PARSE, EVAL, EVAL_IN]]);
 pub fn next(cx: &mut Runtime, input: Input) -> Result<Value> {
     let (mode, source) = (input.mode(cx), input.source());
     let outcome = if matches!(mode, Mode::Script | Mode::Prompt | Mode::Load) {
-        Outcome::Shown
+        Outcome::Shown(&system::PRINT)
     } else {
         Outcome::Given
     };
@@ -26,13 +26,13 @@ pub fn next(cx: &mut Runtime, input: Input) -> Result<Value> {
                 ir.at(span);
                 let line = ir.constant(cx, List::text(cx, &source.text(cx)[span.range()])?)?;
                 let mut body = ir.call_builtin(cx, &system::COMMAND, [line])?;
-                if outcome == Outcome::Shown {
-                    body = ir.call_builtin(cx, &system::PRINT, [body])?;
+                if let Outcome::Shown(show) = outcome {
+                    body = ir.call_builtin(cx, show, [body])?;
                 }
                 cx.compile(ir, body)?.into()
             }
             Statement::Tokens(tokens) => {
-                let mut parser = Parser::new(cx, source, &tokens);
+                let mut parser = Parser::new(cx, source, &tokens, lower::lambda);
                 let (root, ast) = (parser.statement()?, parser.ast);
                 lower::statement(cx, Unit { ast: &ast, source: Some(source) }, root, outcome)?
             }
@@ -162,7 +162,7 @@ fn parse(cx: &mut Runtime, text: Value) -> Result<Value> {
                 narrow(cx, &[catalog::primitive(cx, "system")?, line])?
             }
             Statement::Tokens(tokens) => {
-                let mut parser = Parser::new(cx, source, &tokens);
+                let mut parser = Parser::new(cx, source, &tokens, lower::lambda);
                 let (root, ast) = (parser.statement()?, parser.ast);
                 ast.to_tree(cx, root)?
             }

@@ -1,5 +1,10 @@
 //! The kdb dialect of the Q engine: an independent implementation of the q language, for scripts
 //! that work in memory. KX has no part in it.
+//!
+//! Each module uses only those before it in this list, but for `catalog` and the doors that its
+//! header names: `error`, `state`, `value`, `lanes`, `order`, `structure`, `text`, `math`,
+//! `translate`, `names`, `call`, `amend`, `query`, `syntax`, `system`, `operators`, `lower`,
+//! `evaluate`, `dialect`.
 #![forbid(unsafe_code)]
 
 mod amend;
@@ -8,9 +13,11 @@ mod catalog;
 mod dialect;
 mod error;
 mod evaluate;
+mod lanes;
 mod lower;
 mod math;
 mod names;
+mod operators;
 mod order;
 mod query;
 mod state;

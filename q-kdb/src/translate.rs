@@ -2,11 +2,13 @@
 //!
 //! Vectors and tables leave as views, with no copy. The heap remembers what each stands for, so
 //! one that comes back has its type and its attributes.
+//!
+//! A function that has gone out is applied as in q, so `call::apply` is a door upwards.
 
 use q_core::raw::{Column, Elements, Heap, Kind, Record, Seq, Translation, View};
 
 use crate::prelude::*;
-use crate::{call, state, structure, text};
+use crate::{call, state, text};
 
 pub static TRANSLATION: Translation = Translation {
     import: |cx, value| import(cx, value),
@@ -27,7 +29,7 @@ static ROWS: View = View {
 
 pub fn import(cx: &Runtime, value: Value) -> Result<Value> {
     let each = |items: &mut dyn ExactSizeIterator<Item = Value>| {
-        structure::collect(cx, items.len(), |_| import(cx, items.next().unwrap_or(IDENTITY)))
+        collect(cx, items.len(), |_| import(cx, items.next().unwrap_or(IDENTITY)))
     };
     Ok(match value.kind() {
         Kind::Bignum if value.as_i64().is_none() => {
@@ -89,9 +91,7 @@ fn export(cx: &Runtime, value: Value) -> Result<Value> {
             cx.view(&VECTOR, list.retyped(cx, Type::Byte).into(), list.len()).into()
         }
         Form::List(_) | Form::Table(_) => return sequence(cx, value),
-        Form::Dict(dict) if dict.is_keyed_table() => {
-            rows(cx, structure::unkeyed(cx, value)?.0)?.into()
-        }
+        Form::Dict(dict) if dict.is_keyed_table() => rows(cx, unkeyed(cx, value)?.0)?.into(),
         Form::Dict(dict) if let Some(names) = List::of_type(dict.keys(cx), Type::Symbol) => {
             record(cx, names, &exported(cx, dict.values(cx), export)?)?.into()
         }
@@ -127,7 +127,7 @@ fn exported(
     items: Value,
     export: fn(&Runtime, Value) -> Result<Value>,
 ) -> Result<Vec<Value>> {
-    structure::results(cx, count(items), &mut |at| export(cx, item(cx, items, at)?))
+    results(cx, count(items), &mut |at| export(cx, item(cx, items, at)?))
 }
 
 fn rows(cx: &Runtime, table: Table) -> Result<Column> {

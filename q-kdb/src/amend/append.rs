@@ -16,7 +16,7 @@ pub fn append(cx: &mut Runtime, x: Value, y: Value) -> Result<Value> {
         (Form::Dict(_) | Form::Table(_), Form::List(list)) if list.is_empty() => return Ok(x),
         (Form::Dict(dict), _) if dict.is_keyed_table() => return upsert_keyed(cx, dict, y),
         (Form::Dict(_), Form::Dict(more)) => return scatter(cx, x, more.keys(cx), more.values(cx)),
-        (Form::Table(table), _) => super::rows_for(cx, table, y)?.into(),
+        (Form::Table(table), _) => structure::rows_for(cx, table, y)?.into(),
         (Form::List(list), Form::Dict(dict)) if list.is_empty() && dict.is_keyed_table() => {
             return Ok(y);
         }

@@ -9,7 +9,6 @@ mod scatter;
 mod store;
 
 pub use append::append;
-pub use rows::rows_for;
 pub use scatter::{missing, replaced};
 use store::{Change, store};
 
@@ -116,7 +115,7 @@ fn single_steps(
 
 /// The old value for a key that is new: a null, or one that arithmetic ignores.
 fn newcomer(cx: &Runtime, null: Value, function: Value) -> Result<Value> {
-    let neutral = match call::primitive_name(cx, function) {
+    let neutral = match primitive_name(cx, function) {
         Some("+" | "-") => 0,
         Some("*") => 1,
         _ => return Ok(null),
@@ -136,7 +135,7 @@ fn start(
     function: Value,
     y: Option<Value>,
 ) -> Result<Value> {
-    let (name, root) = (call::primitive_name(cx, function), target.value(cx, path)?);
+    let (name, root) = (primitive_name(cx, function), target.value(cx, path)?);
     let (depth, old) = single_steps(cx, root, path, function)?;
     let (prefix, rest) = path.split_at(depth);
     let direct = call::direct(cx, function, 1 + usize::from(y.is_some()));
@@ -158,7 +157,7 @@ fn start(
             match (inner, name, y) {
                 ([], Some(":"), Some(y)) => target.commit(cx, prefix, Change::Scatter(indices, y)),
                 ([], Some(name), Some(y))
-                    if let Some(body) = direct.filter(|_| call::is_atomic(name))
+                    if let Some(body) = direct.filter(|_| is_atomic(name))
                         && List::of(old).is_some_and(|list| list.ty() != Type::Mixed)
                         && order::classify(cx, indices)?.firsts.len() == count(indices) =>
                 {
@@ -293,7 +292,7 @@ async fn amend_many(
             let (function, inner) = (cx.get(function), path(cx, inner));
             charge_pass(cx, inner.len())?;
             match inner[..] {
-                [] if call::primitive_name(cx, function) != Some(",") => {
+                [] if primitive_name(cx, function) != Some(",") => {
                     call::call(cx, function, &[old, y][..1 + usize::from(y != GAP)])?
                 }
                 _ => cx.call(deeper, [old, function, y].into_iter().chain(inner)),

@@ -209,7 +209,7 @@ fn store_entry(
     }
     let value = deeper(cx, null_item(cx, dict.peek_values())?, rest, change)?;
     let keys = match Table::of(dict.peek_keys()) {
-        Some(keys) => super::rows_for(cx, keys, key)?.into(),
+        Some(keys) => structure::rows_for(cx, keys, key)?.into(),
         None => narrow(cx, &[key])?,
     };
     add_entries(cx, dict, keys, narrow(cx, &[owned::share(cx, value)])?)

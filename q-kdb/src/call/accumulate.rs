@@ -1,9 +1,7 @@
 //! Over and scan: converge, do, while, and folds of any rank.
 
 use super::map::{Aligned, collected, push};
-use super::rank::rank_of;
 use super::{apply, call, primitive_name, start};
-use crate::lower::truth;
 use crate::prelude::*;
 use crate::{catalog, math, structure};
 

@@ -1,6 +1,5 @@
 //! The iterators that map: each, case, each left, each right and each prior.
 
-use super::rank::rank_of;
 use super::{apply, call, is_atomic, primitive_name, start, values};
 use crate::prelude::*;
 use crate::{math, order, structure};

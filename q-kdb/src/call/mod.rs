@@ -1,15 +1,14 @@
 //! Applying any value to arguments.
+//!
+//! A number is a handle, and applying one may evaluate text, so `system::write` is a door upwards.
 
 mod accumulate;
 mod map;
-mod rank;
 mod trap;
 
 use std::sync::OnceLock;
 
 use q_core::raw::{Awaiting, Body, PlainBody};
-pub use rank::is_binary;
-use rank::{Rank, rank};
 pub use trap::trap;
 
 use crate::error::wrong_rank;
@@ -18,28 +17,6 @@ use crate::structure::{self, Reached};
 use crate::{catalog, names, system};
 
 pub static CATALOG: Catalog = Catalog::new(&[map::BUILTINS, accumulate::BUILTINS]);
-
-/// The operators that reach through lists to their atoms.
-const ATOMIC: &[&str] =
-    &["+", "-", "*", "%", "&", "|", "=", "<>", "<", "<=", ">", ">=", "^", "div", "mod"];
-
-/// Other primitives that run no script, and so give their result at once.
-const PURE: &[&str] = &[
-    ":", ",", "~", "#", "_", "count", "first", "last", "type", "enlist", "til", "reverse", "flip",
-    "neg", "not", "null", "abs", "floor", "sqrt", "where", "in", "sum", "min", "max", "string",
-];
-
-pub fn is_atomic(primitive: &str) -> bool {
-    ATOMIC.contains(&primitive)
-}
-
-pub fn is_pure(primitive: &str) -> bool {
-    is_atomic(primitive) || PURE.contains(&primitive)
-}
-
-pub fn primitive_name(cx: &Runtime, function: Value) -> Option<&'static str> {
-    Function::as_primitive(cx, function).map(|builtin| builtin.name)
-}
 
 /// The body of a function, if it is a [pure](is_pure) primitive that takes so many arguments.
 pub fn direct(cx: &Runtime, function: Value, count: usize) -> Option<PlainBody> {

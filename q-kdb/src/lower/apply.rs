@@ -254,7 +254,7 @@ impl Lowering<'_> {
         let arguments =
             [&[locals, self.constant(self.namespace)?], &self.uses(&operands)?[..]].concat();
         let body = self.builtin(
-            if query.is_update { &crate::structure::UPDATE_ANY } else { &query::SELECT },
+            if query.is_update { &crate::operators::UPDATE_ANY } else { &query::SELECT },
             arguments,
         )?;
         Ok(self.under(bindings, body))

@@ -22,7 +22,7 @@ pub(super) fn place_of(ast: &Ast, mut target: Id) -> Option<(Symbol, Vec<Id>)> {
 
 /// Whether an assignment through this operator may change the value in place.
 pub(super) fn appends(cx: &Runtime, operator: Option<Value>) -> bool {
-    operator.and_then(|operator| call::primitive_name(cx, operator)) == Some(",")
+    operator.and_then(|operator| primitive_name(cx, operator)) == Some(",")
 }
 
 impl Lowering<'_> {
@@ -118,9 +118,8 @@ impl Lowering<'_> {
     fn modified(&mut self, target: Operand, operator: Value, value: Operand) -> Result<Expr> {
         let mut bindings = Bindings::default();
         let is_arithmetic = |name: &&str| matches!(*name, "+" | "-" | "*" | "%" | "&" | "|");
-        let builtin = call::primitive_name(self.cx, operator)
-            .filter(is_arithmetic)
-            .and_then(catalog::builtin);
+        let builtin =
+            primitive_name(self.cx, operator).filter(is_arithmetic).and_then(catalog::builtin);
         let old = match target {
             Operand::Constant(cell) => {
                 let contents =

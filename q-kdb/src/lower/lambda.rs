@@ -5,20 +5,9 @@ use q_core::raw::{self, Clause, Parameters, Var};
 use super::apply::Operand;
 use super::assign::{appends, place_of};
 use super::pattern::names_in;
-use super::{Local, Lowering, Unit};
+use super::{Local, Lowering};
 use crate::prelude::*;
-use crate::syntax::{Id, Node};
-
-pub struct Definition {
-    /// The patterns in square brackets, if there are such.
-    pub signature: Option<Vec<Id>>,
-    pub body: Id,
-    pub text: List,
-    /// The keyword, if this is the library's definition of one.
-    pub keyword: Option<Symbol>,
-    /// What traces call it.
-    pub name: Option<Symbol>,
-}
+use crate::syntax::{Definition, Id, Node, Unit};
 
 pub fn lambda(cx: &mut Runtime, unit: Unit, definition: Definition) -> Result<Value> {
     let Definition { signature, body, text, keyword, name } = definition;

@@ -14,24 +14,17 @@ mod support;
 mod variable;
 
 use foldhash::HashMap;
-pub use lambda::{Definition, lambda};
+pub use lambda::lambda;
 use q_core::raw::{Expr, Global, Ir, Label, Source, Var};
-pub use support::truth;
 
 use crate::prelude::*;
-use crate::syntax::{Ast, Id, Node, parse_error};
-
-#[derive(Clone, Copy)]
-pub struct Unit<'a> {
-    pub ast: &'a Ast,
-    pub source: Option<Source>,
-}
+use crate::syntax::{Ast, Id, Node, Unit, parse_error};
 
 /// What a statement does with its value.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Outcome {
-    /// Shows it, unless it is an assignment's.
-    Shown,
+    /// Passes it to this builtin, unless it is an assignment's.
+    Shown(&'static Builtin),
     /// Gives it, unless it is an assignment's.
     Given,
     /// Gives it, whatever it is. `::` assigns, and defines no view.
@@ -75,8 +68,8 @@ pub fn statement(cx: &mut Runtime, unit: Unit, root: Id, outcome: Outcome) -> Re
     };
     let mut body = Vec::new();
     for (at, &step) in steps.iter().enumerate() {
-        let is_silent =
-            outcome != Outcome::Expression && matches!(unit.ast.node(step), Node::Assign(_));
+        let is_silent = !matches!(outcome, Outcome::Expression)
+            && matches!(unit.ast.node(step), Node::Assign(_));
         if is_silent && let Some(view) = lowering.view(step)? {
             body.extend([view, lowering.constant(IDENTITY)?]);
         } else if is_silent || at + 1 < steps.len() {
@@ -88,9 +81,9 @@ pub fn statement(cx: &mut Runtime, unit: Unit, root: Id, outcome: Outcome) -> Re
     let Lowering { cx, mut ir, exit, .. } = lowering;
     let body = ir.seq(body);
     let mut body = ir.block(exit, body);
-    if outcome == Outcome::Shown {
+    if let Outcome::Shown(show) = outcome {
         ir.at(unit.ast.span(root));
-        body = ir.call_builtin(cx, &crate::system::PRINT, [body])?;
+        body = ir.call_builtin(cx, show, [body])?;
     }
     cx.compile(ir, body).map(Value::from)
 }

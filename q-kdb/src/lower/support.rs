@@ -5,15 +5,6 @@ use q_core::raw::{Kind, Kinds, Prim};
 use crate::prelude::*;
 use crate::{call, math, names, structure};
 
-/// Whether a condition holds. It must be an atom, and is false if it is zero.
-pub fn truth(cx: &Runtime, condition: Value) -> Result<bool> {
-    match Atom::of(condition) {
-        Some(Atom::Whole(_, n)) => Ok(n != 0),
-        Some(Atom::Float(_, x)) => Ok(x != 0.0),
-        _ => Err(wrong_type(cx, "a boolean or a number as the condition", condition)),
-    }
-}
-
 #[builtin(name = "%holds", prim = Prim::Is(Kinds::of(&[Kind::True]), Kinds::of(&[Kind::True, Kind::False]).complement()))]
 pub fn holds(cx: &Runtime, condition: Value) -> Result<bool> {
     truth(cx, condition)
@@ -91,7 +82,7 @@ pub fn signal_name(cx: &Runtime, name: Value) -> Result<Value> {
 pub fn peek_keys(cx: &mut Runtime, x: Value) -> Result<Value> {
     match Dict::of(x) {
         Some(dict) => Ok(dict.peek_keys()),
-        None => structure::key(cx, x),
+        None => crate::operators::key(cx, x),
     }
 }
 
@@ -119,7 +110,7 @@ pub fn old_value(cx: &mut Runtime, contents: Value, operator: Value, y: Value) -
     if !names::is_unbound(cx, contents)? {
         return names::settle(cx, contents);
     }
-    Ok(match call::primitive_name(cx, operator) {
+    Ok(match primitive_name(cx, operator) {
         Some("+" | "-") => Value::FALSE,
         Some("*" | "%") => Value::TRUE,
         _ => y,

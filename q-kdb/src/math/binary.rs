@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::lanes::{Flat, combine, is_numeric};
 use super::operation::{Op, Plan};
 use super::{loops, reach};
+use crate::lanes::{Flat, combine};
 use crate::prelude::*;
-use crate::text::calendar::is_duration;
+use crate::value::calendar::is_duration;
 use crate::{order, text};
 
 /// The operation on any two values. A list that it gives is new.
@@ -118,8 +118,8 @@ fn on_names(cx: &Runtime, op: Op, x: Flat, y: Flat) -> Result<Value> {
             Ok(if a == b { Ordering::Equal } else { Ordering::Less })
         }),
         _ => compared(cx, op, len, [x, y], |a: Value, b| {
-            let spelling = |name: Value| name.as_symbol().map(|name| text::spelling(cx, name));
-            Ok(spelling(a).transpose()?.cmp(&spelling(b).transpose()?))
+            let spelt = |name: Value| name.as_symbol().map(|name| spelling(cx, name));
+            Ok(spelt(a).transpose()?.cmp(&spelt(b).transpose()?))
         }),
     };
     made.map(Value::from)

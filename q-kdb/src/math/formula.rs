@@ -2,9 +2,9 @@
 
 use q_core::raw::kernel::{self, CHUNK};
 
-use super::lanes::{Flat, Lane, Reader, to_float};
 use super::loops;
 use super::operation::Op;
+use crate::lanes::{Flat, Lane, Reader, to_float};
 use crate::prelude::*;
 
 /// A part of a formula, with the chunk of it that was computed last.

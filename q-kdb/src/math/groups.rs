@@ -2,11 +2,11 @@
 
 use q_core::raw::kernel::CHUNK;
 
-use super::lanes::{Flat, Lane, is_numeric, visit};
 use super::operation::Op;
 use super::statistics::{degrees_of_freedom, weighted_mean, weighted_sum};
 use super::totals::{Total, result_type, truths};
 use super::unary::sqrt;
+use crate::lanes::{Flat, Lane, visit};
 use crate::prelude::*;
 
 /// An aggregate, by its keyword, of each group of the vectors' items, if there is a kernel for

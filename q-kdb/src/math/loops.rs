@@ -6,7 +6,6 @@ use std::cmp::Ordering;
 
 use q_core::raw::kernel::{Binary, binary_floats, zip};
 
-use super::lanes::bounds;
 use super::operation::Op;
 use crate::prelude::*;
 

@@ -3,7 +3,6 @@
 use q_core::raw::kernel::ELEMENTS_PER_STEP;
 
 use crate::prelude::*;
-use crate::structure::collect;
 
 pub const BUILTINS: &[Builtin] = &[PRODUCT, INV, LSQ];
 

@@ -3,7 +3,6 @@
 mod binary;
 mod formula;
 mod groups;
-mod lanes;
 mod loops;
 mod matrix;
 mod moving;
@@ -19,10 +18,8 @@ mod unary;
 
 pub use formula::FORMULA;
 pub use groups::aggregate_groups;
-pub use lanes::{Flat, Lane, each, infinity, is_numeric, transform};
 pub use matrix::product;
 pub use random::roll;
-pub use reach::{leaves, parts};
 pub use running::{fold, prior, scan};
 pub use selection::{choose, compress, selected};
 

@@ -4,14 +4,13 @@ use std::cell::Cell;
 use std::convert::Infallible;
 
 use super::binary::binary;
-use super::lanes::{Flat, Lane, combine, transform};
 use super::operation::Op;
 use super::running::down_columns;
 use super::statistics::{are_present, as_floats};
 use super::totals::{Total, result_type};
 use super::unary::sqrt;
+use crate::lanes::{Flat, Lane, combine, transform};
 use crate::prelude::*;
-use crate::structure::collect;
 
 pub const BUILTINS: &[Builtin] = &[MSUM, MCOUNT, MAVG, MDEV, MMIN, MMAX, EMA];
 

@@ -1,7 +1,7 @@
 //! The atomic operations of two operands, and the types that they work in and give.
 
 use crate::prelude::*;
-use crate::text::calendar::is_duration;
+use crate::value::calendar::is_duration;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Op {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use q_core::raw::number::Generator;
 
-use super::lanes::Lane;
+use crate::lanes::Lane;
 use crate::prelude::*;
 use crate::state::settings_mut;
 

@@ -1,38 +1,12 @@
 //! How atomic functions reach through general lists, dictionaries and tables.
 
 use super::binary::{binary, cast};
-use super::lanes::{Flat, is_numeric};
 use super::operation::Op;
 use super::unary::neg;
+use crate::lanes::Flat;
 use crate::order;
 use crate::prelude::*;
-use crate::structure::{self, collect};
-
-/// A value of the same shape, with what `leaf` makes of each atom, vector and function.
-#[inline]
-pub fn leaves(cx: &Runtime, x: Value, leaf: &dyn Fn(Value) -> Result<Value>) -> Result<Value> {
-    match Form::of(x) {
-        Form::List(list) if list.ty() != Type::Mixed => leaf(x),
-        Form::Atom(_) | Form::Other => leaf(x),
-        _ => parts(cx, x, &mut |part| leaves(cx, part, leaf)),
-    }
-}
-
-/// Changes a dictionary's values all at once, each column of a table, or each item of a list.
-pub fn parts(
-    cx: &Runtime,
-    x: Value,
-    change: &mut dyn FnMut(Value) -> Result<Value>,
-) -> Result<Value> {
-    match Form::of(x) {
-        Form::Dict(dict) => {
-            let values = cx.deeper(|| change(dict.peek_values()))?;
-            Dict::new(cx, dict.keys(cx), values).map(Value::from)
-        }
-        Form::Table(table) => table.derive(cx, change).map(Value::from),
-        _ => collect(cx, count(x), |at| change(item(cx, x, at)?)),
-    }
-}
+use crate::structure;
 
 /// An operation on two values, of which one at least is no plain atom or vector.
 pub fn pairs(cx: &Runtime, op: Op, x: Value, y: Value) -> Result<Value> {

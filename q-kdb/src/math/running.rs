@@ -1,14 +1,13 @@
 //! Kernels for the operators under over, scan and prior, and `differ`.
 
 use super::binary::{binary, spread};
-use super::lanes::{Flat, Lane, each, is_numeric, transform};
 use super::operation::Op;
-use super::reach::parts;
 use super::selection::count_true;
 use super::totals::{Total, accumulate, result_type, total};
 use super::unary::is_null;
+use crate::lanes::{Flat, Lane, each, transform};
 use crate::prelude::*;
-use crate::structure::{self, collect};
+use crate::structure;
 
 pub const BUILTINS: &[Builtin] = &[DIFFER];
 

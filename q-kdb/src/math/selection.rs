@@ -3,10 +3,9 @@
 use q_core::raw::kernel::{CHUNK, ELEMENTS_PER_STEP, count_flags, flag_positions, keep_flagged};
 
 use super::binary::{cast, spread};
-use super::lanes::{Flat, is_numeric, visit, visit_long_runs};
 use super::operation::Op;
+use crate::lanes::{Flat, visit, visit_long_runs};
 use crate::prelude::*;
-use crate::structure::collect;
 
 pub const BUILTINS: &[Builtin] = &[WHERE_OF];
 

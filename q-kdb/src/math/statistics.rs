@@ -3,11 +3,10 @@
 use q_core::raw::kernel::reduce;
 
 use super::binary::binary;
-use super::lanes::{Flat, visit};
 use super::operation::Op;
-use super::reach::parts;
 use super::totals::{Total, by_column, sum};
 use super::unary::{is_null, not, sqrt};
+use crate::lanes::{Flat, visit};
 use crate::order;
 use crate::prelude::*;
 

@@ -3,12 +3,11 @@
 use q_core::raw::kernel::reduce;
 
 use super::binary::binary;
-use super::lanes::{Flat, Lane, bounds, visit_long_runs};
 use super::loops;
 use super::operation::{Op, total_type};
 use super::selection::count_true;
+use crate::lanes::{Flat, Lane, visit_long_runs};
 use crate::prelude::*;
-use crate::structure::collect;
 
 pub const BUILTINS: &[Builtin] = &[SUM, PRD, MIN, MAX, ALL, ANY];
 

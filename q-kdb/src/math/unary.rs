@@ -4,9 +4,8 @@ use q_core::raw::Prim;
 use q_core::raw::kernel::{self, Unary, unary_floats, unary_integers};
 
 use super::binary::binary;
-use super::lanes::{Flat, each, transform};
 use super::operation::{Op, total_type};
-use super::reach::leaves;
+use crate::lanes::{Flat, each, transform};
 use crate::prelude::*;
 
 pub const BUILTINS: &[Builtin] = &[

@@ -3,9 +3,9 @@
 
 use q_core::raw::{Class, nearest};
 
-use super::{Variable, namespace, view::View};
+use super::{Variable, environment, namespace, view::View};
 use crate::prelude::*;
-use crate::{catalog, structure, system, text, translate};
+use crate::{catalog, structure, text, translate};
 
 static ABSENT: Class = Class::deferred("unbound name");
 
@@ -49,7 +49,7 @@ pub fn find(cx: &Runtime, mark: Value, name: Symbol) -> Result<Option<Value>> {
     }
     let text = name_text(cx, name)?;
     if let Some(member) = text.strip_prefix(".z.") {
-        return system::environment(cx, member);
+        return environment::member(cx, member);
     }
     let whole = match (holder(cx, name)?, text.split_once('.')) {
         (Some((variable, path)), _) => variable.peek(cx)?.map(|whole| (whole, path)),
@@ -74,7 +74,7 @@ pub fn read(cx: &mut Runtime, mark: Value) -> Result<Value> {
         let follow = cx.builtin(&FOLLOW_PATH)?.into();
         let follow = Function::projection(cx, follow, &[GAP, path.into()])?;
         let both = Function::composition(cx, follow, cx.builtin(&super::SETTLE)?.into())?;
-        return crate::call::apply(cx, both, &[view.contents()]);
+        return cx.tail_call(both, [view.contents()]);
     }
     let text = name.name(cx).into_owned();
     let own = text.strip_prefix(".q.").unwrap_or(&text);
@@ -112,9 +112,7 @@ fn follow(cx: &Runtime, mut value: Value, path: Symbol) -> Result<Option<Value>>
         cx.charge(1)?;
         let name = cx.intern(key)?;
         let part = match Form::of(value) {
-            Form::Dict(dict) if dict.is_keyed_table() => {
-                structure::unkeyed(cx, value)?.0.named(cx, name)?
-            }
+            Form::Dict(dict) if dict.is_keyed_table() => unkeyed(cx, value)?.0.named(cx, name)?,
             Form::Dict(_) | Form::Table(_) => structure::peek(cx, value, name.into())?,
             Form::Atom(Atom::Enum(table, _)) => linked(cx, table, name, value)?,
             Form::List(list) if let Some(table) = list.domain() => linked(cx, table, name, value)?,
@@ -131,7 +129,7 @@ fn linked(cx: &Runtime, table: Symbol, column: Symbol, key: Value) -> Result<Opt
     let Some(table) = super::get(cx, table)?.filter(|table| is_table(*table)) else {
         return Ok(None);
     };
-    let Some(column) = structure::unkeyed(cx, table)?.0.named(cx, column)? else { return Ok(None) };
+    let Some(column) = unkeyed(cx, table)?.0.named(cx, column)? else { return Ok(None) };
     match Form::of(key) {
         Form::Atom(Atom::Enum(_, row)) => item(cx, column, row as usize),
         _ => gather(cx, column, &List::expect(cx, key)?.wholes(cx)?),

@@ -4,6 +4,7 @@
 //! to [`settle`]: a namespace, a view, or the mark of a name that has not been assigned.
 
 mod absent;
+mod environment;
 mod namespace;
 mod view;
 
@@ -256,7 +257,7 @@ pub fn read(cx: &mut Runtime, name: Symbol) -> Result<Value> {
 
 /// The items that an enumeration's positions refer to: a list, or a keyed table's keys. They may be
 /// owned, and must not be kept.
-pub fn domain(cx: &Runtime, name: Symbol) -> Result<Value> {
+pub fn domain_items(cx: &Runtime, name: Symbol) -> Result<Value> {
     cx.charge(1)?;
     let value = peek(cx, name)?.ok_or_else(|| absent::unbound(cx, name))?;
     match Dict::of(value)

@@ -4,9 +4,8 @@ use std::cmp::Ordering;
 
 use super::compare::{compare, order_key};
 use super::{classify, depth, grade};
-use crate::math::{Flat, Lane, is_numeric, leaves, parts, transform};
+use crate::lanes::{Flat, Lane, transform};
 use crate::prelude::*;
-use crate::structure::{self, collect};
 
 pub const BUILTINS: &[Builtin] = &[BIN, BINR];
 
@@ -55,7 +54,7 @@ impl Side {
 fn search(cx: &Runtime, side: Side, x: Value, y: Value) -> Result<Value> {
     match Form::of(x) {
         Form::Dict(dict) => {
-            structure::index(cx, dict.keys(cx), search(cx, side, dict.peek_values(), y)?)
+            super::index(cx, dict.keys(cx), search(cx, side, dict.peek_values(), y)?)
         }
         Form::Table(table) => in_table(cx, side, table, y),
         Form::List(list) if list.ty() == Type::Mixed => in_general(cx, side, list, y),
@@ -164,7 +163,7 @@ fn is_list_of_rows(cx: &Runtime, table: Table, y: List) -> Result<bool> {
 /// Sorts the rows of both tables together, so that each one sought follows its answer.
 fn sweep(cx: &Runtime, side: Side, table: Table, sought: Table) -> Result<List> {
     let (len, width) = (table.len(), table.width());
-    let both = Table::expect(cx, structure::join(cx, table.into(), sought.into())?)?;
+    let both = Table::expect(cx, super::join(cx, table.into(), sought.into())?)?;
     let leading = Vec::from_iter((0..width.saturating_sub(1)).map(|at| both.column(cx, at)));
     let names = List::expect(cx, slice(cx, both.names().into(), 0..leading.len())?)?;
     let classes = (width > 1).then(|| classify(cx, Table::new(cx, names, &leading)?.into()));

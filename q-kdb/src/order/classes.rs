@@ -8,7 +8,6 @@ use q_core::raw::{ElementType, Meter, Storage};
 use super::index::{Beside, Index, checked_count, map_for};
 use super::words::{WORDS_PER_STEP, each_chunk, is_exact};
 use crate::prelude::*;
-use crate::structure;
 
 pub const BUILTINS: &[Builtin] = &[DISTINCT, GROUP];
 
@@ -52,7 +51,7 @@ fn group(cx: &Runtime, x: Value) -> Result<Value> {
     let places = List::tabulate(cx, Type::Mixed, classes.firsts.len(), |class| {
         meter.reserve(size_of_val(members.of(class)))?;
         let positions = List::from_slice(cx, Type::Long, members.of(class))?.into();
-        Dict::of(x).map_or(Ok(positions), |dict| structure::index(cx, dict.keys(cx), positions))
+        Dict::of(x).map_or(Ok(positions), |dict| super::index(cx, dict.keys(cx), positions))
     })?;
     Dict::new(cx, gather(cx, items, &classes.firsts)?, places).map(Value::from)
 }

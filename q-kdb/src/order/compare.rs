@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use q_core::raw::kernel::{CHUNK, ELEMENTS_PER_STEP, float_key};
 
 use crate::prelude::*;
-use crate::text::spelling;
 
 /// Atoms come before lists, and each go by their type's number. Lists of one type are in the order
 /// of a dictionary's words. Functions of one type are all equal.

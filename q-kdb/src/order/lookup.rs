@@ -7,7 +7,6 @@ use q_core::raw::kernel::{ABSENT, ELEMENTS_PER_STEP};
 use super::compare;
 use super::index::{Index, Visit};
 use super::words::{are_comparable, atom_word, combine, holds, is_exact, peek, scan, word};
-use crate::names;
 use crate::prelude::*;
 
 /// A list up to this count is scanned for an item.
@@ -219,7 +218,7 @@ impl Lookup<'_> {
             _ if is_listlike(sought) => sought,
             _ => return Ok(sought),
         };
-        let (domain, list) = (names::domain(cx, name)?, plain(cx, list)?);
+        let (domain, list) = (domain_items(cx, name)?, plain(cx, list)?);
         let found = Lookup { whole: domain, is_keys: true, ..self }.positions(list)?;
         let (found, len) = (found.items::<i64>(cx), count(domain) as i64);
         let is_null = |at| peek(cx, list, at).map(|item| Atom::of(item).is_some_and(Atom::is_null));

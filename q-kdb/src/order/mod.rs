@@ -1,4 +1,7 @@
 //! Sorting, searching and grouping.
+//!
+//! Indexing and joining search for keys, and a search in turn indexes a dictionary's keys and joins
+//! tables to sort them together. So [`index()`] and [`join`] are doors upwards.
 
 mod attributes;
 mod bisect;
@@ -22,6 +25,7 @@ pub use search::*;
 pub use sort::{grade, ranks, sorted};
 
 use crate::prelude::*;
+use crate::structure::{index, join};
 
 pub static CATALOG: Catalog = Catalog::new(&[
     attributes::BUILTINS,

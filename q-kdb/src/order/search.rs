@@ -8,7 +8,6 @@ use q_core::raw::kernel::ABSENT;
 use super::lookup::Lookup;
 use super::words::{are_comparable, peek};
 use crate::prelude::*;
-use crate::structure;
 
 pub const BUILTINS: &[Builtin] = &[IS_IN];
 
@@ -34,7 +33,7 @@ fn is_in(cx: &Runtime, x: Value, y: Value) -> Result<Value> {
 /// `x?y`, for a list, a table or a dictionary.
 pub fn find(cx: &Runtime, x: Value, y: Value) -> Result<Value> {
     match Form::of(x) {
-        Form::Dict(dict) => structure::index(cx, dict.keys(cx), find(cx, dict.peek_values(), y)?),
+        Form::Dict(dict) => super::index(cx, dict.keys(cx), find(cx, dict.peek_values(), y)?),
         Form::List(_) | Form::Table(_) => Search::new(cx, x, false, Answer::Position).any(y),
         Form::Atom(_) | Form::Other => Err(wrong_type(cx, "a list to search", x)),
     }
@@ -147,7 +146,7 @@ impl<'a> Search<'a> {
         let found = match Form::of(y) {
             Form::Table(_) => return self.each(y),
             Form::Dict(dict) if dict.is_keyed_table() => {
-                return self.each(structure::unkeyed(cx, y)?.0.into());
+                return self.each(unkeyed(cx, y)?.0.into());
             }
             Form::Dict(_) => self.lookup.one(y)?,
             _ if is_cell && table.width() == 1 => self.lookup.row(table, &|_| Ok(y))?,

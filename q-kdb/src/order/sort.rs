@@ -8,9 +8,8 @@ use q_core::raw::kernel::{self, float_key, float_of_key, grade_integers, sort_in
 use super::attributes::marked_sorted;
 use super::classify;
 use super::compare::{compare, order_key};
-use crate::math::{Flat, each, is_numeric, transform};
+use crate::lanes::{Flat, each, transform};
 use crate::prelude::*;
-use crate::text::spelling;
 
 pub const BUILTINS: &[Builtin] = &[ASC, DESC, IASC, IDESC, RANK];
 

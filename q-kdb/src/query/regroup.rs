@@ -3,8 +3,8 @@
 use super::groups::{Groups, joined, push, pushed};
 use super::scope::apply;
 use super::tree::{is_aggregate, keep_items, keyword};
+use crate::math;
 use crate::prelude::*;
-use crate::{math, structure};
 
 pub const BUILTINS: &[Builtin] = &[FBY, UNGROUP];
 
@@ -49,7 +49,7 @@ async fn fby(cx: &mut Caller, work: Kept, by: Kept) -> Result<Value> {
 /// ```
 #[builtin(name = "ungroup")]
 fn ungroup(cx: &Runtime, table: Value) -> Result<Value> {
-    let (table, _) = structure::unkeyed(cx, table)?;
+    let (table, _) = unkeyed(cx, table)?;
     let nested = |column| List::of_type(column, Type::Mixed);
     let lists = Vec::from_iter(table.columns(cx).iter(cx).filter_map(nested));
     if lists.is_empty() || table.len() == 0 {

@@ -1,10 +1,10 @@
 //! What columns a table has.
 
 use super::scope::{referent, resolve};
+use crate::names;
 use crate::prelude::*;
-use crate::{names, structure};
 
-pub const BUILTINS: &[Builtin] = &[COLS, KEYS, META, IS_ANY_TABLE, UNKEYED, PICK];
+pub const BUILTINS: &[Builtin] = &[COLS, KEYS, META, IS_ANY_TABLE, WITHOUT_KEYS, PICK];
 
 /// The names of the columns of a table, or of the table that a symbol names. Keys come first.
 ///
@@ -17,7 +17,7 @@ async fn cols(cx: &mut Caller, table: Kept) -> Result<Value> {
     resolve(cx, table).await?;
     match super::select::named_entries(cx.get(table)) {
         Some(row) => Ok(row.keys(cx)),
-        None => Ok(structure::unkeyed(cx, cx.get(table))?.0.names().into()),
+        None => Ok(unkeyed(cx, cx.get(table))?.0.names().into()),
     }
 }
 
@@ -30,7 +30,7 @@ async fn cols(cx: &mut Caller, table: Kept) -> Result<Value> {
 #[builtin(name = "keys")]
 async fn keys(cx: &mut Caller, table: Kept) -> Result<Value> {
     resolve(cx, table).await?;
-    let (table, keys) = structure::unkeyed(cx, cx.get(table))?;
+    let (table, keys) = unkeyed(cx, cx.get(table))?;
     slice(cx, table.names().into(), 0..keys)
 }
 
@@ -47,7 +47,7 @@ async fn keys(cx: &mut Caller, table: Kept) -> Result<Value> {
 #[builtin(name = "meta")]
 async fn meta(cx: &mut Caller, table: Kept) -> Result<Value> {
     resolve(cx, table).await?;
-    let (table, _) = structure::unkeyed(cx, cx.get(table))?;
+    let (table, _) = unkeyed(cx, cx.get(table))?;
     let (width, column) = (table.width(), |at| List::of(table.column(cx, at)));
     let letters = List::tabulate(cx, Type::Char, width, |at| letter(cx, table.column(cx, at)))?;
     let referents = List::tabulate(cx, Type::Symbol, width, |at| {
@@ -61,7 +61,7 @@ async fn meta(cx: &mut Caller, table: Kept) -> Result<Value> {
         cx.intern(["c", "t", "f", "a"][at]).map(Value::from)
     })?;
     let columns = [table.names(), letters, referents, attributes].map(Value::from);
-    structure::keyed(cx, Table::new(cx, names, &columns)?, 1)
+    keyed(cx, Table::new(cx, names, &columns)?, 1)
 }
 
 fn letter(cx: &Runtime, column: Value) -> Result<u8> {
@@ -83,7 +83,7 @@ fn vector_letter(cx: &Runtime, list: List) -> Result<u8> {
     if names::get(cx, name)?.is_none() {
         return Ok(list.ty().letter());
     }
-    let domain = List::of(names::domain(cx, name)?);
+    let domain = List::of(domain_items(cx, name)?);
     domain.map_or(Ok(Type::Long.letter()), |domain| cx.deeper(|| letter(cx, domain.into())))
 }
 
@@ -100,8 +100,8 @@ fn is_any_table(value: Value) -> bool {
 
 /// `0!table`, for nothing but a table or a keyed table.
 #[builtin(name = ".lib.unkeyed")]
-fn unkeyed(cx: &Runtime, table: Value) -> Result<Value> {
-    Ok(structure::unkeyed(cx, table)?.0.into())
+fn without_keys(cx: &Runtime, table: Value) -> Result<Value> {
+    Ok(unkeyed(cx, table)?.0.into())
 }
 
 /// The simple table of the columns with these names. One that is missing signals its name.
@@ -112,7 +112,7 @@ fn pick(cx: &Runtime, names: Value, table: Value) -> Result<Value> {
         Form::List(list) if list.ty() == Type::Symbol => list,
         _ => return Err(wrong_type(cx, "the names of columns", names)),
     };
-    picked(cx, names, structure::unkeyed(cx, table)?.0).map(Value::from)
+    picked(cx, names, unkeyed(cx, table)?.0).map(Value::from)
 }
 
 pub fn picked(cx: &Runtime, names: List, table: Table) -> Result<Table> {

@@ -153,7 +153,7 @@ fn symbol_in(cx: &Runtime, name: Kept) -> Symbol {
 /// a time.
 fn field(cx: &Runtime, value: Value, name: Symbol) -> Result<Value> {
     let column = |table: Value| -> Result<Value> {
-        let (table, _) = structure::unkeyed(cx, table)?;
+        let (table, _) = unkeyed(cx, table)?;
         Ok(table.column(cx, table.require(cx, name)?))
     };
     match Form::of(value) {

@@ -6,8 +6,8 @@ use super::grouped::Grouped;
 use super::scope::{Scope, Variables, resolve};
 use super::tree::{Phrases, Tree, is_single, repeated, values};
 use crate::error::wrong_rank;
+use crate::order;
 use crate::prelude::*;
-use crate::{order, structure};
 
 /// `?[t;c;b;a]`, with perhaps a limit and an order, or `?[t;i;p]`. Names that are no columns are
 /// sought in `locals`, a dictionary or `::`, and then among the globals of `namespace`.
@@ -82,7 +82,7 @@ impl By {
 /// A dictionary of columns serves as their table, and the entries of any other as locals.
 fn scope_of(cx: &Runtime, variables: Variables, source: Value) -> Result<Scope> {
     let Some(dict) = named_entries(source) else {
-        return Ok(Scope::new(cx, variables, structure::unkeyed(cx, source)?.0));
+        return Ok(Scope::new(cx, variables, unkeyed(cx, source)?.0));
     };
     let columns = items_of(cx, dict.values(cx))?;
     if columns.iter().all(|&each| is_listlike(each) && count(each) == count(columns[0])) {
@@ -201,7 +201,7 @@ async fn arrange(cx: &mut Caller, source: Scope, result: Kept, order: Kept) -> R
 }
 
 fn sortable(cx: &Runtime, source: Scope, result: Value) -> Result<Table> {
-    let (own, keys) = structure::unkeyed(cx, result)?;
+    let (own, keys) = unkeyed(cx, result)?;
     let others = super::schema::without(cx, source.table(cx), own.names().items(cx))?;
     if keys > 0 || own.len() != source.len(cx) || others.width() == 0 {
         return Ok(own);

@@ -79,7 +79,7 @@ async fn change_table(
     source: Kept,
     [conditions, by, change]: [Kept; 3],
 ) -> Result<Value> {
-    let (scope, keys) = structure::unkeyed(cx, cx.get(source))
+    let (scope, keys) = unkeyed(cx, cx.get(source))
         .map(|(table, keys)| (Scope::new(cx, variables, table), keys))?;
     filter(cx, scope, conditions).await?;
     match deleted(cx, cx.get(change))? {
@@ -106,7 +106,7 @@ async fn change_table(
     }
     let changes = Table::expect(cx, phrases.assemble(cx, &values(cx, &columns))?)?;
     let table = changed(cx, scope, changes)?;
-    structure::keyed(cx, table, keys)
+    keyed(cx, table, keys)
 }
 
 /// The whole table, with new items at the scope's rows. A new column has nulls at the others.
@@ -123,7 +123,7 @@ fn changed(cx: &mut Runtime, scope: Scope, changes: Table) -> Result<Table> {
             (Some([]), Some(at)) => columns[at],
             (Some(rows), Some(at)) => {
                 let rows = rows.to_vec();
-                structure::replaced(cx, columns[at], &rows, items)?
+                crate::amend::replaced(cx, columns[at], &rows, items)?
             }
             (Some(rows), None) => scatter(cx, items, rows, table.len())?,
         };
@@ -162,5 +162,5 @@ fn delete_columns(cx: &Runtime, scope: Scope, keys: usize, names: &[Value]) -> R
     if let Some(key) = table.names().iter(cx).take(keys).find(|key| names.contains(key)) {
         return Err(domain(cx, "columns that are not keys", key));
     }
-    structure::keyed(cx, without(cx, table, names)?, keys)
+    keyed(cx, without(cx, table, names)?, keys)
 }

@@ -1,6 +1,6 @@
 //! Drop and cut: `_`.
 
-use super::{collect, integers_of, join, on_both_sides};
+use super::{integers_of, join, on_both_sides};
 use crate::prelude::*;
 
 pub const BUILTINS: &[Builtin] = &[DROP];

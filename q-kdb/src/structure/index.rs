@@ -1,6 +1,6 @@
 //! Indexing lists, dictionaries and tables, at any depth. What is indexed is only borrowed.
 
-use super::{collect, integers_of};
+use super::integers_of;
 use crate::order;
 use crate::prelude::*;
 

@@ -2,9 +2,8 @@
 
 use q_core::raw::Heap;
 
-use super::collect;
+use crate::order;
 use crate::prelude::*;
-use crate::{amend, order};
 
 pub const BUILTINS: &[Builtin] = &[JOIN];
 
@@ -28,11 +27,11 @@ pub fn join(cx: &Runtime, x: Value, y: Value) -> Result<Value> {
             merged(cx, &[a, b])
         }
         (Form::Dict(dict), _) if let Some((keys, _)) = dict.tables(cx) => {
-            let rows = amend::rows_for(cx, super::unkeyed(cx, x)?.0, y)?;
-            join(cx, x, super::keyed(cx, rows, keys.width())?)
+            let rows = super::rows_for(cx, unkeyed(cx, x)?.0, y)?;
+            join(cx, x, keyed(cx, rows, keys.width())?)
         }
         (Form::Table(table), Form::Dict(_)) => {
-            tables(cx, &[x, amend::rows_for(cx, table, y)?.into()])
+            tables(cx, &[x, super::rows_for(cx, table, y)?.into()])
         }
         (Form::List(list), Form::Dict(_)) if list.ty() == Type::Mixed => {
             lists(cx, &[x, narrow(cx, &[y])?])

@@ -1,7 +1,7 @@
 //! Keywords that measure, make and rearrange lists.
 
+use super::on_both_sides;
 use super::take::cycle;
-use super::{collect, on_both_sides};
 use crate::prelude::*;
 
 pub const BUILTINS: &[Builtin] = &[

@@ -1,6 +1,6 @@
 //! Take: `#`.
 
-use super::{collect, integers_of, on_both_sides};
+use super::{integers_of, on_both_sides};
 use crate::order;
 use crate::prelude::*;
 

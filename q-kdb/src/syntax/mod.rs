@@ -1,7 +1,7 @@
 //! From text to a syntax tree, and between that and the parse trees that scripts handle.
 //!
-//! Reading runs no script, so the tree holds plain values. A lambda is compiled as soon as it has
-//! been read, and stands in the tree as a constant.
+//! Reading runs no script, so the tree holds plain values. A lambda goes to the caller's
+//! [`Compile`] as soon as it has been read, and stands in the tree as a constant.
 
 mod expression;
 mod lexer;
@@ -11,7 +11,7 @@ mod tree;
 
 pub use lexer::{Lexer, Statement};
 pub use parser::{Parser, parse_error};
-use q_core::raw::Span;
+use q_core::raw::{Source, Span};
 
 use crate::prelude::*;
 
@@ -102,7 +102,7 @@ impl Ast {
         };
         cx.charge(1 + names.iter().map(|name| name.spelling().len().div_ceil(4)).sum::<usize>())?;
         cx.reserve(2 * (size_of_val(&self.nodes[..]) + self.query_names * size_of::<Symbol>()))?;
-        let is_quiet = |callee| self.primitive(cx, callee).is_some_and(crate::call::is_pure);
+        let is_quiet = |callee| self.primitive(cx, callee).is_some_and(is_pure);
         let mut effects = Effects {
             assigns: matches!(node, Node::Assign(_)),
             calls: matches!(node, Node::Assign(_) | Node::Query(_))
@@ -143,7 +143,7 @@ impl Ast {
 
     /// The name of the primitive that a node is.
     pub fn primitive(&self, cx: &Runtime, id: Id) -> Option<&'static str> {
-        crate::call::primitive_name(cx, self.constant(id)?)
+        primitive_name(cx, self.constant(id)?)
     }
 
     /// The arguments of a node that applies this primitive.
@@ -176,3 +176,25 @@ impl Node {
         first.into_iter().flatten().chain(others.iter().copied())
     }
 }
+
+/// A tree, and the text that it was read from.
+#[derive(Clone, Copy)]
+pub struct Unit<'a> {
+    pub ast: &'a Ast,
+    pub source: Option<Source>,
+}
+
+/// The parts of a lambda.
+pub struct Definition {
+    /// The patterns in square brackets, if there are such.
+    pub signature: Option<Vec<Id>>,
+    pub body: Id,
+    pub text: List,
+    /// The keyword, if this is the library's definition of one.
+    pub keyword: Option<Symbol>,
+    /// What traces call it.
+    pub name: Option<Symbol>,
+}
+
+/// What makes a lambda of its parts.
+pub type Compile = fn(&mut Runtime, Unit, Definition) -> Result<Value>;

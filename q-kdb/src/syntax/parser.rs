@@ -4,8 +4,7 @@ use q_core::raw::{Source, Span};
 
 use super::expression::{Class, Term};
 use super::lexer::Token;
-use super::{Ast, Control, Id, Node};
-use crate::lower::{self, Definition, Unit};
+use super::{Ast, Compile, Control, Definition, Id, Node, Unit};
 use crate::prelude::*;
 use crate::{catalog, names};
 
@@ -24,6 +23,7 @@ pub struct Parser<'a> {
     pub(super) at: usize,
     /// The library's name for the lambda that is being defined.
     keyword: Option<Symbol>,
+    compile: Compile,
 }
 
 impl AsRef<Runtime> for Parser<'_> {
@@ -33,8 +33,13 @@ impl AsRef<Runtime> for Parser<'_> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(cx: &'a mut Runtime, source: Source, tokens: &'a [(Token, Span)]) -> Parser<'a> {
-        Parser { cx, ast: Ast::default(), source, tokens, at: 0, keyword: None }
+    pub fn new(
+        cx: &'a mut Runtime,
+        source: Source,
+        tokens: &'a [(Token, Span)],
+        compile: Compile,
+    ) -> Parser<'a> {
+        Parser { cx, ast: Ast::default(), source, tokens, at: 0, keyword: None, compile }
     }
 
     /// All of the tokens, as one expression or a sequence.
@@ -43,14 +48,12 @@ impl<'a> Parser<'a> {
         if let [only] = all[..] { Ok(only) } else { self.add(Node::Sequence(all), self.span()) }
     }
 
-    /// The value of one of the library's definitions, which needs no code to run.
-    pub fn definition(&mut self, name: Symbol) -> Result<Value> {
+    /// The right side of one of the library's definitions.
+    pub fn definition(&mut self, name: Symbol) -> Result<Id> {
         // The name and the colon are known.
         self.at = 2;
         self.keyword = Some(name).filter(|_| self.peek() == Some(Token::Open(b'{')));
-        let value = self.statement()?;
-        lower::constant(self.cx, &self.ast, value)?
-            .ok_or_else(|| parse_error("this is no constant"))
+        self.statement()
     }
 
     pub(super) fn peek(&self) -> Option<Token> {
@@ -230,7 +233,7 @@ impl<'a> Parser<'a> {
             return self.add(Node::Name(name), span).map(Term::noun);
         };
         let id = self.constant(value, span)?;
-        let is_infix = !word.starts_with('.') && crate::call::is_binary(self.cx, value)?;
+        let is_infix = !word.starts_with('.') && is_binary(self.cx, value)?;
         if is_assigned && (!is_infix || !self.follows_target()) {
             return Err(self.placed(names::reserved(word), span));
         }
@@ -343,7 +346,7 @@ impl<'a> Parser<'a> {
         let name = keyword.or_else(|| self.assigned_name(open));
         let unit = Unit { ast: &ast, source: Some(self.source) };
         let lambda =
-            lower::lambda(self.cx, unit, Definition { signature, body, text, keyword, name })?;
+            (self.compile)(self.cx, unit, Definition { signature, body, text, keyword, name })?;
         self.constant(lambda, span)
     }
 

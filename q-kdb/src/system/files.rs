@@ -6,8 +6,10 @@ use q_core::raw::host::{Contents, Storing};
 
 use super::{failed, lines};
 use crate::prelude::*;
+use crate::text;
 
-pub const BUILTINS: &[Builtin] = &[READ0, READ1, HCOUNT, HDEL];
+pub const BUILTINS: &[Builtin] =
+    &[FILE_TEXT, FILE_BINARY, DYNAMIC_LOAD, READ0, READ1, HCOUNT, HDEL];
 
 pub(super) fn path_of(cx: &Runtime, file: Value) -> Result<String> {
     let name =
@@ -17,7 +19,7 @@ pub(super) fn path_of(cx: &Runtime, file: Value) -> Result<String> {
 }
 
 /// The bytes of a file, given as `` `:path `` or as `(file;offset;length)`.
-pub fn read_file(cx: &Runtime, file: Value) -> Result<Vec<u8>> {
+fn read_file(cx: &Runtime, file: Value) -> Result<Vec<u8>> {
     let parts = if List::of_type(file, Type::Mixed).is_some() && matches!(count(file), 2 | 3) {
         items_of(cx, file)?
     } else {
@@ -53,7 +55,7 @@ pub(super) fn make_parents(cx: &Runtime, path: &str) -> Result<()> {
 }
 
 /// Replaces a file's contents, making its directories.
-pub fn write_file(cx: &Runtime, file: Symbol, bytes: &[u8]) -> Result<()> {
+fn write_file(cx: &Runtime, file: Symbol, bytes: &[u8]) -> Result<()> {
     let path = path_of(cx, file.into())?;
     let write = || {
         make_parents(cx, &path)
@@ -110,4 +112,45 @@ fn hcount(cx: &Runtime, file: Value) -> Result<usize> {
 fn hdel(cx: &Runtime, file: Value) -> Result<Value> {
     let path = path_of(cx, file)?;
     cx.system().remove_entry(&path, cx).map(|()| file).map_err(|error| failed(error, &path))
+}
+
+/// Makes, writes and reads lines of text. `delimiter 0: table` makes them, and `file 0: lines`
+/// writes them. `(types;delimiter) 0: source` reads a file or lines as columns, or as a table if
+/// the delimiter is enlisted, and `(types;widths) 0: source` reads fields of fixed widths.
+/// `"S=;" 0: text` reads keys and values.
+///
+/// ```kdb
+/// q)("SJ";enlist ",") 0: "," 0: ([]fruit:`fig`lime;sold:3 12)
+/// fruit sold
+/// ----------
+/// fig   3
+/// lime  12
+/// ```
+#[builtin(name = "0:")]
+fn file_text(cx: &Runtime, x: Value, y: Value) -> Result<Value> {
+    match Form::of(x) {
+        Form::Atom(Atom::Symbol(file)) => {
+            write_file(cx, file, &text::joined(cx, y, b"\n")?).map(|()| x)
+        }
+        Form::Atom(Atom::Whole(Type::Char, delimiter)) => text::delimited(cx, delimiter as u8, y),
+        // One letter and a delimiter make a string of two.
+        Form::List(format) => match (format.ty(), format.len()) {
+            (Type::Mixed, _) | (Type::Char, 2) => text::columns(cx, format, y, read_file),
+            (Type::Char, _) => text::pairs(cx, format, y),
+            _ => Err(wrong_type(cx, "a format", x)),
+        },
+        _ => Err(wrong_type(cx, "a file, a delimiter or a format", x)),
+    }
+}
+
+/// Binary files are not built: it signals `'nyi`.
+#[builtin(name = "1:")]
+fn file_binary(_x: Value, _y: Value) -> Result<Value> {
+    Err(nyi("binary files"))
+}
+
+/// Native libraries are not built: it signals `'nyi`.
+#[builtin(name = "2:")]
+fn dynamic_load(_x: Value, _y: Value) -> Result<Value> {
+    Err(nyi("native libraries"))
 }

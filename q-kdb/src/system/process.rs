@@ -55,7 +55,7 @@ fn leave(cx: &mut Runtime, status: Value, _outcome: Value) -> Result<Value> {
 #[builtin(name = "getenv")]
 fn getenv(cx: &Runtime, name: Value) -> Result<Value> {
     if List::of_type(name, Type::Symbol).is_some() {
-        return crate::structure::collect(cx, count(name), |at| getenv(cx, item(cx, name, at)?));
+        return collect(cx, count(name), |at| getenv(cx, item(cx, name, at)?));
     }
     let value = cx.system().variable(&string_of(cx, name)?).map_err(|error| failed(error, "os"))?;
     List::text(cx, value.unwrap_or_default()).map(Value::from)

@@ -1,9 +1,8 @@
 //! Reaching through general lists, dictionaries and tables to the atoms and vectors in them.
 
-use crate::math;
 use crate::prelude::*;
 
-/// As [`math::leaves`], but an empty general list is a leaf too, since a cast gives it a type.
+/// As [`leaves`], but an empty general list is a leaf too, since a cast gives it a type.
 pub fn map_leaves(
     cx: &Runtime,
     x: Value,
@@ -12,6 +11,6 @@ pub fn map_leaves(
     match Form::of(x) {
         Form::List(list) if list.ty() != Type::Mixed || list.is_empty() => change(x),
         Form::Atom(_) | Form::Other => change(x),
-        _ => math::parts(cx, x, &mut |part| map_leaves(cx, part, change)),
+        _ => parts(cx, x, &mut |part| map_leaves(cx, part, change)),
     }
 }

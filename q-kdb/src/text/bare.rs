@@ -2,9 +2,8 @@
 
 use std::io::Write;
 
-use super::calendar::{self, Civil, DAY, HOUR, MILLISECOND, MINUTE, SECOND};
-use crate::math::infinity;
 use crate::prelude::*;
+use crate::value::calendar::{Civil, DAY, HOUR, MILLISECOND, MINUTE, SECOND};
 
 /// The marks in a date, and between it and a time.
 #[derive(Clone, Copy)]

@@ -1,7 +1,5 @@
 //! Strings as slices of bytes, and text that is built from them.
 
-use std::borrow::Cow;
-
 use crate::prelude::*;
 
 /// The bytes of a string or a character. `()` counts as an empty string.
@@ -35,14 +33,6 @@ pub fn as_bytes(cx: &Runtime, value: Value, ty: Type) -> Option<&[u8]> {
         Form::Atom(Atom::Whole(own, n)) if own == ty => Some(&EVERY_BYTE[n as usize..][..1]),
         _ => None,
     }
-}
-
-/// The bytes of a symbol, paid for as one pass over them.
-pub fn spelling(cx: &Runtime, name: Symbol) -> Result<Cow<'_, [u8]>> {
-    let bytes = symbol_bytes(cx, name);
-    // Beyond ASCII, they were made a character at a time.
-    let per_step = if matches!(bytes, Cow::Borrowed(_)) { 64 } else { 4 };
-    cx.charge(1 + bytes.len() / per_step).map(|()| bytes)
 }
 
 pub fn text(cx: &Runtime, bytes: &[u8]) -> Result<Value> {

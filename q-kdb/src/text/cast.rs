@@ -4,9 +4,8 @@
 
 use q_core::raw::kernel::CHUNK;
 
-use super::calendar::{self, Civil, DAY, HOUR, MINUTE, SECOND, is_duration, unit};
-use crate::math::infinity;
 use crate::prelude::*;
+use crate::value::calendar::{Civil, DAY, HOUR, MINUTE, SECOND, is_duration, unit};
 
 /// What a cast gives.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,7 +5,6 @@ use super::bytes::{as_text, expect_text};
 use super::cast::{Target, cast};
 use super::parse::{Items, atom_or_null};
 use crate::prelude::*;
-use crate::structure::collect;
 
 #[derive(Clone, Copy)]
 enum Conversion {

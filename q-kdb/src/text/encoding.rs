@@ -10,7 +10,6 @@ use super::atomic::map_leaves;
 use super::bare;
 use super::bytes::{expect_bytes, text};
 use crate::prelude::*;
-use crate::structure::collect;
 
 pub const BUILTINS: &[Builtin] = &[MD5, SHA1, BTOA, ATOB, FIXED];
 

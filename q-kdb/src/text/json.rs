@@ -69,9 +69,7 @@ impl Writer<'_> {
                 self.enclosed(b"[]", list.len(), &|json, at| json.value(list.item(cx, at)))
             }
             Form::Table(table) => self.table(table),
-            Form::Dict(dict) if dict.is_keyed_table() => {
-                self.table(crate::structure::unkeyed(cx, value)?.0)
-            }
+            Form::Dict(dict) if dict.is_keyed_table() => self.table(unkeyed(cx, value)?.0),
             Form::Dict(dict) => self.object(dict.keys(cx), &|at| item(cx, value, at)),
             Form::Other if value == IDENTITY => self.word("null"),
             Form::Other => self.string(&super::one_line(cx, value)?),

@@ -6,18 +6,26 @@ use super::bytes::{as_text, expect_text, joined, lines};
 use super::fields::Fields;
 use super::parse::{Items, without_blanks};
 use crate::prelude::*;
-use crate::structure::collect;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// `(types;delimiter) 0: source` or `(types;widths) 0: source`. A third item is ignored, since
 /// quotes may always hold line ends.
-pub fn columns(cx: &Runtime, format: List, source: Value) -> Result<Value> {
+pub fn columns(
+    cx: &Runtime,
+    format: List,
+    source: Value,
+    read_file: fn(&Runtime, Value) -> Result<Vec<u8>>,
+) -> Result<Value> {
     if !(2..=3).contains(&format.len()) {
         return Err(wrong_length(2, format.len()));
     }
     let (mut columns, layout) = (Columns::new(cx, format.item(cx, 0))?, format.item(cx, 1));
-    let all = source_text(cx, source)?;
+    let all: Cow<[u8]> = match as_text(cx, source) {
+        Some(text) => text.into(),
+        None if is_file(cx, source) => read_file(cx, source)?.into(),
+        None => joined(cx, source, b"\n")?.into(),
+    };
     let mut text = all.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&all);
     // In a list of lines of one field each, an empty one is a null.
     if is_file(cx, source) || columns.0.len() > 1 {
@@ -73,14 +81,6 @@ pub fn pairs(cx: &Runtime, format: List, source: Value) -> Result<Value> {
 fn is_file(cx: &Runtime, source: Value) -> bool {
     let first = List::of(source).and_then(|list| list.iter(cx).next());
     first.unwrap_or(source).as_symbol().is_some()
-}
-
-fn source_text(cx: &Runtime, source: Value) -> Result<Cow<'_, [u8]>> {
-    match as_text(cx, source) {
-        Some(text) => Ok(text.into()),
-        None if is_file(cx, source) => crate::system::read_file(cx, source).map(Cow::from),
-        None => joined(cx, source, b"\n").map(Cow::from),
-    }
 }
 
 /// The type that a letter asks for. `*` keeps the text, in a general list.

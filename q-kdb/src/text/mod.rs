@@ -3,13 +3,12 @@
 mod atomic;
 mod bare;
 mod bytes;
-pub mod calendar;
 mod cast;
 mod console;
 mod convert;
+mod delimited;
 mod encoding;
 mod fields;
-mod file_text;
 mod json;
 mod line;
 mod literal;
@@ -23,11 +22,13 @@ mod split;
 mod strings;
 mod zone;
 
-pub use bytes::spelling;
+pub use bytes::{joined, lines};
 pub use console::console;
 pub use convert::{convert, names_conversion, temporal_part};
+pub use delimited::delimited;
 pub use line::{brief, one_line};
 pub use literal::number_literal;
+pub use load::{columns, pairs};
 pub use readable::readable;
 
 use crate::prelude::*;
@@ -35,7 +36,6 @@ use crate::prelude::*;
 pub static CATALOG: Catalog = Catalog::new(&[
     console::BUILTINS,
     encoding::BUILTINS,
-    file_text::BUILTINS,
     json::BUILTINS,
     pattern::BUILTINS,
     split::BUILTINS,

@@ -1,7 +1,7 @@
 //! Reading dates and times, in the many ways that people write them.
 
-use super::calendar::{Civil, DAY, HOUR, MINUTE, SECOND, UNIX_DAYS};
 use super::parse::{natural, signed};
+use crate::value::calendar::{Civil, DAY, HOUR, MINUTE, SECOND, UNIX_DAYS};
 
 const MONTHS: [&str; 12] = [
     "january",

@@ -1,7 +1,6 @@
 //! Reading one atom from text, for `"J"$`, `0:` and literals alike.
 
 use super::moment;
-use crate::math::infinity;
 use crate::prelude::*;
 
 /// The atom that text spells, or else the type's null. Blanks around it are ignored.
@@ -38,7 +37,7 @@ pub fn atom(ty: Type, text: &[u8], day_first: bool) -> Option<Atom> {
         Type::Timestamp => moment::timestamp(text, day_first)?,
         Type::Month => moment::month(text, day_first)?,
         Type::Date => moment::date(text, day_first)?,
-        _ => moment::duration(text)?.div_euclid(super::calendar::unit(ty)),
+        _ => moment::duration(text)?.div_euclid(calendar::unit(ty)),
     };
     (number.checked_abs()? <= infinity(ty)).then_some(Atom::Whole(ty, number))
 }

@@ -5,9 +5,8 @@
 
 use memchr::memmem;
 
-use super::bytes::{as_text, expect_text, extend, spelling, text};
+use super::bytes::{as_text, expect_text, extend, text};
 use crate::prelude::*;
-use crate::structure::collect;
 
 pub const BUILTINS: &[Builtin] = &[LIKE, SS, PIECES, REPLACE];
 

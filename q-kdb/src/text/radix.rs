@@ -2,7 +2,6 @@
 
 use super::atomic::map_leaves;
 use crate::prelude::*;
-use crate::structure::collect;
 
 /// A base, a digit or a number. Integers wrap, and a float among them makes the result one.
 #[derive(Clone, Copy)]

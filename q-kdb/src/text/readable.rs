@@ -1,7 +1,7 @@
 //! Any value as source that gives it back, whatever `\P` is. The one-line form is k, and does not.
 
 use super::bytes::extend;
-use super::{number_literal, one_line, spelling};
+use super::{number_literal, one_line};
 use crate::prelude::*;
 
 /// Another dialect's object has no source, and nor has a symbol with blanks at its ends.

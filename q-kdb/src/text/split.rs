@@ -1,6 +1,6 @@
 //! `vs` and `sv`: taking strings, symbols and numbers apart, and putting them together.
 
-use super::bytes::{as_bytes, expect_bytes, extend, joined, lines, spelling, text};
+use super::bytes::{as_bytes, expect_bytes, extend, joined, lines, text};
 use super::pattern::find;
 use super::radix;
 use crate::prelude::*;

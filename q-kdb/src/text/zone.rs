@@ -1,10 +1,9 @@
 //! Local time and UTC.
 
 use super::atomic::map_leaves;
-use super::calendar::{self, DAY, SECOND, UNIX_DAYS};
 use super::cast::{Target, cast};
 use crate::prelude::*;
-use crate::structure::collect;
+use crate::value::calendar::{DAY, SECOND, UNIX_DAYS};
 
 pub const BUILTINS: &[Builtin] = &[LTIME, GTIME];
 

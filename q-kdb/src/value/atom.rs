@@ -231,3 +231,20 @@ pub fn symbol_bytes(heap: &Heap, symbol: Symbol) -> Cow<'_, [u8]> {
 pub fn integer_of(value: Value) -> Option<i64> {
     Atom::of(value)?.integer()
 }
+
+/// Whether a condition holds. It must be an atom, and is false if it is zero.
+pub fn truth(cx: &Runtime, condition: Value) -> q_core::raw::Result<bool> {
+    match Atom::of(condition) {
+        Some(Atom::Whole(_, n)) => Ok(n != 0),
+        Some(Atom::Float(_, x)) => Ok(x != 0.0),
+        _ => Err(crate::error::wrong_type(cx, "a boolean or a number as the condition", condition)),
+    }
+}
+
+/// The bytes of a symbol, paid for as one pass over them.
+pub fn spelling(cx: &Runtime, name: Symbol) -> q_core::raw::Result<Cow<'_, [u8]>> {
+    let bytes = symbol_bytes(cx, name);
+    // Beyond ASCII, they were made a character at a time.
+    let per_step = if matches!(bytes, Cow::Borrowed(_)) { 64 } else { 4 };
+    cx.charge(1 + bytes.len() / per_step).map(|()| bytes)
+}

@@ -5,7 +5,7 @@ use std::ops::Range;
 use q_core::raw::{Result, Runtime, Value, charge_pass};
 
 use super::{Atom, Dict, Form, Guid, IDENTITY, Item, Layout, List, NULL, Table, Type, Whole};
-use super::{by_width, holding, matches};
+use super::{by_width, domain_items, holding, matches};
 use crate::error::wrong_type;
 
 /// What `count` gives.
@@ -218,10 +218,10 @@ pub fn plain(cx: &Runtime, value: Value) -> Result<Value> {
     }
     match Form::of(value) {
         Form::Atom(Atom::Enum(name, at)) => {
-            cx.deeper(|| plain(cx, item(cx, crate::names::domain(cx, name)?, at as usize)?))
+            cx.deeper(|| plain(cx, item(cx, domain_items(cx, name)?, at as usize)?))
         }
         Form::List(list) if let Some(name) = list.domain() => {
-            cx.deeper(|| plain(cx, gather(cx, crate::names::domain(cx, name)?, list.items(cx))?))
+            cx.deeper(|| plain(cx, gather(cx, domain_items(cx, name)?, list.items(cx))?))
         }
         _ => Ok(value),
     }

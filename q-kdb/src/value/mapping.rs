@@ -3,7 +3,7 @@
 use q_core::raw::{Class, Heap, Object, Result, Runtime, Symbol, Value, charge_pass, name_text};
 
 use super::owned::{self, INDEX};
-use super::{Attribute, List, Type, count, is_listlike};
+use super::{Attribute, List, Type, count, is_listlike, slice};
 use crate::error::{signal, wrong_length, wrong_type};
 
 static DICT: Class = Class::new("dictionary");
@@ -226,4 +226,33 @@ impl Table {
     pub fn set_index(self, heap: &Heap, index: Value) {
         self.0.set(heap, INDEX, index);
     }
+}
+
+/// `0!x` for a table or a keyed table, with the number of its keys. Anything else is `'type`.
+pub fn unkeyed(cx: &Runtime, x: Value) -> Result<(Table, usize)> {
+    let Some((keys, values)) = Dict::of(x).and_then(|dict| dict.tables(cx)) else {
+        return Table::expect(cx, x).map(|table| (table, 0));
+    };
+    let names =
+        List::symbols(cx, &Vec::from_iter(keys.names().names(cx).chain(values.names().names(cx))))?;
+    let columns = [keys.columns(cx).items::<Value>(cx), values.columns(cx).items(cx)].concat();
+    Ok((Table::new(cx, names, &columns)?, keys.width()))
+}
+
+/// `keys!table`
+pub fn keyed(cx: &Runtime, table: Table, keys: usize) -> Result<Value> {
+    if keys == 0 {
+        return Ok(table.into());
+    }
+    if keys >= table.width() {
+        return Err(signal(
+            "length",
+            format!("a table of {} columns cannot have {keys} keys", table.width()),
+        ));
+    }
+    let side = |part: std::ops::Range<usize>| {
+        let names = List::expect(cx, slice(cx, table.names().into(), part.clone())?)?;
+        Table::new(cx, names, &table.columns(cx).items(cx)[part])
+    };
+    Dict::new(cx, side(0..keys)?, side(keys..table.width())?).map(Value::from)
 }

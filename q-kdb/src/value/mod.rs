@@ -3,9 +3,13 @@
 //! Booleans, longs, floats and symbols are the values that all dialects share, and `::` is the
 //! unspecified value. Lists, dictionaries and tables are objects that never change once a second
 //! reference to them exists; see [`owned`].
+//!
+//! Two doors lead up from here. An enumeration names the variable that holds its items, which
+//! [`domain_items`] reads; and a compound function is a procedure whose body is `call::COMPOUND`.
 
 mod atom;
-mod cost;
+pub mod calendar;
+mod each;
 mod equality;
 mod function;
 mod items;
@@ -13,21 +17,29 @@ mod list;
 mod mapping;
 mod memory;
 pub mod owned;
+mod primitive;
+mod rank;
 mod types;
 
-pub use atom::{Atom, Guid, NULL, Whole, char_atom, integer_of, symbol, symbol_bytes};
-pub use cost::{FEW_VALUES, holding};
+pub use atom::{
+    Atom, Guid, NULL, Whole, char_atom, integer_of, spelling, symbol, symbol_bytes, truth,
+};
+pub use each::{FEW_VALUES, collect, holding, leaves, parts, results, string_list};
 pub use equality::{is_close, matches, same};
 pub use function::{Adverb, Function, Lambda, glyph_of, name_of_glyph};
 pub use items::{
     count, gather, is_listlike, item, items_of, narrow, null_item, nulled, plain, slice,
 };
 pub use list::{Attribute, List};
-pub use mapping::{Dict, Table, is_table};
+pub use mapping::{Dict, Table, is_table, keyed, unkeyed};
 pub use memory::Item;
 pub(crate) use memory::by_width;
+pub use primitive::{is_atomic, is_pure, primitive_name};
 use q_core::raw::{Runtime, Value};
-pub use types::{Layout, Type};
+pub use rank::{Rank, is_binary, rank, rank_of};
+pub use types::{Layout, Type, bounds, infinity, is_numeric};
+
+pub use crate::names::domain_items;
 
 /// `::`
 pub const IDENTITY: Value = Value::UNSPECIFIED;

@@ -129,3 +129,26 @@ impl Type {
         (Type::Timestamp..=Type::Time).contains(&self)
     }
 }
+
+#[inline]
+pub fn is_numeric(ty: Type) -> bool {
+    !matches!(ty, Type::Mixed | Type::Guid | Type::Symbol | Type::Enum)
+}
+
+/// The least and the greatest number of a whole type, null aside.
+pub fn bounds(ty: Type) -> (i64, i64) {
+    match ty.layout() {
+        _ if ty == Type::Boolean => (0, 1),
+        Layout::U8 => (0, u8::MAX.into()),
+        _ => (-infinity(ty), infinity(ty)),
+    }
+}
+
+/// The `0W` of a whole type. One that has none never reaches this.
+pub fn infinity(ty: Type) -> i64 {
+    match ty.layout() {
+        Layout::I16 => i16::MAX.into(),
+        Layout::I32 => i32::MAX.into(),
+        _ => i64::MAX,
+    }
+}

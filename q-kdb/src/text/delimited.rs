@@ -1,60 +1,16 @@
-//! `0:`, and its forms that make text.
+//! The form of `0:` that makes lines of delimited fields.
 
 use super::bare::{self, Marks};
-use super::bytes::{as_text, extend, joined, text};
-use super::{line, load};
+use super::bytes::{as_text, extend, text};
+use super::line;
 use crate::prelude::*;
-use crate::structure::collect;
-
-pub const BUILTINS: &[Builtin] = &[FILE_TEXT, FILE_BINARY, DYNAMIC_LOAD];
-
-/// Makes, writes and reads lines of text. `delimiter 0: table` makes them, and `file 0: lines`
-/// writes them. `(types;delimiter) 0: source` reads a file or lines as columns, or as a table if
-/// the delimiter is enlisted, and `(types;widths) 0: source` reads fields of fixed widths.
-/// `"S=;" 0: text` reads keys and values.
-///
-/// ```kdb
-/// q)("SJ";enlist ",") 0: "," 0: ([]fruit:`fig`lime;sold:3 12)
-/// fruit sold
-/// ----------
-/// fig   3
-/// lime  12
-/// ```
-#[builtin(name = "0:")]
-fn file_text(cx: &Runtime, x: Value, y: Value) -> Result<Value> {
-    match Form::of(x) {
-        Form::Atom(Atom::Symbol(file)) => {
-            crate::system::write_file(cx, file, &joined(cx, y, b"\n")?).map(|()| x)
-        }
-        Form::Atom(Atom::Whole(Type::Char, delimiter)) => prepare(cx, delimiter as u8, y),
-        // One letter and a delimiter make a string of two.
-        Form::List(format) => match (format.ty(), format.len()) {
-            (Type::Mixed, _) | (Type::Char, 2) => load::columns(cx, format, y),
-            (Type::Char, _) => load::pairs(cx, format, y),
-            _ => Err(wrong_type(cx, "a format", x)),
-        },
-        _ => Err(wrong_type(cx, "a file, a delimiter or a format", x)),
-    }
-}
-
-/// Binary files are not built: it signals `'nyi`.
-#[builtin(name = "1:")]
-fn file_binary(_x: Value, _y: Value) -> Result<Value> {
-    Err(nyi("binary files"))
-}
-
-/// Native libraries are not built: it signals `'nyi`.
-#[builtin(name = "2:")]
-fn dynamic_load(_x: Value, _y: Value) -> Result<Value> {
-    Err(nyi("native libraries"))
-}
 
 /// The lines of a table, under its names, or of a list of columns.
-fn prepare(cx: &Runtime, delimiter: u8, y: Value) -> Result<Value> {
+pub fn delimited(cx: &Runtime, delimiter: u8, y: Value) -> Result<Value> {
     let (names, columns) = match List::of(y) {
         Some(columns) => (None, columns),
         None => {
-            let (table, _) = crate::structure::unkeyed(cx, y)?;
+            let (table, _) = unkeyed(cx, y)?;
             (Some(table.names()), table.columns(cx))
         }
     };

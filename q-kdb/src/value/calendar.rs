@@ -2,7 +2,7 @@
 //!
 //! A date may lie millions of years away, which is beyond the range of calendar crates.
 
-use crate::value::Type;
+use super::Type;
 
 /// Lengths of time, in nanoseconds.
 pub const MILLISECOND: i64 = 1_000_000;

@@ -4,15 +4,15 @@ use std::time::UNIX_EPOCH;
 
 use q_core::Allow;
 
-use super::strings;
+use crate::error::failed;
 use crate::prelude::*;
-use crate::text::calendar::{DAY, MILLISECOND, SECOND, UNIX_DAYS};
+use crate::value::calendar::{DAY, MILLISECOND, SECOND, UNIX_DAYS};
 
 /// The value of `.z.name`, unless it is a handler that only a script can set.
-pub fn environment(cx: &Runtime, name: &str) -> Result<Option<Value>> {
+pub fn member(cx: &Runtime, name: &str) -> Result<Option<Value>> {
     let arguments = &cx.system().arguments;
     let atom = match name {
-        "x" => return strings(cx, arguments.iter().skip(1)).map(Some),
+        "x" => return string_list(cx, arguments.iter().skip(1)).map(Some),
         "f" => Atom::Symbol(cx.intern(
             arguments.first().filter(|script| *script != "Q").map_or("", String::as_str),
         )?),
@@ -20,7 +20,7 @@ pub fn environment(cx: &Runtime, name: &str) -> Result<Option<Value>> {
         "o" => Atom::Symbol(cx.intern(if cfg!(target_os = "macos") { "m64" } else { "l64" })?),
         "i" => {
             let allowed = cx.system().require(Allow::ENV, "learn the number of the process");
-            allowed.map_err(|error| super::failed(error, "os"))?;
+            allowed.map_err(|error| failed(error, "os"))?;
             Atom::Whole(Type::Int, std::process::id().into())
         }
         "p" | "d" | "t" | "n" | "z" | "P" | "D" | "T" | "N" | "Z" => clock(cx, name.as_bytes()[0]),

@@ -1,10 +1,10 @@
-//! The operators with several meanings, which their arguments choose among.
+//! The operators, and `key`, with several meanings, which their arguments choose among.
 
-use super::keys::{enumerate, extend, keyed, link, unkeyed};
 use crate::prelude::*;
-use crate::{amend, call, catalog, lower, math, names, order, query, system, text};
+use crate::structure::{self, enumerate, link};
+use crate::{amend, call, catalog, math, names, order, query, system, text};
 
-pub const BUILTINS: &[Builtin] = &[AT, DOT, BANG, QUESTION, DOLLAR];
+pub static CATALOG: Catalog = Catalog::new(&[&[AT, DOT, BANG, QUESTION, DOLLAR, KEY]]);
 
 /// Applies a function to one argument, or indexes. With a function as a third argument it amends
 /// those items, in place if the first is a name; and if the first is a function, it traps errors.
@@ -185,7 +185,7 @@ fn dollar(cx: &Runtime, x: Value, y: Value, others: &[Value]) -> Result<Value> {
         let all = [&[x, y], others].concat();
         let (pairs, last) = all.as_chunks::<2>();
         for &[test, then] in pairs {
-            if lower::truth(cx, test)? {
+            if truth(cx, test)? {
                 return Ok(then);
             }
         }
@@ -203,5 +203,57 @@ fn dollar(cx: &Runtime, x: Value, y: Value, others: &[Value]) -> Result<Value> {
             math::product(cx, x, y)
         }
         _ => text::convert(cx, x, y),
+    }
+}
+
+/// `` `domain?items ``, which first adds those that are new to the domain.
+fn extend(cx: &mut Runtime, domain: Symbol, items: Value) -> Result<Value> {
+    let items = plain(cx, items)?;
+    let (all, variable) = (
+        if is_listlike(items) { items } else { narrow(cx, &[items])? },
+        names::Variable::named(cx, domain)?,
+    );
+    let known = variable.peek_to_change(cx)?.map_or_else(|| slice(cx, all, 0..0), Ok)?;
+    let new = amend::missing(cx, List::expect(cx, known)?.into(), all)?;
+    let extended = amend::append(cx, known, gather(cx, all, &new)?)?;
+    variable.set(cx, extended)?;
+    enumerate(cx, domain, items)
+}
+
+/// The keys of a dictionary or a namespace, the name of a vector's type or of an enumeration's
+/// domain, or the files in a directory. Of the name of a variable or a file it gives that name,
+/// or `()` if there is none.
+///
+/// ```kdb
+/// q)key `a`b!1 2
+/// `a`b
+/// q)key 1.5 2
+/// `float
+/// ```
+#[builtin(name = "key")]
+pub fn key(cx: &mut Runtime, x: Value) -> Result<Value> {
+    match Form::of(x) {
+        Form::Dict(dict) => Ok(dict.keys(cx)),
+        Form::Atom(Atom::Symbol(path)) if path.is_keyword() => system::list(cx, path),
+        Form::Atom(Atom::Symbol(name)) => {
+            let name = names::resolve(cx, name)?;
+            let value = if names::is_namespace(cx, name) {
+                Some(names::read(cx, name)?)
+            } else {
+                names::get(cx, name)?
+            };
+            match value.and_then(Dict::of) {
+                Some(dict) => Ok(dict.keys(cx)),
+                None if names::is_defined(cx, name)? => Ok(x),
+                None => narrow(cx, &[]),
+            }
+        }
+        Form::Atom(Atom::Enum(domain, _)) => Ok(domain.into()),
+        Form::List(list) if let Some(domain) = list.domain() => Ok(domain.into()),
+        Form::List(list) if list.ty() != Type::Mixed => {
+            cx.intern(list.ty().name()).map(Value::from)
+        }
+        _ if integer_of(x).is_some() => structure::til(cx, x).map(Value::from),
+        _ => Err(wrong_type(cx, "a dictionary, a vector or a name", x)),
     }
 }
