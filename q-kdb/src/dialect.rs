@@ -4,7 +4,7 @@ use q_core::raw::{self, Dialect, Global, Hooks, Lexicon, Manners, Search};
 
 use crate::names::{self, Variable};
 use crate::prelude::*;
-use crate::{call, catalog, error, evaluate, state, system, text, translate};
+use crate::{call, catalog, error, evaluate, help, state, system, text, translate};
 
 pub static DIALECT: &dyn Dialect = &Kdb;
 
@@ -96,19 +96,7 @@ impl Dialect for Kdb {
     }
 
     fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
-        if names::is_defined(cx, cx.intern("help").ok()?).ok()? {
-            return None;
-        }
-        let Some(topic) = topic else {
-            return Some(q_core::raw::text::overview(self.vocabulary(cx)));
-        };
-        let value = names::get(cx, cx.intern(topic).ok()?).ok()?;
-        Some(match (catalog::documentation(topic).filter(|_| catalog::is_public(topic)), value) {
-            (Some(text), _) => q_core::raw::text::unfenced(&text),
-            (_, Some(value)) => format!("{topic} is {}\n", text::brief(cx, value)),
-            _ if catalog::SYNTAX.contains(&topic) => format!("{topic} is syntax\n"),
-            _ => format!("{topic} is not defined\n"),
-        })
+        help::answer(cx, topic).ok()?
     }
 
     fn report(&self, error: &Diagnostic, colour: bool) -> String {
@@ -116,7 +104,11 @@ impl Dialect for Kdb {
             return error.render(colour);
         }
         let name = error::name_of(error);
-        error::renamed(error.clone(), name).render_as(&format!("'{name}"), colour)
+        let mut shown = error::renamed(error.clone(), name);
+        if error.cause == Cause::UnboundVariable && error.trace.len() > 1 {
+            shown = error::advised(shown, "a lambda sees only its own locals, and globals");
+        }
+        shown.render_as(&format!("'{name}"), colour)
     }
 }
 

@@ -19,6 +19,12 @@ pub fn wrong_length(one: usize, other: usize) -> Diagnostic {
     signal("length", format!("the counts {one} and {other} differ"))
 }
 
+/// `what` reads as in "the counts of the keys and the values".
+#[cold]
+pub fn wrong_length_of(what: &str, one: usize, other: usize) -> Diagnostic {
+    signal("length", format!("the counts of {what} differ: {one} and {other}"))
+}
+
 /// `expected` reads as in "expected a count that is not negative".
 #[cold]
 pub fn domain(cx: &Runtime, expected: &str, found: Value) -> Diagnostic {
@@ -36,6 +42,15 @@ pub fn wrong_rank(most: usize, given: usize) -> Diagnostic {
 #[cold]
 pub fn nyi(what: &str) -> Diagnostic {
     signal("nyi", format!("{what} are not built"))
+}
+
+/// Adds a remedy to the cause that an error's help gives.
+#[cold]
+pub fn advised(mut error: Diagnostic, remedy: &str) -> Diagnostic {
+    if let Some(help) = &mut error.help {
+        help.extend([if help.ends_with('?') { " " } else { "; " }, remedy]);
+    }
+    error
 }
 
 /// Renames an error of the engine or the system, whose message becomes the help.

@@ -4,7 +4,7 @@
 //! Each module uses only those before it in this list, but for `catalog` and the doors that its
 //! header names: `error`, `state`, `value`, `lanes`, `order`, `structure`, `text`, `math`,
 //! `translate`, `names`, `call`, `amend`, `query`, `syntax`, `system`, `operators`, `lower`,
-//! `evaluate`, `dialect`.
+//! `evaluate`, `help`, `dialect`.
 #![forbid(unsafe_code)]
 
 mod amend;
@@ -13,6 +13,7 @@ mod catalog;
 mod dialect;
 mod error;
 mod evaluate;
+mod help;
 mod lanes;
 mod lower;
 mod math;
@@ -39,6 +40,6 @@ mod prelude {
         charge_pass, name_text,
     };
 
-    pub use crate::error::{domain, nyi, signal, wrong_length, wrong_type};
+    pub use crate::error::{domain, nyi, signal, wrong_length, wrong_length_of, wrong_type};
     pub(crate) use crate::value::*;
 }

@@ -202,6 +202,10 @@ fn dollar(cx: &Runtime, x: Value, y: Value, others: &[Value]) -> Result<Value> {
         {
             math::product(cx, x, y)
         }
+        Form::Atom(Atom::Whole(Type::Boolean, _)) => Err(signal(
+            "type",
+            "with two arguments `$` casts; the conditional is `$[test;then;else]`",
+        )),
         _ => text::convert(cx, x, y),
     }
 }

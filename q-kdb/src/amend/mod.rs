@@ -209,7 +209,7 @@ fn flattened(
             (indices, Some(structure::take_count(cx, count(indices) as i64, narrow(cx, &[y])?)?))
         }
         (true, Some(y)) if count(y) != count(indices) => {
-            return Err(wrong_length(count(indices), count(y)));
+            return Err(wrong_length_of("the indices and the new items", count(indices), count(y)));
         }
         (true, y) => (indices, y),
     };

@@ -44,6 +44,7 @@ fn is_shallow(cx: &Runtime, old: Value, positions: &[i64], items: Value) -> Resu
     }
     // It stays a general list if some item that stays is unlike the last to be stored.
     let Some(model) = dict_at(items, items.len() - 1) else { return Ok(true) };
+    cx.reserve(3 * size_of_val(positions))?;
     let stored = HashSet::<_>::from_iter(positions);
     for at in 0..old.len() {
         cx.charge(1)?;

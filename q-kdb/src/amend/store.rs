@@ -46,7 +46,9 @@ fn deeper(cx: &mut Runtime, x: Value, path: &[Value], change: Change) -> Result<
 }
 
 pub fn within(x: Value, at: i64) -> Result<usize> {
-    let outside = || signal("length", format!("there is no index {at} among {} items", count(x)));
+    let outside = || {
+        signal("length", format!("there is no index {at} among {} items; `,:` appends", count(x)))
+    };
     Some(at as usize).filter(|at| *at < count(x)).ok_or_else(outside)
 }
 
@@ -246,7 +248,7 @@ fn store_column(
 ) -> Result<Value> {
     let whole = |cx: &Runtime, column: Value| match is_listlike(column) {
         true if count(column) == table.len() => Ok(column),
-        true => Err(wrong_length(table.len(), count(column))),
+        true => Err(wrong_length_of("the rows and a new column", table.len(), count(column))),
         false => structure::take_count(cx, table.len() as i64, narrow(cx, &[column])?),
     };
     if let (None, [], Change::Set(column)) = (table.position(cx, name)?, rest, change) {

@@ -83,8 +83,12 @@ impl Lowering<'_> {
         stores: &mut Stores,
     ) -> Result<Option<Operand>> {
         let outer = self.ir.at(self.ast.span(id));
-        let pattern = pattern_of(self.cx, self.ast, id)
-            .ok_or_else(|| self.error("this cannot be assigned to"))?;
+        let pattern = pattern_of(self.cx, self.ast, id).ok_or_else(|| {
+            self.error(match self.ast.arguments_of(self.cx, ",", id) {
+                Some(_) => "this cannot be assigned to; `;` separates names, as in `{[a;b] ..}`",
+                None => "this cannot be assigned to; only a name, an item or a pattern can",
+            })
+        })?;
         let mut step = |this: &mut Self, builtin, other: Option<Expr>| {
             let arguments = Vec::from_iter([this.use_of(value)?].into_iter().chain(other));
             this.builtin(builtin, arguments).map(|result| this.hold(result, bindings))

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::operation::{Op, Plan};
 use super::{loops, reach};
+use crate::error::advised;
 use crate::lanes::{Flat, combine};
 use crate::prelude::*;
 use crate::value::calendar::is_duration;
@@ -46,6 +47,9 @@ fn on_any(cx: &Runtime, op: Op, x: Value, y: Value) -> Result<Value> {
         return on_names(cx, op, a, b);
     }
     let Some(plan) = op.plan(types[0], types[1]) else { return Err(mismatch(cx, op, a, b)) };
+    if types == [Type::Char; 2] && op == Op::Equal {
+        a.common_len(b).map_err(|error| advised(error, "`~` compares whole strings"))?;
+    }
     if plan.operands == types {
         return on_numbers(cx, op, plan, [a, b]);
     }
@@ -168,6 +172,14 @@ fn holds(comparison: Op, order: Ordering) -> bool {
 
 #[cold]
 fn mismatch(cx: &Runtime, op: Op, x: Flat, y: Flat) -> Diagnostic {
+    let remedy = match [x.ty(), y.ty()] {
+        [Type::Char, Type::Char] if op == Op::Add => "; `,` joins strings",
+        [Type::Symbol, Type::Char] | [Type::Char, Type::Symbol] => {
+            "; `$\"ab\" is the symbol `ab, and `string` goes the other way"
+        }
+        [Type::Char, _] | [_, Type::Char] => "; \"J\"$ or \"F\"$ reads a number from a string",
+        _ => "",
+    };
     let [x, y] = [x, y].map(|flat| format!("{} ({})", flat.ty().name(), cx.show(flat.value(cx))));
-    signal("type", format!("{} does not take {x} with {y}", op.name()))
+    signal("type", format!("{} does not take {x} with {y}{remedy}", op.name()))
 }

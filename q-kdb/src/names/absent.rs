@@ -88,6 +88,32 @@ pub fn read(cx: &mut Runtime, mark: Value) -> Result<Value> {
     Ok(value)
 }
 
+/// Other languages' words, and what q has in their place.
+const FOREIGN_WORDS: [(&[&str], &str); 8] = [
+    (&["by"], "in a query, `by` comes before `from`"),
+    (&["limit", "top"], "`select[n] ..` gives the first n rows"),
+    (
+        &["print", "println", "printf", "echo"],
+        "`show x` displays a value, and `-1 \"text\"` a line",
+    ),
+    (&["true", "false", "True", "False"], "the booleans are `1b` and `0b`"),
+    (&["return"], "`:x` returns from a lambda"),
+    (&["else", "then"], "the conditional is `$[test;then;else]`"),
+    (&["for", "range"], "`f each til n` and `do[n;..]` repeat"),
+    (&["len", "length"], "`count` gives a length"),
+];
+
+/// What to try in place of a name that is none of those `known`.
+pub fn remedy(name: &str, known: &[String]) -> String {
+    if let Some((_, own)) = FOREIGN_WORDS.iter().find(|(words, _)| words.contains(&name)) {
+        return (*own).to_owned();
+    }
+    match nearest(name, known.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean {near}?"),
+        None => "`name:value` assigns, and `=` only compares".to_owned(),
+    }
+}
+
 #[cold]
 pub fn unbound(cx: &Runtime, name: Symbol) -> Diagnostic {
     let text = name.name(cx);
@@ -95,11 +121,7 @@ pub fn unbound(cx: &Runtime, name: Symbol) -> Diagnostic {
         return signal("nyi", format!("{text} is not built"));
     }
     let known = super::vocabulary(cx);
-    let help = match nearest(&text, known.iter().map(String::as_str)) {
-        _ if text == "by" => "in a query, `by` comes before `from`".to_owned(),
-        Some(near) => format!("{text} is not defined; did you mean {near}?"),
-        None => format!("{text} is not defined"),
-    };
+    let help = format!("{text} is not defined; {}", remedy(&text, &known));
     // Finding a near name took time in proportion to all names.
     let steps =
         super::cells(cx).len() + known.iter().map(|name| 1 + name.len() / 16).sum::<usize>();

@@ -8,6 +8,11 @@ use crate::error::failed;
 use crate::prelude::*;
 use crate::value::calendar::{DAY, MILLISECOND, SECOND, UNIX_DAYS};
 
+pub const NAMES: [&str; 15] = [
+    ".z.D", ".z.K", ".z.N", ".z.P", ".z.T", ".z.Z", ".z.d", ".z.f", ".z.i", ".z.n", ".z.o", ".z.p",
+    ".z.t", ".z.x", ".z.z",
+];
+
 /// The value of `.z.name`, unless it is a handler that only a script can set.
 pub fn member(cx: &Runtime, name: &str) -> Result<Option<Value>> {
     let arguments = &cx.system().arguments;

@@ -8,7 +8,7 @@ mod environment;
 mod namespace;
 mod view;
 
-pub use absent::FOLLOW_PATH;
+pub use absent::{FOLLOW_PATH, remedy, unbound};
 pub use namespace::{is_namespace, members, remove, tables};
 use q_core::raw::{self, Global, Kind, Role, Root};
 pub use view::{DEFINE_VIEW, views};
@@ -112,7 +112,7 @@ impl Variable {
     /// The same, with the error for a name that has no value.
     #[inline]
     pub fn peek_defined(self, cx: &Runtime) -> Result<Value> {
-        self.peek_to_change(cx)?.ok_or_else(|| absent::unbound(cx, self.name()))
+        self.peek_to_change(cx)?.ok_or_else(|| unbound(cx, self.name()))
     }
 
     #[inline]
@@ -259,7 +259,7 @@ pub fn read(cx: &mut Runtime, name: Symbol) -> Result<Value> {
 /// owned, and must not be kept.
 pub fn domain_items(cx: &Runtime, name: Symbol) -> Result<Value> {
     cx.charge(1)?;
-    let value = peek(cx, name)?.ok_or_else(|| absent::unbound(cx, name))?;
+    let value = peek(cx, name)?.ok_or_else(|| unbound(cx, name))?;
     match Dict::of(value)
         .filter(|dict| dict.is_keyed_table())
         .and_then(|dict| Table::of(dict.peek_keys()))
@@ -284,7 +284,8 @@ pub fn keyword(cx: &mut Runtime, word: &str) -> Result<Option<Value>> {
 }
 
 pub fn reserved(word: &str) -> Diagnostic {
-    Diagnostic::syntax("assign").with_help(format!("{word} is a reserved word"))
+    Diagnostic::syntax("assign")
+        .with_help(format!("{word} is a reserved word; choose another name"))
 }
 
 /// The names that the prompt completes.
@@ -293,7 +294,8 @@ pub fn vocabulary(cx: &Runtime) -> Vec<String> {
         .iter()
         .filter_map(|(_, cell)| Variable::of(cell))
         .filter(|variable| variable.is_defined());
-    let own = catalog::public_names().chain(catalog::SYNTAX).map(str::to_owned);
+    let own =
+        catalog::public_names().chain(catalog::SYNTAX).chain(environment::NAMES).map(str::to_owned);
     let mut all =
         Vec::from_iter(own.chain(defined.map(|variable| variable.name().name(cx).into_owned())));
     all.retain(|name| name.contains(char::is_alphabetic) && !name.starts_with(".q."));

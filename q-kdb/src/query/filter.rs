@@ -55,7 +55,9 @@ fn chosen(cx: &Runtime, scope: Scope, flags: Value) -> Result<List> {
     let flags = match Form::of(flags) {
         Form::Atom(_) => List::expect(cx, repeated(cx, flags, len)?)?,
         Form::List(flags) if flags.len() == len => flags,
-        Form::List(flags) => return Err(wrong_length(len, flags.len())),
+        Form::List(flags) => {
+            return Err(wrong_length_of("the rows and a where phrase", len, flags.len()));
+        }
         _ => return Err(wrong_type(cx, "booleans from a where phrase", flags)),
     };
     let places = math::selected(cx, flags.into())?;

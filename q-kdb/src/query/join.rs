@@ -6,6 +6,7 @@ use std::ops::Range;
 use q_core::raw::kernel::CHUNK;
 
 use super::schema::{picked, without};
+use crate::error::advised;
 use crate::order::{Lookup, classify, grade, ranks};
 use crate::prelude::*;
 use crate::structure;
@@ -17,7 +18,9 @@ pub const BUILTINS: &[Builtin] = &[MATCHING, LATEST, WINDOWS];
 #[builtin(name = ".lib.matching")]
 fn matching(cx: &Runtime, table: Value, keyed: Value) -> Result<Value> {
     let tables = Dict::of(keyed).and_then(|dict| dict.tables(cx));
-    let (keys, _) = tables.ok_or_else(|| wrong_type(cx, "a keyed table", keyed))?;
+    let (keys, _) = tables.ok_or_else(|| {
+        advised(wrong_type(cx, "a keyed table", keyed), "`xkey` gives a table keys")
+    })?;
     let sought = picked(cx, keys.names(), unkeyed(cx, table)?.0)?;
     if Dict::expect(cx, keyed)?.attribute() == Attribute::Sorted {
         return latest(cx, sought.into(), keys.into());

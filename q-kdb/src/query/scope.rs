@@ -1,9 +1,9 @@
 //! What the names in a query stand for: columns, then `i`, then locals, then globals.
 
-use q_core::raw::Awaiting;
+use q_core::raw::{Awaiting, nearest};
 
 use crate::prelude::*;
-use crate::{call, names, structure, text};
+use crate::{call, catalog, names, structure, text};
 
 /// The variables around a query.
 #[derive(Clone, Copy)]
@@ -122,6 +122,24 @@ impl Scope {
         }))
     }
 
+    /// Refuses a plain name that is not even a global, since a column was probably meant.
+    fn require(self, cx: &Runtime, name: &str, global: Symbol) -> Result<()> {
+        if name.starts_with('.') || names::is_defined(cx, global)? || catalog::has(name) {
+            return Ok(());
+        }
+        let (error, columns) = (names::unbound(cx, global), self.table(cx).names());
+        if error.cause != Cause::UnboundVariable || columns.is_empty() {
+            return Err(error);
+        }
+        let known = columns.names(cx).map(|column| name_text(cx, column));
+        let known = known.collect::<Result<Vec<_>>>()?;
+        let remedy = match nearest(name, known.iter().map(|column| &**column)) {
+            Some(near) => format!("did you mean {near}?"),
+            None => format!("the columns are {}", cx.show(columns.into())),
+        };
+        Err(error.with_help(format!("{name} is no column and is not defined; {remedy}")))
+    }
+
     /// The value of the name that `name` holds.
     pub async fn read(self, cx: &mut Caller, name: Kept) -> Result<Value> {
         if let Some(value) = self.own(cx, symbol_in(cx, name))? {
@@ -137,6 +155,7 @@ impl Scope {
             Some(own) => cx.get(own),
             None => {
                 let global = cx.keep(self.variables.global_name(cx, cx.intern(head)?)?);
+                self.require(cx, head, symbol_in(cx, global))?;
                 read_global(cx, global).await?
             }
         };

@@ -158,7 +158,7 @@ pub fn column_of(cx: &Runtime, tree: Value, value: Value, rows: usize) -> Result
     match count(value) {
         _ if is_single(cx, tree, value)? => repeated(cx, value, rows),
         len if len == rows => Ok(value),
-        len => Err(wrong_length(rows, len)),
+        len => Err(wrong_length_of("the rows and a new column", rows, len)),
     }
 }
 

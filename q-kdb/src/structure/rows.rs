@@ -67,8 +67,7 @@ impl Heading {
             return as_columns(flip(cx, y)?);
         }
         if parts.len() != names.len() {
-            let help = format!("the table has {} columns, not {}", names.len(), parts.len());
-            return Err(signal("length", help));
+            return Err(wrong_length_of("the columns and a row's cells", names.len(), parts.len()));
         }
         as_columns(narrow(cx, &parts)?)
     }

@@ -125,10 +125,19 @@ pub fn flip(cx: &Runtime, x: Value) -> Result<Value> {
     let is_list =
         |row: &Value| is_listlike(*row) && List::of(x).is_none_or(|list| list.ty() == Type::Mixed);
     let mut counts = rows.iter().filter(|row| is_list(row)).map(|row| count(*row));
-    let flat = || signal("rank", format!("{} holds no list to flip", cx.show(x)));
+    let flat = || {
+        signal(
+            "rank",
+            format!("{} holds no list to flip; `enlist` makes a list of one", cx.show(x)),
+        )
+    };
     let width = counts.next().or(rows.is_empty().then_some(0)).ok_or_else(flat)?;
     if let Some(other) = counts.find(|other| *other != width) {
-        return Err(wrong_length(width, other));
+        return Err(wrong_length_of(
+            if names.is_some() { "two columns" } else { "two rows" },
+            width,
+            other,
+        ));
     }
     let Some(names) = names else {
         let cell = |row: Value, at| if is_listlike(row) { item(cx, row, at) } else { Ok(row) };

@@ -132,12 +132,18 @@ impl Parser<'_> {
                 end: self.end(),
             }),
             (None, Class::Colon { operator: None, is_global: false }) => Node::Return(right.id),
+            (None, Class::Quote) if right.is_train && self.follows_quote() => {
+                return Err(self.error("`'` signals an error; a string has double quotes", span));
+            }
             (None, Class::Quote) => Node::Signal(right.id),
             (None, Class::Operator) => {
                 let help = match self.unary_form(function.id) {
                     _ if let Some(meant) = self.meant_operator(span) => {
                         format!("there is no such operator; did you mean `{meant}`?")
                     }
+                    Some("count") => "this operator needs a left argument; its unary form is \
+                        `count`, and a comment starts with `/`"
+                        .to_owned(),
                     Some(keyword) => format!(
                         "this operator needs a left argument; its unary form is `{keyword}`"
                     ),

@@ -113,8 +113,24 @@ impl<'a> Parser<'a> {
     /// The operator that was meant, if this one ends another language's.
     pub(super) fn meant_operator(&self, span: Span) -> Option<&'static str> {
         let before = &self.source.text(self.cx)[..span.range().end];
-        let known = [("==", "="), ("!=", "<>"), ("&&", "and"), ("||", "or"), ("**", "xexp")];
+        let known = [
+            ("==", "="),
+            ("!=", "<>"),
+            ("&&", "and"),
+            ("||", "or"),
+            ("**", "xexp"),
+            ("+=", "+:"),
+            ("-=", "-:"),
+            ("*=", "*:"),
+            (":=", ":"),
+            ("=>", ">="),
+            ("=<", "<="),
+        ];
         known.into_iter().find(|(other, _)| before.ends_with(other)).map(|(_, own)| own)
+    }
+
+    pub(super) fn follows_quote(&self) -> bool {
+        self.tokens[self.at - 1].0 == Token::Iterator(Adverb::Each)
     }
 
     /// Expressions with semicolons between, and then their closing bracket if there is one.
@@ -208,13 +224,22 @@ impl<'a> Parser<'a> {
         let is_assigned = matches!(self.word(), ":" | "::") && !self.ends_after_next();
         if let Some(control) = Control::of_word(word).filter(|_| !is_assigned) {
             if self.peek() != Some(Token::Open(b'[')) {
-                return Err(
-                    self.error(&format!("{word} needs its expressions in square brackets"), span)
-                );
+                return Err(self.error(
+                    &format!(
+                        "{word} needs its expressions in square brackets, as in `{word}[x;y]`"
+                    ),
+                    span,
+                ));
             }
             self.at += 1;
             let all = self.items()?;
             return self.add(Node::Control(control, all), span).map(Term::noun);
+        }
+        if matches!((word, self.word()), ("order" | "group", "by"))
+            && !stops.is_empty()
+            && !stops.contains(&"by")
+        {
+            return Err(self.error("`by` comes before `from`, and `xasc` sorts the result", span));
         }
         let is_template = matches!(word, "select" | "exec" | "update" | "delete");
         if is_template && !is_assigned {

@@ -28,11 +28,21 @@ impl Parser<'_> {
             template.is_distinct = self.accept("distinct");
         }
         template.phrases = self.phrases(&[",", "by", "from"])?;
+        if let [only] = template.phrases[..]
+            && self.ast.primitive(self.cx, only) == Some("*")
+        {
+            let help = "`*` only multiplies; `select from t` gives all columns";
+            return Err(self.error(help, self.ast.span(only)));
+        }
         if self.accept("by") {
             template.groups = self.phrases(&[",", "from"])?;
         }
         if !self.accept("from") {
-            return Err(self.error(&format!("this {word} has no `from`"), span));
+            let remedy = match self.peek() {
+                Some(Token::Semicolon) => "commas separate its columns, and `;` ends it",
+                _ => "`from` and a table must follow its columns",
+            };
+            return Err(self.error(&format!("this {word} has no `from`; {remedy}"), span));
         }
         let ends = Vec::from_iter(["by", "from"].into_iter().filter(|end| outer.contains(end)));
         let table = self.expression(&[&ends[..], &["where"]].concat())?;

@@ -90,7 +90,7 @@ fn not_open(handle: i64) -> Diagnostic {
     signal(
         format!("handle {handle} is not open"),
         "a number before a value is a handle, to which that is written; an operator or a `;` may \
-         be missing, and `x -1` is no subtraction",
+         be missing, `x -1` is no subtraction, and division is `%`",
     )
 }
 

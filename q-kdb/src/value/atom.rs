@@ -5,7 +5,8 @@
 
 use std::borrow::Cow;
 
-use q_core::raw::{Class, Heap, Kind, Object, Result, Runtime, Symbol, Value};
+use crate::error::{advised, wrong_type};
+use q_core::raw::{Class, Diagnostic, Heap, Kind, Object, Result, Runtime, Symbol, Value};
 
 use super::{Item, Layout, Type};
 use crate::state::null_symbol;
@@ -233,18 +234,24 @@ pub fn integer_of(value: Value) -> Option<i64> {
 }
 
 /// Whether a condition holds. It must be an atom, and is false if it is zero.
-pub fn truth(cx: &Runtime, condition: Value) -> q_core::raw::Result<bool> {
+pub fn truth(cx: &Runtime, condition: Value) -> Result<bool> {
     match Atom::of(condition) {
         Some(Atom::Whole(_, n)) => Ok(n != 0),
         Some(Atom::Float(_, x)) => Ok(x != 0.0),
-        _ => Err(crate::error::wrong_type(cx, "a boolean or a number as the condition", condition)),
+        _ => Err(no_condition(cx, condition)),
     }
 }
 
 /// The bytes of a symbol, paid for as one pass over them.
-pub fn spelling(cx: &Runtime, name: Symbol) -> q_core::raw::Result<Cow<'_, [u8]>> {
+pub fn spelling(cx: &Runtime, name: Symbol) -> Result<Cow<'_, [u8]>> {
     let bytes = symbol_bytes(cx, name);
     // Beyond ASCII, they were made a character at a time.
     let per_step = if matches!(bytes, Cow::Borrowed(_)) { 64 } else { 4 };
     cx.charge(1 + bytes.len() / per_step).map(|()| bytes)
+}
+
+#[cold]
+fn no_condition(cx: &Runtime, found: Value) -> Diagnostic {
+    let error = wrong_type(cx, "a boolean or a number as the condition", found);
+    advised(error, "`all` and `any` make one of a list, and `?[c;x;y]` chooses item by item")
 }

@@ -51,6 +51,7 @@ pub fn parts(
 pub const FEW_VALUES: usize = 64;
 
 /// Runs what may recur while it holds so many values in Rust. All levels must fit the limit together.
+/// A `Scratch` would go on counting until the next collection, which cannot come inside a builtin.
 #[inline]
 pub fn holding<T>(cx: &Runtime, values: usize, action: impl FnOnce() -> Result<T>) -> Result<T> {
     let outer =

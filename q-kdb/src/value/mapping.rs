@@ -4,7 +4,7 @@ use q_core::raw::{Class, Heap, Object, Result, Runtime, Symbol, Value, charge_pa
 
 use super::owned::{self, INDEX};
 use super::{Attribute, List, Type, count, is_listlike, slice};
-use crate::error::{signal, wrong_length, wrong_type};
+use crate::error::{signal, wrong_length_of, wrong_type};
 
 static DICT: Class = Class::new("dictionary");
 static TABLE: Class = Class::new("table");
@@ -54,7 +54,7 @@ impl Dict {
             return Err(wrong_type(cx, "a list or a table", other));
         }
         if count(keys) != count(values) {
-            return Err(wrong_length(count(keys), count(values)));
+            return Err(wrong_length_of("the keys and the values", count(keys), count(values)));
         }
         Ok(Dict::unchecked(cx, keys, values))
     }
@@ -121,14 +121,14 @@ impl Table {
             return Err(wrong_type(cx, "symbols as the names of columns", names.into()));
         }
         if names.len() != columns.len() {
-            return Err(wrong_length(names.len(), columns.len()));
+            return Err(wrong_length_of("the names and the columns", names.len(), columns.len()));
         }
         for &column in columns {
             if !is_listlike(column) {
                 return Err(wrong_type(cx, "a list as a column", column));
             }
             if count(column) != count(columns[0]) {
-                return Err(wrong_length(count(columns[0]), count(column)));
+                return Err(wrong_length_of("two columns", count(columns[0]), count(column)));
             }
         }
         Ok(Table::unchecked(cx, names, List::from_slice(cx, Type::Mixed, columns)?))
