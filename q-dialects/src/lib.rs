@@ -1,6 +1,9 @@
-//! Three small dialects of the Q engine. Each is one folder, and knows only `q_core`.
+//! Three small dialects of the Q engine. Each is one folder, and knows no other.
 #![forbid(unsafe_code)]
 #![allow(non_upper_case_globals, reason = "hosts write a dialect as they write `Q`")]
+
+#[cfg(any(feature = "equational", feature = "qbal", feature = "sq"))]
+mod help;
 
 #[cfg(feature = "equational")]
 mod equational;

@@ -245,7 +245,7 @@ fn display(cx: &Runtime, value: Value) -> Result<()> {
 /// ```
 #[builtin(name = "print")]
 fn print_text(cx: &Runtime, text: Str) -> Result<()> {
-    cx.charge(1 + text.len() / print::BYTES_PER_STEP)?;
+    cx.charge(1 + text.len() / super::data::BYTES_PER_STEP)?;
     cx.system().write(Stream::Output, &text.text(cx))
 }
 

@@ -50,7 +50,7 @@ fn define(
     let names = names.items();
     if let Some(name) = names.iter().find(|name| catalog::get(cx, *name).is_some()) {
         let message = format!("{} is a builtin, and cannot be defined", cx.show(name));
-        return Err(Diagnostic::other(message));
+        return Err(Diagnostic::other(message).with_help("choose another name"));
     }
     let shared_out = match *given {
         [only] if names.len() > 1 => List::array(only).map(List::items),
@@ -150,7 +150,8 @@ fn module(cx: &mut Runtime, machine: Machine, _results: &[Value]) -> Result<Valu
 #[builtin(name = "include")]
 fn include(cx: &mut Runtime, machine: Machine, name: String) -> Result<Value> {
     cx.charge(1 + name.len() / 16)?;
-    let includers = std::iter::successors(Some(machine), |inner| inner.globals().includer());
+    let includers =
+        std::iter::successors(Some(machine), |inner| Machine::of(inner.globals().includer()));
     let (nesting, outermost) = includers.enumerate().last().unwrap_or((0, machine));
     if nesting >= MAX_NESTED_FILES {
         let message = format!("the depth limit of {MAX_NESTED_FILES} nested includes was reached");
@@ -165,7 +166,7 @@ fn include(cx: &mut Runtime, machine: Machine, name: String) -> Result<Value> {
     let suffix = format!(".{EXTENSION}");
     let name = name.strip_suffix(&suffix).unwrap_or(&name);
     let source = cx.module_source(name, &[name, &suffix].concat(), &directories)?;
-    let (input, globals) = (source.input(cx, Mode::Load), Globals::new(cx, Some(machine)));
+    let (input, globals) = (source.input(cx, Mode::Load), Globals::new(cx, machine.into()));
     input.set_state(cx, globals.into());
     let evaluator = cx.evaluator(cx.dialect())?;
     machine.caller().wait_for(cx, globals);

@@ -2,6 +2,8 @@
 //!
 //! Integers, strings and symbols are the shared ones. The symbols `true`, `false` and `null` are
 //! always held as the shared constants, so they cross to other dialects as they are.
+//!
+//! A lambda is a procedure that starts a machine, so [`CALL_LAMBDA`] is the one door upwards.
 
 use q_core::raw::{
     Class, FromArgument, Heap, Object, Result, Runtime, Source, Span, Value, Vector,
@@ -27,6 +29,9 @@ pub fn constant_name(value: Value) -> Option<&'static str> {
 pub fn is_symbol(value: Value) -> bool {
     value.as_symbol().is_some() || constant_name(value).is_some()
 }
+
+/// How much text is read, written or compared for one step.
+pub const BYTES_PER_STEP: usize = 16;
 
 /// Reads a slot that holds a count.
 #[inline]

@@ -9,8 +9,7 @@ use foldhash::HashMap;
 use q_core::raw::number::Integer;
 use q_core::raw::{Result, Runtime, Value};
 
-use super::data::{Lambda, List};
-use super::print::BYTES_PER_STEP;
+use super::data::{BYTES_PER_STEP, Lambda, List};
 
 /// About what a list costs in the sets and on the stack, with room for both to double.
 const BYTES_PER_LIST: usize = 64;

@@ -2,7 +2,6 @@
 
 use q_core::raw::{Global, Heap, Result, Role, Root, Runtime, Table, Value};
 
-use super::machine::Machine;
 use super::translate;
 
 struct State {
@@ -12,7 +11,7 @@ struct State {
 }
 
 pub fn install(cx: &mut Runtime) {
-    let globals = cx.root(Globals::new(cx, None));
+    let globals = cx.root(Globals::new(cx, Value::NIL));
     let imported = cx.root(cx.table(Value::NIL));
     cx.set_state(State { globals, imported });
 }
@@ -27,8 +26,7 @@ impl Globals {
     const CELLS: usize = 0;
     const INCLUDER: usize = 1;
 
-    pub fn new(heap: &Heap, includer: Option<Machine>) -> Globals {
-        let includer = includer.map_or(Value::NIL, Value::from);
+    pub fn new(heap: &Heap, includer: Value) -> Globals {
         Globals(heap.object(&GLOBALS, [heap.table(Value::NIL).into(), includer]))
     }
 
@@ -36,9 +34,9 @@ impl Globals {
         Globals::of(cx.get(cx.state::<State>().globals)).expect("the root holds the globals")
     }
 
-    /// For a file's scope, the machine that is waiting in `include`.
-    pub fn includer(self) -> Option<Machine> {
-        Machine::of(self.0.get(Self::INCLUDER))
+    /// For a file's scope, the machine that is waiting in `include`, and else `NIL`.
+    pub fn includer(self) -> Value {
+        self.0.get(Self::INCLUDER)
     }
 
     #[inline]

@@ -1,6 +1,8 @@
 //! sq, a small Lisp with no special forms.
 //!
-//! Its code is data that a script can change, so nothing is compiled: a [`machine`] walks it.
+//! Its code is data that a script can change, so nothing is compiled: a [`machine`] walks it. The
+//! machine calls builtins through the [`catalog`], and those of [`control`] direct it in turn.
+//! When one fails, [`report`] reads the machine to explain why.
 
 mod builtins;
 mod catalog;
@@ -9,6 +11,7 @@ mod data;
 mod equal;
 mod frame;
 mod globals;
+mod help;
 mod machine;
 mod print;
 mod read;
@@ -16,7 +19,6 @@ mod report;
 mod session;
 mod translate;
 
-use q_core::raw::text;
 use q_core::raw::{
     Builtin, Dialect, Global, Hooks, Lexicon, Manners, Procedure, Result, Runtime, Search, Source,
     Span, Symbol, Value,
@@ -113,22 +115,10 @@ impl Dialect for Sq {
     }
 
     fn vocabulary(&self, cx: &Runtime) -> Vec<String> {
-        report::vocabulary(cx, Machine::new(cx, Globals::of_engine(cx)))
+        help::vocabulary(cx)
     }
 
     fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
-        let value_of =
-            |name| Globals::of_engine(cx).cell(cx, cx.find_symbol(name)?.into())?.value();
-        if value_of("help").is_some() {
-            return None;
-        }
-        let Some(topic) = topic else {
-            return Some(text::overview(self.vocabulary(cx)));
-        };
-        Some(match (catalog::named(topic), value_of(topic)) {
-            (Some(builtin), _) => text::unfenced(builtin.doc),
-            (_, Some(value)) => format!("{topic} is {}\n", print::brief(cx, value)),
-            _ => format!("{topic} is not defined\n"),
-        })
+        help::answer(cx, topic)
     }
 }

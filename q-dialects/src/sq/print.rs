@@ -9,10 +9,7 @@ use q_core::raw::host::Stream;
 use q_core::raw::number::{FloatStyle, Radix};
 use q_core::raw::{Cause, Diagnostic, Meter, Result, Runtime, Str, Value, builtin};
 
-use super::data::{Lambda, List, constant_name};
-
-/// How much text is written or compared for one step.
-pub const BYTES_PER_STEP: usize = 16;
+use super::data::{BYTES_PER_STEP, Lambda, List, constant_name};
 
 const PIECE_BYTES: usize = 8 << 10;
 

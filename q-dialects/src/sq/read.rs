@@ -4,8 +4,7 @@
 use q_core::raw::number::{Radix, parse};
 use q_core::raw::{Cause, Diagnostic, Input, MAX_NESTING, Result, Runtime, Span, Value};
 
-use super::data::{self, Brackets, List};
-use super::print::BYTES_PER_STEP;
+use super::data::{self, BYTES_PER_STEP, Brackets, List};
 
 const PROMPT: &str = "sq> ";
 const CONTINUATION: &str = "... ";
@@ -225,6 +224,8 @@ impl Reader<'_> {
             '+' | '-' | '*' | '/' | '%' | '<' | '>' | '=' => {
                 Some("operations have names: add sub mul div mod lt gt eq".to_owned())
             }
+            '\'' | '`' => Some("braces quote, as in `{1 2}`, and a string has `\"`".to_owned()),
+            ',' => Some("blanks separate items".to_owned()),
             '.' => Some("the only numbers are integers".to_owned()),
             ';' | '#' | ']' => Some("a comment is `[text]`, and comments do not nest".to_owned()),
             _ => None,

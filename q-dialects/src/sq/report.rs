@@ -32,12 +32,14 @@ pub fn nothing_to_call() -> Diagnostic {
 #[cold]
 pub fn not_callable(cx: &mut Runtime, machine: Machine, callee: Value) -> Diagnostic {
     if !is_symbol(callee) {
-        return cx.type_error("a function", callee);
+        let help = "a call has its function first, as in `(add 1 2)`, and data goes in braces";
+        return cx.type_error("a function", callee).with_help(help);
     }
     let message = format!("unknown function {}", cx.show(callee));
     let mut error = Diagnostic::new(Cause::UndefinedFunction, message);
     error.help = match machine.look_up(cx, callee) {
-        Ok(None) => suggestion(cx, machine, callee),
+        Ok(None) => suggestion(cx, machine, callee)
+            .or_else(|| Some("`(def {name} (lambda {x} {code}))` defines one".to_owned())),
         _ => Some("a symbol that is a result is not looked up again".to_owned()),
     };
     cx.blame(error, callee)
@@ -66,6 +68,7 @@ pub fn of_builtin(
 ) -> Diagnostic {
     let mut error = error.claimed_by(builtin.name);
     let Some(culprit) = cx.error_object(error.clone()).culprit() else { return error };
+    let usage = usage(builtin.name, error.expected);
     if error.cause == Cause::Type
         && culprit.as_symbol().is_some()
         && catalog::get(cx, culprit).is_none()
@@ -74,13 +77,32 @@ pub fn of_builtin(
         let unbound = format!("{} is not bound here, so it is its own value", cx.show(culprit));
         error.help = Some(match suggestion(cx, machine, culprit) {
             Some(near) => format!("{unbound}; {near}"),
-            None if error.expected == Some("an array") => {
-                format!("{unbound}; names and code go in braces")
+            None if is_in_lambda_form(cx, machine) => {
+                format!("{unbound}; a lambda's names and code go in braces")
             }
-            None => unbound,
+            None => usage.map_or(unbound.clone(), |usage| format!("{unbound}; {usage}")),
         });
     }
+    error.help = error.help.take().or(usage.map(str::to_owned));
     cx.blame(error, culprit)
+}
+
+/// The remedy for a builtin that did not get what it `expected`.
+fn usage(builtin: &str, expected: Option<&str>) -> Option<&'static str> {
+    match (builtin, expected?) {
+        ("def" | "if" | "lambda" | "outer" | "set" | "unquote", "an array") => {
+            Some("names and code go in braces")
+        }
+        ("if", _) => Some("`eq`, `lt` and `gt` give those"),
+        ("print", _) => Some("`display` writes any value"),
+        _ => None,
+    }
+}
+
+/// Whether what failed is an argument of `lambda`, which should not have been run.
+fn is_in_lambda_form(cx: &Runtime, machine: Machine) -> bool {
+    let head = || catalog::get(cx, machine.frames().nth(1)?.form()?.items().get(0)?);
+    head().is_some_and(|entry| entry.builtin.name == "lambda")
 }
 
 fn suggestion(cx: &Runtime, machine: Machine, name: Value) -> Option<String> {

@@ -45,7 +45,7 @@ impl Import<'_> {
     fn shallow(&mut self, value: Value) -> Result<Value> {
         let cx = self.cx;
         if let Some(symbol) = value.as_symbol().filter(|symbol| symbol.is_interned()) {
-            cx.charge(1 + symbol.spelling().len() / print::BYTES_PER_STEP)?;
+            cx.charge(1 + symbol.spelling().len() / super::data::BYTES_PER_STEP)?;
             return Ok(data::constant(&symbol.name(cx)).unwrap_or(value));
         }
         if !value.is(Kinds::LIST) && value.as_any_vector().is_none() {
