@@ -5,16 +5,15 @@
 //! the objects.
 
 mod data;
-mod foreign;
+mod help;
 mod read;
 mod run;
 mod session;
-mod state;
 
 use q_core::raw::*;
 
 use data::{Statement, print};
-use state::State;
+use run::state::State;
 
 pub static DIALECT: &dyn Dialect = &Qbal;
 
@@ -36,7 +35,7 @@ impl Dialect for Qbal {
             no: Value::FALSE,
             nothing: data::NOTHING,
             reentrant: false,
-            translation: Some(&foreign::TRANSLATION),
+            translation: Some(&run::foreign::TRANSLATION),
         }
     }
 
@@ -46,6 +45,7 @@ impl Dialect for Qbal {
 
     fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
         State::install(cx)?;
+        cx.set_state(read::Macros::default());
         let unhandled = Some(cx.builtin(&session::UNHANDLED)?.into());
         Ok(Hooks { unhandled, ..Hooks::new(cx.builtin(&session::NEXT)?) })
     }
@@ -93,19 +93,6 @@ impl Dialect for Qbal {
     }
 
     fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
-        let declared = |name| run::names::top_level(cx, cx.find_symbol(name)?);
-        if declared("help").is_some() {
-            return None;
-        }
-        let Some(topic) = topic else {
-            return Some(q_core::raw::text::overview(self.vocabulary(cx)));
-        };
-        Some(match (declared(topic), run::library::documentation(topic)) {
-            (Some(object), _) => {
-                format!("{} {topic} = {}\n", data::type_of(object), print::brief(cx, object))
-            }
-            (None, Some(text)) => q_core::raw::text::unfenced(text),
-            (None, None) => format!("{topic} is not declared\n"),
-        })
+        help::answer(cx, topic)
     }
 }

@@ -6,10 +6,10 @@ use q_core::raw::host::Stream;
 use q_core::raw::*;
 
 use super::data::{self, Function, Queue, Side, Statement, Type, print};
-use super::read::{Program, Reader};
+use super::read::{Macros, Program, Reader};
 use super::run::frame::Frame;
+use super::run::state::State;
 use super::run::{cycle, events};
-use super::state::State;
 
 /// Reads one entry at the prompt, or else all of the input, and gives a procedure that runs it.
 #[builtin(name = "%next")]
@@ -19,15 +19,15 @@ pub fn next(cx: &mut Runtime, input: Input) -> Result<Value> {
         drop_runaway(cx);
     }
     if mode.runs_nothing() {
-        let mut macros = cx.state::<State>().macros.clone();
+        let mut macros = cx.state::<Macros>().clone();
         cx.charge(1 + macros.bytes() / 64)?;
         let program = Reader::new(cx, input, &mut macros).program();
-        State::count_macros(cx, cx.state::<State>().macros.bytes())?;
+        State::count_macros(cx, cx.state::<Macros>().bytes())?;
         return program.map(|_| Value::EOF);
     }
-    let mut macros = std::mem::take(&mut cx.state_mut::<State>().macros);
+    let mut macros = std::mem::take(cx.state_mut::<Macros>());
     let program = Reader::new(cx, input, &mut macros).program();
-    cx.state_mut::<State>().macros = macros;
+    *cx.state_mut::<Macros>() = macros;
     let Some(Program { body, query }) = program? else { return Ok(Value::EOF) };
     let run = match mode {
         Mode::Prompt => &RUN_ENTRY,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use q_core::raw::{Diagnostic, Result, Runtime, Source, Span};
 
-use crate::qbal::state::State;
+use crate::qbal::run::state::State;
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum Lexeme {
@@ -90,11 +90,13 @@ fn lexeme(text: &str) -> Result<(Lexeme, usize)> {
         return Ok((Lexeme::Word(text[..length].into()), length));
     }
     if text.starts_with('\'') {
-        return Err(Diagnostic::syntax("`'` belongs only before `in` or `out`"));
+        return Err(Diagnostic::syntax("`'` belongs only before `in` or `out`")
+            .with_help("a string has double quotes"));
     }
     if word.starts_with(char::is_numeric) {
         if after.starts_with('.') {
-            return Err(Diagnostic::syntax("floating-point numbers are not supported"));
+            return Err(Diagnostic::syntax("floating-point numbers are not supported")
+                .with_help("all numbers are integers, of any size"));
         }
         return Ok((Lexeme::Digits(word.into()), word.len()));
     }

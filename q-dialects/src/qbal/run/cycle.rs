@@ -4,8 +4,8 @@ use q_core::raw::*;
 
 use super::arithmetic;
 use super::frame::{self, Frame};
+use super::state::State;
 use crate::qbal::data::{End, Function, Statement};
-use crate::qbal::state::State;
 
 /// The procedure that takes a frame, runs it to its end, and gives `TRUE`.
 pub fn compile(cx: &mut Runtime) -> Result<Procedure> {

@@ -10,8 +10,8 @@ use super::access::{Access, Target};
 use super::arithmetic::integer;
 use super::frame::Frame;
 use super::scanner::{Lookahead, Scanner};
+use super::state::State;
 use crate::qbal::data::{self, End, Queue, Side, Type};
-use crate::qbal::state::State;
 
 /// The text of the built-in `stdio.qbi`, which names the constants below.
 pub const STDIO: &str = ".M EOF -1\n.M STDIN -2\n.M STDOUT -3\n.M STDERR -4\n.M PRINTER -3\n";

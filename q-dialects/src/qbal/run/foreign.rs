@@ -2,10 +2,10 @@
 
 use q_core::raw::*;
 
-use super::data::{self, Function, NOTHING, Queue, Side, Statement, Type, print};
-use super::run::cycle;
-use super::run::frame::Frame;
+use super::cycle;
+use super::frame::Frame;
 use super::state::State;
+use crate::qbal::data::{self, Function, NOTHING, Queue, Side, Statement, Type, print};
 
 pub static TRANSLATION: Translation = Translation {
     import: |cx, value| import(cx, value),

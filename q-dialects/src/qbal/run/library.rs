@@ -3,8 +3,8 @@
 use q_core::raw::*;
 
 use super::device::{self, File};
+use super::state::State;
 use crate::qbal::data::{self, Function, Queue, Side, Type};
-use crate::qbal::state::State;
 
 static FUNCTIONS: [(Builtin, Type); 3] = [(ALLOC, Type::F), (DELETE, Type::FQ), (FILE, Type::F)];
 

@@ -5,11 +5,11 @@
 
 use q_core::raw::*;
 
+use super::device::STDIO;
 use super::frame::Frame;
-use super::library;
+use super::state::State;
+use super::{foreign, library};
 use crate::qbal::data::{self, Function, Type};
-use crate::qbal::foreign;
-use crate::qbal::state::State;
 
 /// The empty object that a declaration starts with.
 #[builtin(name = "%create")]
@@ -121,8 +121,11 @@ fn unknown(cx: &Runtime, frame: Frame, name: Symbol) -> Diagnostic {
     }
     let error = Diagnostic::new(Cause::UnboundVariable, format!("{name} has not been declared"));
     match nearest(&name, known.iter().map(String::as_str).filter(|near| *near != name)) {
+        _ if STDIO.contains(&format!(".M {name} ")) => {
+            error.with_help("`.I \"stdio.qbi\"` defines it")
+        }
         Some(near) => error.with_help(format!("did you mean {near}?")),
-        None => error,
+        None => error.with_help("a line with `Q` or `F` and the name must run before it is used"),
     }
 }
 

@@ -2,11 +2,10 @@
 
 use q_core::raw::*;
 
-use super::data::{Function, Type};
-use super::read::Macros;
-use super::run::cycle;
-use super::run::frame::Frame;
-use super::run::scanner::Lookahead;
+use super::cycle;
+use super::frame::Frame;
+use super::scanner::Lookahead;
+use crate::qbal::data::{Function, Type};
 
 pub struct State {
     cycle: Root,
@@ -16,7 +15,6 @@ pub struct State {
     prompt: Root,
     /// Whether the prompt's program was started and has not stopped by itself.
     pub is_interrupted: bool,
-    pub macros: Macros,
     /// An object that stands for the memory of the macros.
     weight: Root,
     lookahead: Lookahead,
@@ -32,7 +30,6 @@ impl State {
             held: cx.root(cx.buffer()),
             prompt: cx.root(Frame::new(cx, Function::new(cx, Type::F), None)?),
             is_interrupted: false,
-            macros: Macros::default(),
             weight: cx.root(weight(cx)),
             lookahead: Lookahead::default(),
         };
