@@ -2,10 +2,15 @@
 //!
 //! `syntax` reads text into nodes and rules. When a symbol is first applied, `lower` compiles its
 //! rules to one procedure, whose last resort is to build the term.
+//!
+//! So `definition`, `lower`, `reduce` and `translate` form the one cycle: compiled code applies
+//! values, which may be a host's, and applying a symbol compiles it. Its door is the stub in a
+//! definition's cell.
 
 mod builtins;
 mod data;
 mod definition;
+mod help;
 mod lower;
 mod print;
 mod reduce;
@@ -14,7 +19,7 @@ mod syntax;
 mod translate;
 
 use common::*;
-use q_core::raw::{self, Dialect, Global, Hooks, Lexicon, Manners, Search};
+use q_core::raw::{self, Dialect, Global, Hooks, Lexicon, Manners, Search, Translation};
 
 /// What nearly every module needs.
 mod common {
@@ -27,6 +32,9 @@ mod common {
 }
 
 pub static DIALECT: &dyn Dialect = &Equational;
+
+static TRANSLATION: Translation =
+    Translation { import: translate::import, export: translate::export, write: print::exported };
 
 struct Equational;
 
@@ -47,7 +55,7 @@ impl Dialect for Equational {
             no: Value::FALSE,
             nothing: UNIT,
             reentrant: false,
-            translation: Some(&translate::TRANSLATION),
+            translation: Some(&TRANSLATION),
         }
     }
 
@@ -56,7 +64,7 @@ impl Dialect for Equational {
     }
 
     fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
-        State::install(cx)?;
+        State::install(cx, &lower::RUN_SITE)?;
         builtins::install(cx)?;
         Ok(Hooks::new(cx.builtin(&session::NEXT)?))
     }
@@ -96,32 +104,11 @@ impl Dialect for Equational {
     }
 
     fn vocabulary(&self, cx: &Runtime) -> Vec<String> {
-        let mut names = State::main(cx).vocabulary(cx);
-        names.extend(syntax::KEYWORDS.iter().map(|word| (*word).to_owned()));
-        names.sort_unstable();
-        names.dedup();
-        names
+        help::vocabulary(cx)
     }
 
     fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
-        let meaning = |cx: &Runtime, name| translate::visible(cx, cx.find_symbol(name)?).ok()?;
-        if meaning(cx, "help").is_some() {
-            return None;
-        }
-        let Some(topic) = topic else {
-            return Some(q_core::raw::text::overview(self.vocabulary(cx)));
-        };
-        Some(match (meaning(cx, topic), builtins::documentation(topic)) {
-            (Some(symbol), Some(text)) if symbol.module().is_library() => text,
-            (Some(symbol), _) if let Some(value) = symbol.value() => {
-                format!("{topic} is {}\n", print::brief(cx, value))
-            }
-            (Some(symbol), _) => {
-                format!("{topic} is a symbol of {}\n", symbol.module().name().name(cx))
-            }
-            _ if syntax::KEYWORDS.contains(&topic) => format!("{topic} is syntax\n"),
-            _ => format!("{topic} is not defined\n"),
-        })
+        help::answer(cx, topic)
     }
 }
 

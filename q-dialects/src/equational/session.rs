@@ -213,17 +213,6 @@ fn show(cx: &mut Runtime, value: Value) -> Result<()> {
     cx.system().write(Stream::Output, &(print::text(cx, value)? + "\n"))
 }
 
-/// A procedure that runs part of a source as prompt input.
-pub fn commands(cx: &Runtime, source: Source, part: Span) -> Result<Value> {
-    cx.closure(&RUN_INPUT, &[source.part(cx, part, Mode::Prompt).into()]).map(Value::from)
-}
-
-#[builtin(name = "%commands")]
-fn run_input(cx: &mut Runtime, input: Value) -> Result<Value> {
-    let evaluator = cx.evaluator(cx.dialect())?;
-    cx.tail_call(evaluator, [input])
-}
-
 /// Loads a source as a module, and gives a record of what it exports.
 #[builtin(name = "%module")]
 pub async fn run_module(cx: &mut Caller, source: Kept) -> Result<Value> {

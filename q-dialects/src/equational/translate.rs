@@ -2,13 +2,11 @@
 //!
 //! Lists and tuples are copied, for others may change theirs and terms must not change.
 
-use q_core::raw::{Kind, ListBuilder, Translation, list_shape};
+use q_core::raw::{Kind, ListBuilder, list_shape};
 
 use super::common::*;
 use super::definition::Definition;
-use super::{builtins, print, reduce};
-
-pub static TRANSLATION: Translation = Translation { import, export, write };
+use super::reduce;
 
 q_core::raw::class! {
     /// A term that others can neither look into nor call.
@@ -38,7 +36,7 @@ pub fn import(cx: &mut Runtime, value: Value) -> Result<Value> {
 pub fn export(cx: &mut Runtime, term: Value) -> Result<Value> {
     match Term::of(term) {
         Term::Symbol(symbol) if !symbol.has_rules() => {
-            cx.intern(&print::name(cx, symbol)?).map(Value::from)
+            cx.intern(&shown_name(cx, symbol)?).map(Value::from)
         }
         Term::Symbol(_) | Term::Application(..) | Term::Lambda(_) => callable(cx, term),
         Term::Empty(Shape::Stream)
@@ -107,13 +105,6 @@ fn function(cx: &mut Runtime, term: Value, arguments: &[Value]) -> Result<Value>
         }
         None => cx.tail_call(cx.builtin(&reduce::IN_STAGES)?, [&[term], arguments].concat()),
     }
-}
-
-fn write(cx: &Runtime, value: Value) -> Option<String> {
-    let is_own = unwrapped(cx, value).is_some() || builtins::label(value).is_some();
-    let text = || Ok(print::text(cx, value).unwrap_or_else(|_| print::brief(cx, value)));
-    // The term may hold an object of the dialect that asks, which holds the term.
-    is_own.then(|| cx.deeper(text).unwrap_or_else(|_| "...".to_owned()))
 }
 
 /// The symbol that prints as a name.

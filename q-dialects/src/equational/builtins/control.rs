@@ -51,26 +51,22 @@ fn exit(status: i64) -> Result<()> {
     Err(Diagnostic::new(Cause::Exit(status), "the script has ended"))
 }
 
-q_core::raw::class! {
-    Reference, REFERENCE, "reference"
-}
-
 /// A new reference to a value, which `get` reads and `put` changes.
 #[builtin(name = "ref")]
 fn new_reference(cx: &Runtime, value: Value) -> Reference {
-    Reference(cx.object(&REFERENCE, [value]))
+    Reference::new(cx, value)
 }
 
 /// The value of a reference.
 #[builtin(name = "get")]
 fn get(reference: Reference) -> Value {
-    reference.0.get(0)
+    reference.get()
 }
 
 /// Gives a reference a new value.
 #[builtin(name = "put")]
 fn put(cx: &Runtime, reference: Reference, value: Value) {
-    reference.0.set(cx, 0, value);
+    reference.set(cx, value);
 }
 
 /// The seconds since the start of 1970, as a float.

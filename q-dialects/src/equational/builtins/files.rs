@@ -1,9 +1,7 @@
 //! Files and the standard streams.
 
-use std::cell::RefCell;
-
 use q_core::raw::Str;
-use q_core::raw::host::{CHUNK, IfAbsent, IfPresent, OpenFile, Stream, Terms};
+use q_core::raw::host::{IfAbsent, IfPresent, OpenFile, Stream, Terms};
 
 use super::strings::text_of;
 use super::{rules, unsuitable};
@@ -11,36 +9,14 @@ use crate::equational::common::*;
 
 pub const RULES: &[Builtin] = rules![FOPEN, FCLOSE, FWRITES, FREADS, FREADC, FEOF];
 
-q_core::raw::class! {
-    File, FILE, "file"
-}
-
-enum Channel {
-    Input,
-    Standard(Stream),
-    Reading(OpenFile),
-    Writing(OpenFile),
-    Closed,
-}
-
-impl File {
-    fn new(cx: &Runtime, channel: Channel) -> File {
-        File(cx.object_with(&FILE, [], RefCell::new(channel)))
-    }
-
-    fn channel(self, cx: &Runtime) -> &RefCell<Channel> {
-        self.0.data(cx)
-    }
-
-    fn read<T>(self, cx: &Runtime, read: impl FnOnce(&mut OpenFile) -> Result<T>) -> Result<T> {
-        match &mut *self.channel(cx).borrow_mut() {
-            Channel::Input => {
-                cx.system().flush()?;
-                read(&mut *cx.system().input()?)
-            }
-            Channel::Reading(file) => read(file),
-            _ => Err(unsuitable()),
+fn read<T>(cx: &Runtime, file: File, read: impl FnOnce(&mut OpenFile) -> Result<T>) -> Result<T> {
+    match &mut *file.channel(cx).borrow_mut() {
+        Channel::Input => {
+            cx.system().flush()?;
+            read(&mut *cx.system().input()?)
         }
+        Channel::Reading(file) => read(file),
+        _ => Err(unsuitable()),
     }
 }
 
@@ -72,9 +48,7 @@ fn fopen(cx: &Runtime, name: Str, mode: Str) -> Result<File> {
     };
     let channel =
         channel.map_err(|error| if error.cause == Cause::File { unsuitable() } else { error });
-    let file = File::new(cx, channel?);
-    // With its buffer counted, a file that is dropped is soon collected, and so closed.
-    file.0.set_data_size(cx, CHUNK).map(|()| file)
+    File::opened(cx, channel?)
 }
 
 /// Closes a file that `fopen` gave.
@@ -103,17 +77,20 @@ fn fwrites(cx: &Runtime, file: File, text: Str) -> Result<()> {
 /// The next line of a file, without its end. At the end of the file it stays unreduced.
 #[builtin(name = "freads")]
 fn freads(cx: &Runtime, file: File) -> Result<Str> {
-    file.read(cx, |open| cx.string(open.line(cx.system(), cx)?.ok_or_else(unsuitable)?))
+    read(cx, file, |open| cx.string(open.line(cx.system(), cx)?.ok_or_else(unsuitable)?))
 }
 
 /// The next character of a file.
 #[builtin(name = "freadc")]
 fn freadc(cx: &Runtime, file: File) -> Result<Str> {
-    cx.string_of(1, file.read(cx, |open| open.char(true, cx.system(), cx)?.ok_or_else(unsuitable))?)
+    cx.string_of(
+        1,
+        read(cx, file, |open| open.char(true, cx.system(), cx)?.ok_or_else(unsuitable))?,
+    )
 }
 
 /// Whether all of a file has been read.
 #[builtin(name = "feof")]
 fn feof(cx: &Runtime, file: File) -> Result<bool> {
-    file.read(cx, |open| Ok(open.char(false, cx.system(), cx)?.is_none()))
+    read(cx, file, |open| Ok(open.char(false, cx.system(), cx)?.is_none()))
 }

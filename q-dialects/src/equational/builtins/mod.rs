@@ -11,7 +11,6 @@ mod ranges;
 mod sequences;
 mod strings;
 
-pub use files::File;
 use q_core::raw::{Body, Catalog, charge_for_number};
 pub use strings::STR;
 
@@ -79,11 +78,6 @@ fn items_of(cx: &Runtime, list: Value) -> Result<Vec<Value>> {
     cx.charge(1 + count / 4)?;
     cx.reserve(count * size_of::<Value>())?;
     if items.rest().is_nil() { Ok(list.list_items().collect()) } else { Err(unsuitable()) }
-}
-
-/// The name of an object that has no source form.
-pub fn label(value: Value) -> Option<&'static str> {
-    File::of(value).map(|_| "File").or(control::Reference::of(value).map(|_| "Ref"))
 }
 
 pub fn install(cx: &mut Runtime) -> Result<()> {

@@ -93,7 +93,7 @@ fn modulo(cx: &Runtime, x: &Integer, y: &Integer) -> Result<Integer> {
     x.remainder(cx, y, Rounding::Truncate)
 }
 
-/// `-X`
+/// Negates a number. `-X` stands for `minus X`.
 #[builtin(name = "minus")]
 fn minus(cx: &Runtime, x: Value) -> Result<Real> {
     x.as_real().ok_or_else(unsuitable)?.neg(cx)

@@ -1,6 +1,7 @@
 //! The dialect's objects on the shared heap.
 
 mod closure;
+mod handle;
 mod identity;
 mod module;
 mod node;
@@ -11,8 +12,9 @@ mod term;
 mod types;
 
 pub use closure::{Closure, Site, open};
+pub use handle::{Channel, File, Reference, label};
 pub use identity::identical;
-pub use module::{Changes, Lookup, Module};
+pub use module::{Changes, Lookup, Module, shown_name};
 pub use node::{Form, Node};
 pub use operator::{Level, Power};
 pub use state::{Known, State};

@@ -266,3 +266,13 @@ impl Module {
         old
     }
 }
+
+/// A symbol's name, qualified unless it would mean this symbol at the prompt.
+pub fn shown_name(cx: &Runtime, symbol: Symbol) -> Result<String> {
+    let (key, module) = (symbol.name().name(cx), symbol.module());
+    cx.charge(1 + (key.len() + module.name().spelling().len()) / 64)?;
+    Ok(match State::main(cx).lookup(cx, symbol.name())?.one() == Some(symbol) {
+        true => key.trim_start().to_owned(),
+        false => format!("{}::{}", module.name().name(cx), key.trim_start()),
+    })
+}

@@ -1,10 +1,9 @@
 //! What the dialect keeps in an engine, and the prelude's symbols that Rust code knows.
 
 use q_core::raw::number::Generator;
-use q_core::raw::{Buffer, DialectId, Result, Root, Runtime, Table, Value};
+use q_core::raw::{Buffer, Builtin, DialectId, Result, Root, Runtime, Table, Value};
 
 use super::{Changes, Module, Symbol};
-use crate::equational::lower;
 
 macro_rules! known {
     ($($variant:ident $name:literal,)*) => {
@@ -56,7 +55,7 @@ pub struct State {
 }
 
 impl State {
-    pub fn install(cx: &mut Runtime) -> Result<()> {
+    pub fn install(cx: &mut Runtime, site_compiler: &'static Builtin) -> Result<()> {
         let (prelude, known) = (Module::new(cx, cx.intern("")?, true), cx.buffer());
         for &(which, key) in Known::ALL {
             let key = cx.intern(key)?;
@@ -73,7 +72,7 @@ impl State {
             main: cx.root(Module::new(cx, cx.intern("main")?, false)),
             modules: cx.root(cx.table(Value::NIL)),
             compiled: cx.root(cx.buffer()),
-            site_compiler: cx.root(cx.builtin(&lower::RUN_SITE)?),
+            site_compiler: cx.root(cx.builtin(site_compiler)?),
         });
         Ok(())
     }

@@ -2,8 +2,7 @@
 
 use q_core::raw::{Kind, Result, Runtime, Value};
 
-use super::{Known, Shape, Symbol, Term};
-use crate::equational::builtins::File;
+use super::{File, Known, Shape, Symbol, Term};
 
 /// Whether a term is of a type or of one of its subtypes.
 pub fn has_type(cx: &Runtime, term: Value, wanted: Symbol) -> Result<bool> {

@@ -223,3 +223,15 @@ impl<'a> Lowering<'a> {
         Ok(self.ir.branch(test, run, plain))
     }
 }
+
+/// A procedure that runs part of a source as prompt input.
+pub fn commands(cx: &Runtime, source: Source, part: Span) -> Result<Value> {
+    cx.closure(&RUN_INPUT, &[source.part(cx, part, q_core::raw::Mode::Prompt).into()])
+        .map(Value::from)
+}
+
+#[builtin(name = "%commands")]
+fn run_input(cx: &mut Runtime, input: Value) -> Result<Value> {
+    let evaluator = cx.evaluator(cx.dialect())?;
+    cx.tail_call(evaluator, [input])
+}

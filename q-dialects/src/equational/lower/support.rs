@@ -82,10 +82,17 @@ pub fn holds(cx: &Runtime, condition: Value) -> Result<bool> {
     if condition.is(TRUTH_VALUES) {
         return Ok(condition == Value::TRUE);
     }
+    let help = match Term::of(condition) {
+        Term::Symbol(_) | Term::Application(..) => {
+            "no equation reduces it; check its names and arguments"
+        }
+        _ => "compare it, as in `X <> 0`",
+    };
     let mut error = Diagnostic::other(format!(
         "syserr 8: a condition must be {A_CONDITION}, but this is {}",
         cx.show(condition)
-    ));
+    ))
+    .with_help(help);
     error.expected = Some(A_CONDITION);
     Err(error)
 }

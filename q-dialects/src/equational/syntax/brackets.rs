@@ -83,7 +83,7 @@ impl Parser<'_> {
             } else if !self.accept(",")? {
                 break;
             }
-            if self.is_at(close)? {
+            if self.is_at(close)? || matches!(self.peek()?, Token::End) {
                 break;
             }
             self.cx.reserve(size_of_val(&items[..]) + size_of_val(&groups[..]))?;

@@ -66,6 +66,7 @@ impl Parser<'_> {
         loop {
             let (token, span) = self.look()?;
             if self.starts_argument(token) && least <= Power::APPLICATION {
+                self.note_argument(span);
                 let argument = self.operand(Power::ARGUMENT)?;
                 left = self.apply(left, &[argument]);
                 continue;
@@ -75,10 +76,9 @@ impl Parser<'_> {
             else {
                 return Ok(left);
             };
-            if std::mem::replace(&mut is_relation, level == Level::RELATION) && is_relation {
-                let error = Diagnostic::new(Cause::Read, "comparisons do not chain")
-                    .with_help("put each in parentheses, as in `(A<B) and (B<C)`");
-                return Err(self.fault(error, span));
+            let follows_relation = std::mem::replace(&mut is_relation, level == Level::RELATION);
+            if is_relation {
+                self.check_relation(operator, span, follows_relation)?;
             }
             self.take()?;
             if operator.known() == Some(Known::In) {
@@ -255,7 +255,11 @@ impl Parser<'_> {
                 Ok(self.node(Form::Guard(node, of_type), span.to(place)))
             }
             None if self.expecting.is_pattern => {
-                self.refuse("no type of this name has been declared", place)
+                let error = Diagnostic::new(Cause::Read, "no type of this name has been declared")
+                    .with_help(
+                        "`X:Int` tests a type, such as Num, String or List; `[X|Xs]` splits a list",
+                    );
+                Err(self.fault(error, place))
             }
             None => Ok(node),
         }

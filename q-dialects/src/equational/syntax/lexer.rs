@@ -259,7 +259,8 @@ impl Lexer {
         }
         let error = |message| Diagnostic::new(Cause::Read, message);
         Err(match rest.chars().next().filter(|c| qualifier.is_none() || !c.is_whitespace()) {
-            None => error("a name must follow `::`, with no blank".to_owned()),
+            None => error("a name must follow `::`, with no blank".to_owned())
+                .with_help("`m::f` is a module's symbol; there are no type signatures"),
             Some(c) if run.is_empty() => {
                 error(format!("the character {c:?} can stand only in a string"))
             }

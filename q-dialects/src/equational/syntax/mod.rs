@@ -10,6 +10,7 @@ mod import;
 mod lexer;
 mod line;
 mod literal;
+mod mistake;
 mod script;
 
 pub use import::load;
@@ -33,6 +34,7 @@ pub struct Parser<'a> {
     commands: Vec<Span>,
     expecting: expression::Expecting,
     brackets: usize,
+    layout: mistake::Layout,
 }
 
 impl AsRef<Runtime> for Parser<'_> {
@@ -71,6 +73,7 @@ impl<'a> Parser<'a> {
             commands: Vec::new(),
             expecting: expression::Expecting::default(),
             brackets: 0,
+            layout: mistake::Layout::default(),
         };
         read(&mut parser).map_err(|error| {
             parser.changes.undo(parser.cx, mark);
@@ -141,18 +144,6 @@ impl<'a> Parser<'a> {
 
     fn refuse<T>(&mut self, message: impl Into<String>, span: Span) -> Result<T> {
         Err(self.fault(Diagnostic::new(Cause::Read, message), span))
-    }
-
-    /// `wanted` reads as in "expected a name".
-    fn unexpected<T>(&mut self, wanted: &str) -> Result<T> {
-        const LONGEST: usize = 40;
-        let (token, span) = self.look()?;
-        if matches!(token, Token::End) {
-            let message = format!("expected {wanted} after this, but the text ends");
-            return Err(Diagnostic::new(Cause::EndOfInput, message));
-        }
-        let found = String::from_iter(self.lexer.text(self.cx)[span.range()].chars().take(LONGEST));
-        self.refuse(format!("expected {wanted}, but found `{found}`"), span)
     }
 
     fn node(&self, form: Form, span: Span) -> Node {

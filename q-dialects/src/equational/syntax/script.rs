@@ -5,7 +5,7 @@ use q_core::raw::Vector;
 use super::{Parser, Token, declaration};
 use crate::equational::common::*;
 use crate::equational::definition::Rule;
-use crate::equational::{lower, session};
+use crate::equational::lower;
 
 /// What has been read, and has had no effect yet.
 pub enum Item {
@@ -62,7 +62,7 @@ impl Item {
                     let finish = finish.expect("a script has no expression");
                     statements.push(lower::expression(cx, source, node, finish)?);
                 }
-                Item::Commands(span) => statements.push(session::commands(cx, source, span)?),
+                Item::Commands(span) => statements.push(lower::commands(cx, source, span)?),
             }
         }
         cx.list(imports.into_iter().chain(statements))
@@ -79,6 +79,7 @@ impl Parser<'_> {
                 context.priority = self.priority()?;
                 continue;
             }
+            self.start_statement()?;
             if !self.is_at(";")? && !self.statement(&mut items)? {
                 items.push(self.equation(context)?);
             }
@@ -179,7 +180,7 @@ impl Parser<'_> {
         }
     }
 
-    fn is_at_qualifier(&mut self) -> Result<bool> {
+    pub(super) fn is_at_qualifier(&mut self) -> Result<bool> {
         Ok(matches!(self.peek()?, Token::Reserved("if" | "where" | "otherwise")))
     }
 
@@ -220,10 +221,11 @@ impl Parser<'_> {
     }
 
     fn left_side(&mut self) -> Result<(Symbol, Vector)> {
-        let pattern = self.pattern(false)?;
+        let (start, pattern) = (self.look()?.1, self.pattern(false)?);
+        self.check_left_side(start)?;
         let (head, arguments) = pattern.spine();
         match head.name() {
-            _ if self.is_at(";")? => {
+            _ if matches!(self.peek()?, Token::End | Token::Reserved(";")) => {
                 let error = Diagnostic::syntax("a script holds equations, and no bare expression")
                     .with_help(
                         "evaluate it with `def _ = ...;`, or on a line that starts with `#! -c`",
