@@ -3,9 +3,9 @@
 
 use q_core::raw::{Class, nearest};
 
-use super::{Variable, namespace, view::View};
+use super::{Variable, environment, namespace, view::View};
 use crate::prelude::*;
-use crate::{catalog, structure, system, text, translate};
+use crate::{catalog, structure, text, translate};
 
 static ABSENT: Class = Class::deferred("unbound name");
 
@@ -49,7 +49,7 @@ pub fn find(cx: &Runtime, mark: Value, name: Symbol) -> Result<Option<Value>> {
     }
     let text = name_text(cx, name)?;
     if let Some(member) = text.strip_prefix(".z.") {
-        return system::environment(cx, member);
+        return environment::member(cx, member);
     }
     let whole = match (holder(cx, name)?, text.split_once('.')) {
         (Some((variable, path)), _) => variable.peek(cx)?.map(|whole| (whole, path)),
@@ -74,7 +74,7 @@ pub fn read(cx: &mut Runtime, mark: Value) -> Result<Value> {
         let follow = cx.builtin(&FOLLOW_PATH)?.into();
         let follow = Function::projection(cx, follow, &[GAP, path.into()])?;
         let both = Function::composition(cx, follow, cx.builtin(&super::SETTLE)?.into())?;
-        return crate::call::apply(cx, both, &[view.contents()]);
+        return cx.tail_call(both, [view.contents()]);
     }
     let text = name.name(cx).into_owned();
     let own = text.strip_prefix(".q.").unwrap_or(&text);
@@ -88,6 +88,32 @@ pub fn read(cx: &mut Runtime, mark: Value) -> Result<Value> {
     Ok(value)
 }
 
+/// Other languages' words, and what q has in their place.
+const FOREIGN_WORDS: [(&[&str], &str); 8] = [
+    (&["by"], "in a query, `by` comes before `from`"),
+    (&["limit", "top"], "`select[n] ..` gives the first n rows"),
+    (
+        &["print", "println", "printf", "echo"],
+        "`show x` displays a value, and `-1 \"text\"` a line",
+    ),
+    (&["true", "false", "True", "False"], "the booleans are `1b` and `0b`"),
+    (&["return"], "`:x` returns from a lambda"),
+    (&["else", "then"], "the conditional is `$[test;then;else]`"),
+    (&["for", "range"], "`f each til n` and `do[n;..]` repeat"),
+    (&["len", "length"], "`count` gives a length"),
+];
+
+/// What to try in place of a name that is none of those `known`.
+pub fn remedy(name: &str, known: &[String]) -> String {
+    if let Some((_, own)) = FOREIGN_WORDS.iter().find(|(words, _)| words.contains(&name)) {
+        return (*own).to_owned();
+    }
+    match nearest(name, known.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean {near}?"),
+        None => "`name:value` assigns, and `=` only compares".to_owned(),
+    }
+}
+
 #[cold]
 pub fn unbound(cx: &Runtime, name: Symbol) -> Diagnostic {
     let text = name.name(cx);
@@ -95,11 +121,7 @@ pub fn unbound(cx: &Runtime, name: Symbol) -> Diagnostic {
         return signal("nyi", format!("{text} is not built"));
     }
     let known = super::vocabulary(cx);
-    let help = match nearest(&text, known.iter().map(String::as_str)) {
-        _ if text == "by" => "in a query, `by` comes before `from`".to_owned(),
-        Some(near) => format!("{text} is not defined; did you mean {near}?"),
-        None => format!("{text} is not defined"),
-    };
+    let help = format!("{text} is not defined; {}", remedy(&text, &known));
     // Finding a near name took time in proportion to all names.
     let steps =
         super::cells(cx).len() + known.iter().map(|name| 1 + name.len() / 16).sum::<usize>();
@@ -112,9 +134,7 @@ fn follow(cx: &Runtime, mut value: Value, path: Symbol) -> Result<Option<Value>>
         cx.charge(1)?;
         let name = cx.intern(key)?;
         let part = match Form::of(value) {
-            Form::Dict(dict) if dict.is_keyed_table() => {
-                structure::unkeyed(cx, value)?.0.named(cx, name)?
-            }
+            Form::Dict(dict) if dict.is_keyed_table() => unkeyed(cx, value)?.0.named(cx, name)?,
             Form::Dict(_) | Form::Table(_) => structure::peek(cx, value, name.into())?,
             Form::Atom(Atom::Enum(table, _)) => linked(cx, table, name, value)?,
             Form::List(list) if let Some(table) = list.domain() => linked(cx, table, name, value)?,
@@ -131,7 +151,7 @@ fn linked(cx: &Runtime, table: Symbol, column: Symbol, key: Value) -> Result<Opt
     let Some(table) = super::get(cx, table)?.filter(|table| is_table(*table)) else {
         return Ok(None);
     };
-    let Some(column) = structure::unkeyed(cx, table)?.0.named(cx, column)? else { return Ok(None) };
+    let Some(column) = unkeyed(cx, table)?.0.named(cx, column)? else { return Ok(None) };
     match Form::of(key) {
         Form::Atom(Atom::Enum(_, row)) => item(cx, column, row as usize),
         _ => gather(cx, column, &List::expect(cx, key)?.wholes(cx)?),

@@ -4,8 +4,7 @@ use q_core::raw::{Source, Span};
 
 use super::expression::{Class, Term};
 use super::lexer::Token;
-use super::{Ast, Control, Id, Node};
-use crate::lower::{self, Definition, Unit};
+use super::{Ast, Compile, Control, Definition, Id, Node, Unit};
 use crate::prelude::*;
 use crate::{catalog, names};
 
@@ -24,6 +23,7 @@ pub struct Parser<'a> {
     pub(super) at: usize,
     /// The library's name for the lambda that is being defined.
     keyword: Option<Symbol>,
+    compile: Compile,
 }
 
 impl AsRef<Runtime> for Parser<'_> {
@@ -33,8 +33,13 @@ impl AsRef<Runtime> for Parser<'_> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(cx: &'a mut Runtime, source: Source, tokens: &'a [(Token, Span)]) -> Parser<'a> {
-        Parser { cx, ast: Ast::default(), source, tokens, at: 0, keyword: None }
+    pub fn new(
+        cx: &'a mut Runtime,
+        source: Source,
+        tokens: &'a [(Token, Span)],
+        compile: Compile,
+    ) -> Parser<'a> {
+        Parser { cx, ast: Ast::default(), source, tokens, at: 0, keyword: None, compile }
     }
 
     /// All of the tokens, as one expression or a sequence.
@@ -43,14 +48,12 @@ impl<'a> Parser<'a> {
         if let [only] = all[..] { Ok(only) } else { self.add(Node::Sequence(all), self.span()) }
     }
 
-    /// The value of one of the library's definitions, which needs no code to run.
-    pub fn definition(&mut self, name: Symbol) -> Result<Value> {
+    /// The right side of one of the library's definitions.
+    pub fn definition(&mut self, name: Symbol) -> Result<Id> {
         // The name and the colon are known.
         self.at = 2;
         self.keyword = Some(name).filter(|_| self.peek() == Some(Token::Open(b'{')));
-        let value = self.statement()?;
-        lower::constant(self.cx, &self.ast, value)?
-            .ok_or_else(|| parse_error("this is no constant"))
+        self.statement()
     }
 
     pub(super) fn peek(&self) -> Option<Token> {
@@ -110,8 +113,24 @@ impl<'a> Parser<'a> {
     /// The operator that was meant, if this one ends another language's.
     pub(super) fn meant_operator(&self, span: Span) -> Option<&'static str> {
         let before = &self.source.text(self.cx)[..span.range().end];
-        let known = [("==", "="), ("!=", "<>"), ("&&", "and"), ("||", "or"), ("**", "xexp")];
+        let known = [
+            ("==", "="),
+            ("!=", "<>"),
+            ("&&", "and"),
+            ("||", "or"),
+            ("**", "xexp"),
+            ("+=", "+:"),
+            ("-=", "-:"),
+            ("*=", "*:"),
+            (":=", ":"),
+            ("=>", ">="),
+            ("=<", "<="),
+        ];
         known.into_iter().find(|(other, _)| before.ends_with(other)).map(|(_, own)| own)
+    }
+
+    pub(super) fn follows_quote(&self) -> bool {
+        self.tokens[self.at - 1].0 == Token::Iterator(Adverb::Each)
     }
 
     /// Expressions with semicolons between, and then their closing bracket if there is one.
@@ -205,13 +224,22 @@ impl<'a> Parser<'a> {
         let is_assigned = matches!(self.word(), ":" | "::") && !self.ends_after_next();
         if let Some(control) = Control::of_word(word).filter(|_| !is_assigned) {
             if self.peek() != Some(Token::Open(b'[')) {
-                return Err(
-                    self.error(&format!("{word} needs its expressions in square brackets"), span)
-                );
+                return Err(self.error(
+                    &format!(
+                        "{word} needs its expressions in square brackets, as in `{word}[x;y]`"
+                    ),
+                    span,
+                ));
             }
             self.at += 1;
             let all = self.items()?;
             return self.add(Node::Control(control, all), span).map(Term::noun);
+        }
+        if matches!((word, self.word()), ("order" | "group", "by"))
+            && !stops.is_empty()
+            && !stops.contains(&"by")
+        {
+            return Err(self.error("`by` comes before `from`, and `xasc` sorts the result", span));
         }
         let is_template = matches!(word, "select" | "exec" | "update" | "delete");
         if is_template && !is_assigned {
@@ -230,7 +258,7 @@ impl<'a> Parser<'a> {
             return self.add(Node::Name(name), span).map(Term::noun);
         };
         let id = self.constant(value, span)?;
-        let is_infix = !word.starts_with('.') && crate::call::is_binary(self.cx, value)?;
+        let is_infix = !word.starts_with('.') && is_binary(self.cx, value)?;
         if is_assigned && (!is_infix || !self.follows_target()) {
             return Err(self.placed(names::reserved(word), span));
         }
@@ -343,7 +371,7 @@ impl<'a> Parser<'a> {
         let name = keyword.or_else(|| self.assigned_name(open));
         let unit = Unit { ast: &ast, source: Some(self.source) };
         let lambda =
-            lower::lambda(self.cx, unit, Definition { signature, body, text, keyword, name })?;
+            (self.compile)(self.cx, unit, Definition { signature, body, text, keyword, name })?;
         self.constant(lambda, span)
     }
 

@@ -3,8 +3,8 @@
 use q_core::raw::{Class, Heap, Object, Result, Runtime, Symbol, Value, charge_pass, name_text};
 
 use super::owned::{self, INDEX};
-use super::{Attribute, List, Type, count, is_listlike};
-use crate::error::{signal, wrong_length, wrong_type};
+use super::{Attribute, List, Type, count, is_listlike, slice};
+use crate::error::{signal, wrong_length_of, wrong_type};
 
 static DICT: Class = Class::new("dictionary");
 static TABLE: Class = Class::new("table");
@@ -54,7 +54,7 @@ impl Dict {
             return Err(wrong_type(cx, "a list or a table", other));
         }
         if count(keys) != count(values) {
-            return Err(wrong_length(count(keys), count(values)));
+            return Err(wrong_length_of("the keys and the values", count(keys), count(values)));
         }
         Ok(Dict::unchecked(cx, keys, values))
     }
@@ -121,14 +121,14 @@ impl Table {
             return Err(wrong_type(cx, "symbols as the names of columns", names.into()));
         }
         if names.len() != columns.len() {
-            return Err(wrong_length(names.len(), columns.len()));
+            return Err(wrong_length_of("the names and the columns", names.len(), columns.len()));
         }
         for &column in columns {
             if !is_listlike(column) {
                 return Err(wrong_type(cx, "a list as a column", column));
             }
             if count(column) != count(columns[0]) {
-                return Err(wrong_length(count(columns[0]), count(column)));
+                return Err(wrong_length_of("two columns", count(columns[0]), count(column)));
             }
         }
         Ok(Table::unchecked(cx, names, List::from_slice(cx, Type::Mixed, columns)?))
@@ -226,4 +226,33 @@ impl Table {
     pub fn set_index(self, heap: &Heap, index: Value) {
         self.0.set(heap, INDEX, index);
     }
+}
+
+/// `0!x` for a table or a keyed table, with the number of its keys. Anything else is `'type`.
+pub fn unkeyed(cx: &Runtime, x: Value) -> Result<(Table, usize)> {
+    let Some((keys, values)) = Dict::of(x).and_then(|dict| dict.tables(cx)) else {
+        return Table::expect(cx, x).map(|table| (table, 0));
+    };
+    let names =
+        List::symbols(cx, &Vec::from_iter(keys.names().names(cx).chain(values.names().names(cx))))?;
+    let columns = [keys.columns(cx).items::<Value>(cx), values.columns(cx).items(cx)].concat();
+    Ok((Table::new(cx, names, &columns)?, keys.width()))
+}
+
+/// `keys!table`
+pub fn keyed(cx: &Runtime, table: Table, keys: usize) -> Result<Value> {
+    if keys == 0 {
+        return Ok(table.into());
+    }
+    if keys >= table.width() {
+        return Err(signal(
+            "length",
+            format!("a table of {} columns cannot have {keys} keys", table.width()),
+        ));
+    }
+    let side = |part: std::ops::Range<usize>| {
+        let names = List::expect(cx, slice(cx, table.names().into(), part.clone())?)?;
+        Table::new(cx, names, &table.columns(cx).items(cx)[part])
+    };
+    Dict::new(cx, side(0..keys)?, side(keys..table.width())?).map(Value::from)
 }
