@@ -1,20 +1,17 @@
 //! Scheme and Common Lisp for the Q engine.
 #![forbid(unsafe_code)]
 
-#[doc(hidden)]
-pub mod common_lisp;
 pub mod host;
-#[doc(hidden)]
-pub mod package;
 
+mod common_lisp;
 mod load;
+mod package;
 mod port;
 mod primitives;
 mod printer;
 mod prompt;
 mod reader;
-#[doc(hidden)]
-pub mod scheme;
+mod scheme;
 
 /// Scheme, as in R7RS-small.
 #[expect(non_upper_case_globals, reason = "hosts write it as they write `Q`")]

@@ -2,7 +2,8 @@
 
 use q_core::raw::*;
 
-use super::definitions::{Meaning, look_up};
+use super::definitions::Meaning;
+use super::lookup::look_up;
 use super::lower;
 use crate::package::{self, Known, LispSymbol, Package};
 

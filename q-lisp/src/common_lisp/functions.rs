@@ -3,6 +3,7 @@
 use q_core::raw::*;
 
 use super::definitions::{self, FunctionName, Meaning};
+use super::lookup;
 use super::lower;
 use super::syntax::count_message;
 use crate::package::{LispSymbol, special};
@@ -183,7 +184,7 @@ fn set_symbol_function(cx: &mut Runtime, symbol: LispSymbol, new: Procedure) -> 
 #[builtin(name = "fboundp")]
 fn fboundp(cx: &mut Runtime, name: FunctionName) -> Result<bool> {
     let cell = name.cell(cx)?;
-    Ok(definitions::look_up(cx, cell)?.is_some() || is_operator(cx, name)?)
+    Ok(lookup::look_up(cx, cell)?.is_some() || is_operator(cx, name)?)
 }
 
 /// Removes the global function or macro with a name.

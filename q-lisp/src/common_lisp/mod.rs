@@ -21,6 +21,7 @@ mod lambda_list;
 mod library;
 mod lists;
 mod loading;
+mod lookup;
 mod lower;
 mod macros;
 mod numbers;
@@ -130,18 +131,18 @@ impl Dialect for CommonLisp {
     }
 
     fn find(&self, cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
-        definitions::offer(cx, name, search)
+        lookup::offer(cx, name, search)
     }
 
     fn fallback(&self, cx: &mut Runtime, global: Global) -> Result<Option<Global>> {
-        match definitions::look_up(cx, global)? {
+        match lookup::look_up(cx, global)? {
             None => absence::explain(cx, global).map(|()| None),
             found => Ok(found),
         }
     }
 
     fn names(&self, cx: &Runtime, global: Global) -> Vec<String> {
-        let symbols = definitions::defined_symbols(cx, global.role()).unwrap_or_default();
+        let symbols = lookup::defined_symbols(cx, global.role()).unwrap_or_default();
         symbols.into_iter().map(|symbol: LispSymbol| print::show(cx, symbol.into())).collect()
     }
 
@@ -190,7 +191,7 @@ impl Dialect for CommonLisp {
     }
 
     fn vocabulary(&self, cx: &Runtime) -> Vec<String> {
-        let defined = |role| definitions::defined_symbols(cx, role).unwrap_or_default();
+        let defined = |role| lookup::defined_symbols(cx, role).unwrap_or_default();
         let symbols = [Role::Function, Role::Variable].into_iter().flat_map(defined);
         symbols.map(|symbol| print::show(cx, symbol.into()).to_lowercase()).collect()
     }

@@ -5,6 +5,7 @@ use q_core::raw::*;
 
 use super::definitions::{self, variable_cell};
 use super::lists;
+use super::lookup;
 use crate::package::{LispSymbol, Package, special};
 use crate::primitives::arrays::Text;
 use crate::primitives::{arithmetic, kind_tests};
@@ -101,7 +102,7 @@ fn set(cx: &mut Runtime, symbol: LispSymbol, value: Value) -> Result<Value> {
 #[builtin(name = "boundp")]
 fn boundp(cx: &mut Runtime, symbol: LispSymbol) -> Result<bool> {
     let cell = symbol.value_cell(cx)?;
-    Ok(definitions::look_up(cx, cell)?.is_some())
+    Ok(lookup::look_up(cx, cell)?.is_some())
 }
 
 /// Takes away the dynamic or global value of a symbol.

@@ -5,21 +5,23 @@
 
 mod binary;
 mod composite;
+mod current;
 mod file;
 mod input;
 mod integers;
+mod output;
 mod position;
 
-use std::collections::TryReserveError;
-
 pub use composite::{Composite, Side};
+pub use current::{Standard, current, current_port};
 pub use file::Encoding;
 use file::PortFile;
 pub use integers::Unit;
+pub use output::column_after;
+use output::no_room;
 use q_core::raw::host::Stream;
 use q_core::raw::*;
 
-use crate::primitives::arrays::Array;
 use crate::primitives::in_lisp;
 
 static PORT: Class = Class::new("port");
@@ -143,13 +145,6 @@ impl Port {
         port
     }
 
-    /// One of the engine's own streams, whatever is current.
-    pub fn standard(cx: &mut Runtime, which: Standard) -> Port {
-        current(cx, which);
-        let root = cx.state::<CurrentPorts>().0[which as usize].1;
-        Port::of(cx.get(root)).expect("the root holds a port")
-    }
-
     fn new(cx: &Runtime, medium: Medium, text: String) -> Port {
         Port::with(cx, State::new(medium, text))
     }
@@ -267,130 +262,9 @@ impl Port {
     pub fn fault(self, cx: &Runtime, message: impl Into<String>) -> Diagnostic {
         cx.blame(Diagnostic::new(Cause::Stream, message), self.into())
     }
-
-    #[inline]
-    pub fn write(self, cx: &mut Runtime, text: &str) -> Result<()> {
-        charge_pass(cx, text.len())?;
-        let state = self.state_mut(cx);
-        if !state.can_collect(text.len()) {
-            return self.write_to_medium(cx, text);
-        }
-        state.text.push_str(text);
-        state.column = column_after(state.column, text);
-        Ok(())
-    }
-
-    #[inline]
-    pub fn write_char(self, cx: &mut Runtime, c: char) -> Result<()> {
-        let state = self.state_mut(cx);
-        if !state.can_collect(c.len_utf8()) {
-            return self.write_to_medium(cx, c.encode_utf8(&mut [0; 4]));
-        }
-        state.text.push(c);
-        state.column = if c == '\n' { 0 } else { state.column + 1 };
-        Ok(())
-    }
-
-    pub fn write_string(self, cx: &mut Runtime, string: Str) -> Result<()> {
-        charge_pass(cx, string.len())?;
-        let is_ascii = matches!(string.chars(cx), Chars::Ascii(_));
-        let state = self.state_mut(cx);
-        if !is_ascii || !state.can_collect(string.len()) {
-            let text = string.text(cx).into_owned();
-            return self.write_to_medium(cx, &text);
-        }
-        // The heap cannot lend the string while it lends the state, so the text leaves that a while.
-        let (mut held, column) = (std::mem::take(&mut state.text), state.column);
-        let text = string.text(cx);
-        held.push_str(&text);
-        let column = column_after(column, &text);
-        let state = self.state_mut(cx);
-        (state.text, state.column) = (held, column);
-        Ok(())
-    }
-
-    /// Writes text that has been paid for.
-    fn write_to_medium(self, cx: &mut Runtime, text: &str) -> Result<()> {
-        let port = self.for_output(cx)?;
-        match port.state(cx).medium {
-            Medium::Stream(stream) => return cx.system_mut().write(stream, text),
-            Medium::Composite(_) => return port.broadcast(cx, &|port, cx| port.write(cx, text)),
-            Medium::File { .. } => port.write_to_file(cx, text)?,
-            Medium::Vector => port.fill(cx, text)?,
-            _ => port.append(cx, text)?,
-        }
-        let state = port.state_mut(cx);
-        state.column = column_after(state.column, text);
-        Ok(())
-    }
-
-    fn fill(self, cx: &mut Runtime, text: &str) -> Result<()> {
-        text.chars().try_for_each(|c| {
-            cx.charge(1)?;
-            argument::<Array>(cx, &self.0.get(FIRST))?
-                .push(cx, Value::char(c), text.len())
-                .map(drop)
-        })
-    }
-
-    fn append(self, cx: &mut Runtime, text: &str) -> Result<()> {
-        let held = &self.state(cx).text;
-        let needed = held.len() + text.len();
-        if needed > held.capacity() {
-            let capacity = needed.max(held.capacity() * 2).max(64);
-            self.count_text(cx, capacity)?;
-            let held = &mut self.state_mut(cx).text;
-            held.try_reserve_exact(capacity - held.len()).map_err(no_room)?;
-        }
-        self.state_mut(cx).text.push_str(text);
-        Ok(())
-    }
-
-    /// How many characters have been written since the last line end.
-    pub fn column(self, cx: &Runtime) -> usize {
-        let Ok(Some(port)) = self.last_target(cx) else { return 0 };
-        match port.state(cx).medium {
-            Medium::Stream(stream) => cx.system().column(stream),
-            _ => port.state(cx).column,
-        }
-    }
-
-    /// Ends the line, unless nothing stands on it, and says whether it did.
-    pub fn fresh_line(self, cx: &mut Runtime) -> Result<bool> {
-        let is_needed = self.column(cx) > 0;
-        self.write(cx, if is_needed { "\n" } else { "" })?;
-        Ok(is_needed)
-    }
-
-    pub fn flush(self, cx: &mut Runtime) -> Result<()> {
-        let port = self.target(cx, Side::Output)?;
-        port.ready(cx, Side::Output, port.is_binary(cx))?;
-        if port.is_collecting(cx) { Ok(()) } else { cx.system_mut().flush() }
-    }
-
-    /// What a collecting port has collected.
-    pub fn text(self, heap: &Heap) -> &str {
-        &self.state(heap).text
-    }
-
-    /// Empties a collecting port.
-    pub fn take_text(self, heap: &mut Heap) -> String {
-        let state = self.state_mut(heap);
-        state.column = 0;
-        std::mem::take(&mut state.text)
-    }
 }
 
 impl State {
-    /// Whether this is an open collector of text, which has room for so many more bytes.
-    #[inline]
-    fn can_collect(&self, bytes: usize) -> bool {
-        matches!(self.medium, Medium::Collector)
-            && self.is_open
-            && self.bytes.is_none()
-            && bytes <= self.text.capacity() - self.text.len()
-    }
-
     fn new(medium: Medium, text: String) -> State {
         State {
             medium,
@@ -404,63 +278,4 @@ impl State {
             file: None,
         }
     }
-}
-
-fn no_room(_: TryReserveError) -> Diagnostic {
-    Diagnostic::new(Cause::Memory, "out of memory for a port's text")
-}
-
-/// The column after `text`, if that starts at `column`.
-#[inline]
-pub fn column_after(column: usize, text: &str) -> usize {
-    if text.is_ascii() {
-        return text.bytes().rev().position(|byte| byte == b'\n').unwrap_or(column + text.len());
-    }
-    match text.bytes().rposition(|byte| byte == b'\n') {
-        Some(line_end) => text[line_end + 1..].chars().count(),
-        None => column + text.chars().count(),
-    }
-}
-
-/// One of the three ports that are in use unless another is named.
-#[derive(Clone, Copy)]
-pub enum Standard {
-    Input,
-    Output,
-    Error,
-}
-
-impl Standard {
-    /// The name of Lisp's variable for it.
-    pub fn variable(self) -> &'static str {
-        ["*standard-input*", "*standard-output*", "*error-output*"][self as usize]
-    }
-}
-
-/// For each standard port, its global and the port that this starts with.
-struct CurrentPorts([(Root, Root); 3]);
-
-/// The global that holds a current port: Scheme's parameter and Lisp's special variable.
-pub fn current(cx: &mut Runtime, which: Standard) -> Global {
-    if cx.try_state::<CurrentPorts>().is_none() {
-        let globals = [Standard::Input, Standard::Output, Standard::Error].map(|which| {
-            let name = cx.intern(which.variable()).map_or(Value::NIL, Value::from);
-            let medium = match which {
-                Standard::Input => Medium::StandardInput,
-                Standard::Output => Medium::Stream(Stream::Output),
-                Standard::Error => Medium::Stream(Stream::Error),
-            };
-            let port = Value::from(Port::new(cx, medium, String::new()));
-            (cx.root(cx.provided_global(name, port)), cx.root(port))
-        });
-        cx.set_state(CurrentPorts(globals));
-    }
-    let root = cx.state::<CurrentPorts>().0[which as usize].0;
-    cx.get(root).as_global().expect("the root holds a global")
-}
-
-pub fn current_port(cx: &mut Runtime, which: Standard) -> Result<Port> {
-    let global = current(cx, which);
-    let port = cx.require(global)?;
-    argument(cx, &port)
 }

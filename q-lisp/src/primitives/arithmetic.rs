@@ -9,7 +9,6 @@ use q_core::raw::number::{Integer, Number, Real, Width};
 use q_core::raw::*;
 
 use super::{chain, charge_number, comparisons, in_lisp, kind_tests};
-use crate::package;
 
 /// The builtins that have the same name in both dialects.
 pub static COMMON: &[Builtin] = &[
@@ -89,8 +88,8 @@ pub fn blaming<'a, T: Clone + Into<Number>>(
             return error;
         }
         let operands = operands.iter().map(|operand| cx.number((*operand).clone().into()));
-        match (package::symbol(cx, operation), cx.list(operands)) {
-            (Ok(operation), Ok(operands)) => cx.blame(error, cx.cons(operation, operands)),
+        match (cx.intern(operation), cx.list(operands)) {
+            (Ok(operation), Ok(operands)) => cx.blame(error, cx.cons(operation.into(), operands)),
             _ => error,
         }
     }

@@ -8,8 +8,9 @@ use q_core::raw::*;
 
 use super::slots::{self, StandardObject};
 use super::{LispClass, class_of};
-use crate::common_lisp::definitions::{FunctionName, look_up};
+use crate::common_lisp::definitions::FunctionName;
 use crate::common_lisp::library;
+use crate::common_lisp::lookup::look_up;
 use crate::package::LispSymbol;
 use crate::primitives::pairs::List;
 

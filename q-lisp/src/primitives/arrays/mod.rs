@@ -4,7 +4,12 @@
 //! else a bit vector. Any other array is a *header*, which gives a shape to a simple vector or, if
 //! it is displaced, to part of another array.
 
+mod shape;
+mod text;
+
 use q_core::raw::*;
+pub use shape::Shape;
+pub use text::{Text, characters};
 
 /// The one slot is a byte vector with a byte for each bit.
 static BIT_VECTOR: Class = Class::new("bit-vector");
@@ -53,14 +58,6 @@ pub struct Array {
     elements: Elements,
     start: usize,
     size: usize,
-}
-
-/// What a header says. See [`Array::with_shape`].
-pub struct Shape {
-    pub data: Value,
-    pub offset: Option<usize>,
-    pub dimensions: Vec<usize>,
-    pub fill_pointer: Option<usize>,
 }
 
 impl From<Array> for Value {
@@ -376,77 +373,9 @@ fn chain(array: Value) -> impl Iterator<Item = Object> {
     std::iter::successors(array.as_object(&HEADER), |link| link.get(DATA).as_object(&HEADER))
 }
 
-impl Shape {
-    fn apply(&self, cx: &Runtime, header: Object) -> Result<()> {
-        let too_large = || Diagnostic::range("the array would have too many elements");
-        let size = self.dimensions.iter().try_fold(1, |size: usize, next| size.checked_mul(*next));
-        let size = size.filter(|size| *size < u32::MAX as usize).ok_or_else(too_large)?;
-        if chain(self.data).enumerate().any(|(at, link)| link == header || at + 2 > MOST_HEADERS) {
-            return Err(Diagnostic::other(format!(
-                "an array cannot be displaced to itself, or through more than {MOST_HEADERS} others"
-            )));
-        }
-        let room = Array::of(self.data).map_or(size, Array::size);
-        if self.offset.unwrap_or(0).saturating_add(size) > room {
-            let offset = self.offset.unwrap_or(0);
-            return Err(Diagnostic::other(format!(
-                "{size} elements from index {offset} do not fit an array of size {room}"
-            )));
-        }
-        if let Some(fill) = self.fill_pointer.filter(|fill| *fill > size) {
-            return Err(cx.index_error(Value::index(fill), "a vector", size));
-        }
-        let dimensions = cx.vector(self.dimensions.iter().map(|size| Value::index(*size)))?;
-        let optional = |index: Option<usize>| index.map_or(Value::NIL, Value::index);
-        header.set(cx, DATA, self.data);
-        header.set(cx, OFFSET, optional(self.offset));
-        header.set(cx, DIMENSIONS, dimensions.into());
-        header.set(cx, SIZE, Value::index(size));
-        header.set(cx, FILL_POINTER, optional(self.fill_pointer));
-        Ok(())
-    }
-}
-
 fn small_element(cx: &Runtime, storage: Storage, value: Value) -> Result<u8> {
     let (most, expected) =
         if storage == Storage::Bits { (1, "a bit") } else { (255, "an integer from 0 to 255") };
     let element = value.as_index().filter(|element| *element <= most);
     element.map(|element| element as u8).ok_or_else(|| cx.type_error(expected, value))
-}
-
-/// The active characters of any of Lisp's strings. They are shared with it.
-#[inline]
-pub fn characters(cx: &Runtime, value: Value) -> Option<Str> {
-    value.as_string().or_else(|| {
-        let array = Array::behind(value.as_object(&HEADER)?).filter(|array| array.is_string())?;
-        let part = array.start..array.start + array.len();
-        match array.elements {
-            Elements::Characters(string) if part.end <= string.len() => {
-                Some(string.slice(cx, part))
-            }
-            _ if part.is_empty() => cx.string("").ok(),
-            _ => None,
-        }
-    })
-}
-
-/// A parameter that takes any of Lisp's strings. See [`characters`].
-#[derive(Clone, Copy)]
-pub struct Text(pub Str);
-
-impl FromArgument<'_> for Text {
-    const EXPECTED: &'static str = "a string";
-
-    #[inline]
-    fn from_argument(cx: &Runtime, value: &Value) -> Option<Text> {
-        characters(cx, *value).map(Text)
-    }
-}
-
-impl Text {
-    /// A copy. It is paid for even if a limit is met, which the VM's next check then reports.
-    pub fn owned(self, cx: &Runtime) -> String {
-        charge_pass(cx, self.0.len()).ok();
-        self.0.text(cx).into_owned()
-    }
 }
