@@ -3,6 +3,7 @@
 
 pub mod host;
 
+mod advice;
 mod common_lisp;
 mod load;
 mod package;

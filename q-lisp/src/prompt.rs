@@ -18,30 +18,68 @@ pub const fn lexicon(keywords: &'static [&'static str]) -> Lexicon {
     }
 }
 
-/// Lists a dialect's names or describes one, unless a script has defined `help` itself.
-pub fn help(cx: &mut Runtime, dialect: &dyn Dialect, topic: Option<&str>) -> Option<String> {
-    let mut find =
-        |name: &str, search| dialect.find(cx, cx.intern(name).ok()?, search).ok()??.value();
-    if find("help", Search::User).is_some() {
+/// The most parameters, or ways to call one name, that `help` shows.
+pub const MOST_SHOWN: usize = 40;
+
+/// Gives an overview or describes a name, unless a script has defined `help` itself.
+pub fn help(
+    cx: &mut Runtime,
+    dialect: &dyn Dialect,
+    topic: Option<&str>,
+    overview: &str,
+    describe: fn(&mut Runtime, &str) -> Result<Option<String>>,
+) -> Option<String> {
+    let own = dialect.find(cx, cx.intern("help").ok()?, Search::User).ok()?;
+    if own.and_then(Global::value).is_some() {
         return None;
     }
-    let value = topic.and_then(|topic| find(topic, Search::All));
-    Some(match (topic, value) {
-        (None, _) => q_core::raw::text::overview(dialect.vocabulary(cx)),
-        (Some(name), Some(value)) if let Some(procedure) = value.as_procedure() => {
-            let doc = procedure
-                .builtin()
-                .map_or("", |builtin| builtin.doc)
-                .lines()
-                .filter(|line| !line.starts_with("```"));
-            let doc =
-                String::from_iter(doc.map(|line| format!("  {line}").trim_end().to_owned() + "\n"));
-            format!("{name} is a function of {}\n{doc}", procedure.arity(cx).describe("argument"))
-        }
-        (Some(name), Some(value)) => format!("{name} is {}\n", cx.show(value)),
-        (Some(name), None) if dialect.vocabulary(cx).iter().any(|known| known == name) => {
-            format!("{name} is syntax\n")
-        }
-        (Some(name), None) => format!("{name} is not defined\n"),
+    let Some(name) = topic else {
+        return Some(format!("{overview}`help NAME` describes a name, and Tab completes one.\n"));
+    };
+    Some(match describe(cx, name) {
+        Ok(Some(text)) => text,
+        Ok(None) => match nearest(name, dialect.vocabulary(cx).iter().map(String::as_str)) {
+            Some(near) => format!("{name} is not defined; did you mean {near}?\n"),
+            None => format!("{name} is not defined\n"),
+        },
+        Err(error) => format!("{}\n", error.message),
     })
+}
+
+/// What is known of a function, a macro or an operator.
+#[derive(Default)]
+pub struct Entry {
+    /// What follows the name in each way to call it.
+    pub usages: Vec<String>,
+    pub doc: String,
+}
+
+impl Entry {
+    /// For a builtin whose first parameters are filled by captured values.
+    pub fn of_builtin(builtin: &Builtin, captured: usize) -> Entry {
+        let Arity { min, max } = builtin.arity;
+        let names = Vec::from_iter(builtin.parameters.split_ascii_whitespace());
+        let words = names.iter().enumerate().skip(captured).map(|(at, name)| {
+            let name = name.trim_start_matches("r#").trim_matches('_').replace('_', "-");
+            match max {
+                _ if at < min => name,
+                None if at + 1 == names.len() => format!("{name} ..."),
+                _ => format!("[{name}]"),
+            }
+        });
+        Entry { usages: vec![Vec::from_iter(words).join(" ")], doc: text::unfenced(builtin.doc) }
+    }
+
+    pub fn of_function(self, cx: &Runtime, name: &str, function: Procedure) -> String {
+        self.render(name, &format!("a function of {}", function.arity(cx).describe("argument")))
+    }
+
+    /// `what` reads as in "a macro".
+    pub fn render(self, name: &str, what: &str) -> String {
+        let calls =
+            self.usages.iter().map(|usage| format!("({})\n", format!("{name} {usage}").trim_end()));
+        let doc =
+            self.doc.lines().map(|line| format!("  {}", line.trim()).trim_end().to_owned() + "\n");
+        calls.chain([format!("{name} is {what}\n")]).chain(doc).collect()
+    }
 }

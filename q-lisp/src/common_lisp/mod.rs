@@ -17,6 +17,7 @@ mod external;
 mod files;
 mod format;
 mod functions;
+mod help;
 mod lambda_list;
 mod library;
 mod lists;
@@ -42,6 +43,7 @@ mod system;
 mod tables;
 mod top_level;
 mod types;
+mod usage;
 
 use q_core::raw::*;
 
@@ -193,11 +195,12 @@ impl Dialect for CommonLisp {
     fn vocabulary(&self, cx: &Runtime) -> Vec<String> {
         let defined = |role| lookup::defined_symbols(cx, role).unwrap_or_default();
         let symbols = [Role::Function, Role::Variable].into_iter().flat_map(defined);
-        symbols.map(|symbol| print::show(cx, symbol.into()).to_lowercase()).collect()
+        let names = symbols.map(|symbol| print::show(cx, symbol.into()).to_lowercase());
+        names.chain(package::standard_spellings().map(str::to_owned)).collect()
     }
 
     fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
-        crate::prompt::help(cx, self, topic)
+        crate::prompt::help(cx, self, topic, help::OVERVIEW, help::describe)
     }
 
     fn show(&self, cx: &Runtime, value: Value) -> String {

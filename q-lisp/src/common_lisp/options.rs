@@ -86,7 +86,8 @@ pub fn check(
     const ALLOW: &str = ":allow-other-keys";
     if let [.., last] = arguments.chunks_exact(2).remainder() {
         let message = format!("the keyword argument {} has no value", cx.show(*last));
-        return Err(Diagnostic::new(Cause::Arity, message));
+        return Err(Diagnostic::new(Cause::Arity, message)
+            .with_help("keyword arguments come in pairs, as in :name value"));
     }
     let mut keys = arguments.iter().copied().step_by(2);
     if let Some(key) = keys.clone().find(|key| LispSymbol::of(*key).is_none()) {

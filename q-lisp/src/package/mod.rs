@@ -13,7 +13,7 @@ mod variables;
 
 use q_core::raw::*;
 
-pub use spelling::{flip_case, is_extension, is_standard};
+pub use spelling::{flip_case, is_extension, is_standard, standard_spellings};
 pub use symbol::LispSymbol;
 use table::Sort;
 pub use table::{Package, Status};

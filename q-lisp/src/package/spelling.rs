@@ -12,7 +12,7 @@ const STANDARD: &str = include_str!("standard_names.txt");
 pub(super) const EXTENSIONS: &[&str] =
     &["external", "getprop", "integer-count", "lispread", "putprop", "quit", "seed-random-state"];
 
-pub(super) fn standard_spellings() -> impl Iterator<Item = &'static str> {
+pub fn standard_spellings() -> impl Iterator<Item = &'static str> {
     STANDARD.split_ascii_whitespace()
 }
 

@@ -17,8 +17,8 @@ pub use current::{Standard, current, current_port};
 pub use file::Encoding;
 use file::PortFile;
 pub use integers::Unit;
-pub use output::column_after;
 use output::no_room;
+pub use output::{column_after, column_at_end};
 use q_core::raw::host::Stream;
 use q_core::raw::*;
 
@@ -136,10 +136,12 @@ impl Port {
         Port::with(cx, state)
     }
 
-    /// An output port that adds to a string with a fill pointer, which now holds `text`.
-    pub fn filling(cx: &Runtime, string: Value, text: &str) -> Port {
-        let state =
-            State { column: column_after(0, text), ..State::new(Medium::Vector, String::new()) };
+    /// An output port that adds to a string with a fill pointer.
+    pub fn filling(cx: &Runtime, string: Value) -> Port {
+        let state = State {
+            column: column_at_end(cx, string),
+            ..State::new(Medium::Vector, String::new())
+        };
         let port = Port::with(cx, state);
         port.0.set(cx, FIRST, string);
         port

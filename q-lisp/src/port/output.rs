@@ -5,7 +5,7 @@ use std::collections::TryReserveError;
 use q_core::raw::*;
 
 use super::{FIRST, Medium, Port, Side, State};
-use crate::primitives::arrays::Array;
+use crate::primitives::arrays::{Array, characters};
 
 impl Port {
     #[inline]
@@ -146,4 +146,13 @@ pub fn column_after(column: usize, text: &str) -> usize {
         Some(line_end) => text[line_end + 1..].chars().count(),
         None => column + text.chars().count(),
     }
+}
+
+/// The length of a string's last line. It is paid for even if a limit is met, which the VM's next
+/// check then reports.
+pub fn column_at_end(cx: &Runtime, string: Value) -> usize {
+    let Some(string) = characters(cx, string) else { return 0 };
+    let column = string.iter().rev().take_while(|c| *c != '\n').count();
+    charge_pass(cx, column).ok();
+    column
 }

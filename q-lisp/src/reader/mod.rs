@@ -95,7 +95,8 @@ pub fn read_error(message: impl Into<String>) -> Diagnostic {
 
 /// `what` reads as in "a string".
 pub fn ends_inside(what: &str) -> Diagnostic {
-    Diagnostic::new(Cause::EndOfInput, format!("the text ends inside {what}"))
+    let error = Diagnostic::new(Cause::EndOfInput, format!("the text ends inside {what}"));
+    if what == "a string" { error.with_help("this \" is never closed") } else { error }
 }
 
 /// Goes past a comment whose `#|` has been read.
@@ -323,7 +324,10 @@ impl<S: Syntax> Reader<S> {
             match self.frames.pop() {
                 Some((Frame::List { form, base, dot }, start)) => break (form, base, dot, start),
                 Some(_) => lacks_datum = true,
-                None => return Err(read_error("this ) closes nothing")),
+                None => {
+                    return Err(read_error("this ) closes nothing")
+                        .with_help("remove it, or add the ( that is missing before it"));
+                }
             }
         };
         let items = self.items(cx);
@@ -341,7 +345,9 @@ impl<S: Syntax> Reader<S> {
             }
         }
         if lacks_datum {
-            return Err(read_error("a datum is missing before this )"));
+            return Err(read_error("a datum is missing before this )").with_help(
+                "a quote goes only before a datum; a string stands between double quotes",
+            ));
         }
         self.span = start.to(self.span);
         if !has_one_tail {
@@ -353,4 +359,9 @@ impl<S: Syntax> Reader<S> {
         }
         self.syntax.finish(cx, form, list)
     }
+}
+
+pub fn unknown_character(name: &str) -> Diagnostic {
+    read_error(format!("no character is called {name}"))
+        .with_help("#\\a is one character; a string stands between double quotes")
 }

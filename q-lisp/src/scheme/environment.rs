@@ -228,6 +228,7 @@ impl Environment {
         let known =
             known.filter_map(|(name, _)| Some(spelling_of(cx, name.as_symbol()?).into_owned()));
         let standard = library::public_names().filter(|_| *sight != Sight::Nothing);
+        let standard = standard.chain(library::extra_names().filter(|_| *sight != Sight::Nothing));
         known.chain(names.keys().cloned()).chain(standard.map(str::to_owned)).collect()
     }
 }

@@ -99,6 +99,11 @@ pub fn public_names() -> impl Iterator<Item = &'static str> {
     names_in(EXPORTS).chain(["import", "define-library"])
 }
 
+/// The names of the libraries of [`EXTRAS`].
+pub fn extra_names() -> impl Iterator<Item = &'static str> {
+    names_in(EXTRAS).filter(|name| !is_public(name))
+}
+
 pub fn is_public(name: &str) -> bool {
     static INDEX: LazyLock<NameIndex<()>> =
         LazyLock::new(|| public_names().map(|name| (name, ())).collect());

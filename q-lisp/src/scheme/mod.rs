@@ -6,7 +6,9 @@
 mod builtins;
 mod environment;
 mod expand;
+mod help;
 mod library;
+mod mistakes;
 mod read;
 mod write;
 
@@ -48,7 +50,8 @@ impl Dialect for Scheme {
     fn install(&self, cx: &mut Runtime) -> Result<Hooks> {
         environment::install(cx);
         library::install(cx);
-        Ok(Hooks::new(cx.builtin(&NEXT)?))
+        let apply = Some(cx.builtin(&mistakes::APPLY_OTHER)?.into());
+        Ok(Hooks { apply, ..Hooks::new(cx.builtin(&NEXT)?) })
     }
 
     fn find(&self, cx: &mut Runtime, name: Symbol, search: Search) -> Result<Option<Global>> {
@@ -94,7 +97,7 @@ impl Dialect for Scheme {
                 return Ok(Some(found));
             }
         }
-        explain_absence(cx, name).map_or(Ok(None), Err)
+        mistakes::explain_absence(cx, name).map_or(Ok(None), Err)
     }
 
     fn names(&self, cx: &Runtime, global: Global) -> Vec<String> {
@@ -143,7 +146,7 @@ impl Dialect for Scheme {
     }
 
     fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
-        crate::prompt::help(cx, self, topic)
+        crate::prompt::help(cx, self, topic, help::OVERVIEW, help::describe)
     }
 
     fn show(&self, cx: &Runtime, value: Value) -> String {
@@ -162,14 +165,6 @@ impl Dialect for Scheme {
                 .at(input.source().locate(cx, Span::new(start, start)))),
         }
     }
-}
-
-/// A better error than the engine's, if an unbound name is one that a library has.
-fn explain_absence(cx: &Runtime, name: Symbol) -> Option<Diagnostic> {
-    let text = spelling_of(cx, name);
-    let error = Diagnostic::new(Cause::UnboundVariable, format!("unbound variable {text}"))
-        .with_help(format!("import it from {}", library::exporter(&text)?));
-    Some(cx.blame(error, name.into()))
 }
 
 /// Reads a statement, and gives a procedure that runs it.

@@ -7,7 +7,9 @@ use q_core::raw::*;
 
 use super::builtins::fold_text;
 use crate::port::Port;
-use crate::reader::{Syntax, Token, ends_inside, read_error, skip_block_comment};
+use crate::reader::{
+    Syntax, Token, ends_inside, read_error, skip_block_comment, unknown_character,
+};
 
 pub const CHARACTER_NAMES: [(&str, char); 9] = [
     ("alarm", '\x07'),
@@ -158,11 +160,19 @@ fn sharpsign(cx: &mut Runtime, port: Port) -> Result<Token<SchemeSyntax>> {
             port.set_folds_case(cx, directive == "#!fold-case");
             Token::Nothing
         }
-        _ => {
-            let unknown = || read_error(format!("{text} has no meaning to the reader"));
-            Token::Datum(number(cx, &text)?.ok_or_else(unknown)?)
-        }
+        _ => Token::Datum(number(cx, &text)?.ok_or_else(|| unknown_sharpsign(&text))?),
     })
+}
+
+fn unknown_sharpsign(text: &str) -> Diagnostic {
+    let error = read_error(format!("{text} has no meaning to the reader"));
+    let remedy = match text {
+        "#" => "a comment starts with ;",
+        "#lang" => "remove this line; a program starts with (import (scheme base)) or with nothing",
+        _ if text.starts_with("#'") => "a procedure is a value like any other, so drop the #'",
+        _ => return error,
+    };
+    error.with_help(remedy)
 }
 
 fn from_hex(digits: &str) -> Option<char> {
@@ -179,7 +189,7 @@ fn character(cx: &mut Runtime, port: Port) -> Result<char> {
     let name = word(cx, port)?;
     let named = CHARACTER_NAMES.iter().find(|(known, _)| *known == name).map(|(_, c)| *c);
     let found = named.or_else(|| from_hex(name.strip_prefix(['x', 'X'])?));
-    found.ok_or_else(|| read_error(format!("no character is called {name}")))
+    found.ok_or_else(|| unknown_character(&name))
 }
 
 /// The text up to a closing quote. A bad escape is reported once that has been passed.

@@ -19,7 +19,7 @@
     ((:count :counting) (%loop-total (%loop-value it) nil))
     ((:maximize :maximizing) (%loop-extreme (%loop-value it) '>))
     ((:minimize :minimizing) (%loop-extreme (%loop-value it) '<))
-    (t (%loop-fail "a clause"))))
+    (t (%loop-fail "a clause, such as DO form or COLLECT form"))))
 
 (defun %loop-value (it)
   "Gives the next form. First in a conditional, IT is a cons for the variable that holds the test."

@@ -39,11 +39,15 @@
     (list (list stop) assignments (list advance stop) assignments)))
 
 (defun %loop-over-list (pattern list takes-elements)
-  (let* ((tail (%loop-bind (%temporary) list))
+  (let* ((tail (%loop-bind (%temporary) (if takes-elements (%loop-checked-list list) list)))
          (next (if (%loop-accept :by) `(funcall ,(%loop-hold (%loop-form)) ,tail) `(cdr ,tail))))
     (%loop-driver (if takes-elements `(null ,tail) `(atom ,tail))
                   `(setq ,tail ,next)
                   (list (%loop-assign pattern (if takes-elements `(car ,tail) tail))))))
+
+(defun %loop-checked-list (form)
+  (let ((list (%temporary)))
+    `(let ((,list ,form)) (if (listp ,list) ,list (%loop-needs-list ,list)))))
 
 (defun %loop-equals (pattern)
   (let* ((first (%loop-form))

@@ -42,7 +42,8 @@ impl Arguments {
 
     pub fn take(&mut self, cx: &Runtime) -> Result<Value> {
         let pair = self.rest(cx).as_pair().ok_or_else(|| match self.rest(cx) {
-            Value::NIL => mistake("a directive has no argument left"),
+            Value::NIL => mistake("a directive has no argument left")
+                .with_help("give one argument for each directive such as ~a"),
             tail => cx.type_error("a list", tail),
         })?;
         cx.set(self.previous, pair);

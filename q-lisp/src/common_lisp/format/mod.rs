@@ -71,10 +71,13 @@ fn open(cx: &mut Runtime, destination: Value) -> Result<Output> {
     if !cx.is_true(destination) {
         return Ok(Output::to_string(cx, 0));
     }
-    let has_fill_pointer = Array::of(destination).and_then(Array::fill_pointer).is_some();
-    if let Some(string) = characters(cx, destination).filter(|_| has_fill_pointer) {
-        let column = string.iter().rev().take_while(|c| *c != '\n').count();
-        return charge_pass(cx, column).map(|()| Output::to_string(cx, column));
+    if let Some(string) = Array::of(destination).filter(|array| array.is_string()) {
+        return match string.fill_pointer() {
+            Some(_) => Ok(Output::after_string(cx, destination)),
+            None => Err(cx
+                .type_error("a stream", destination)
+                .with_help("the destination comes first: T to print, or NIL to make a string")),
+        };
     }
     let port = output_port(cx, Some(destination).filter(|stream| *stream != Value::TRUE))?;
     Ok(Output::to_port(cx, port))

@@ -3,12 +3,13 @@
 use q_core::raw::*;
 
 use super::super::pretty::{self, Mark};
-use crate::port::{Port, column_after};
+use crate::port::{Port, column_after, column_at_end};
 
 pub struct Output {
     /// What has not been written to the port.
     pub text: String,
-    /// A port, or `NIL` if the text is to be a string and none has been needed.
+    /// A port. If the text is to be a string and none has been needed, `NIL` or the string that
+    /// the text will follow.
     port: Kept,
     /// An offset in the text and its column, unless the port must be asked.
     known: Option<(usize, usize)>,
@@ -24,12 +25,20 @@ impl Output {
         Output { text: String::new(), port: cx.keep(Value::NIL), known: Some((0, column)) }
     }
 
+    /// For text that will be added to a string, whose last line is measured only if that is needed.
+    pub fn after_string(cx: &Runtime, string: Value) -> Output {
+        Output { text: String::new(), port: cx.keep(string), known: None }
+    }
+
     fn made_port(&self, cx: &Runtime) -> Option<Port> {
         Port::of(cx.get(self.port))
     }
 
     fn known(&self, cx: &Runtime) -> (usize, usize) {
-        self.known.unwrap_or_else(|| (0, Port::kept(cx, self.port).column(cx)))
+        self.known.unwrap_or_else(|| match self.made_port(cx) {
+            Some(port) => (0, port.column(cx)),
+            None => (0, column_at_end(cx, cx.get(self.port))),
+        })
     }
 
     pub fn column(&mut self, cx: &Runtime) -> usize {

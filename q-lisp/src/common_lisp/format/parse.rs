@@ -64,17 +64,20 @@ impl Directive {
     }
 
     fn check(&self) -> Result<()> {
-        let most = match self.letter {
-            'c' | 'p' | 'w' | '_' | '?' | '(' | ')' | ']' | '}' | '>' | '\n' => 0,
-            '%' | '&' | '|' | '~' | '*' | 'i' | '[' | '{' => 1,
-            't' | ';' => 2,
-            '^' => 3,
-            'a' | 's' | 'd' | 'b' | 'o' | 'x' | '$' | '<' => 4,
-            'r' | 'f' => 5,
-            'e' | 'g' => 7,
-            '/' => usize::MAX,
-            letter => return Err(mistake(format!("~{letter} is not a directive"))),
-        };
+        let most =
+            match self.letter {
+                'c' | 'p' | 'w' | '_' | '?' | '(' | ')' | ']' | '}' | '>' | '\n' => 0,
+                '%' | '&' | '|' | '~' | '*' | 'i' | '[' | '{' => 1,
+                't' | ';' => 2,
+                '^' => 3,
+                'a' | 's' | 'd' | 'b' | 'o' | 'x' | '$' | '<' => 4,
+                'r' | 'f' => 5,
+                'e' | 'g' => 7,
+                '/' => usize::MAX,
+                letter => return Err(mistake(format!("~{letter} is not a directive")).with_help(
+                    "~a writes any value, ~d an integer, ~f a float, ~% a line end and ~~ a tilde",
+                )),
+            };
         if self.parameters.len() > most {
             return Err(mistake(format!("~{} has too many parameters", self.letter)));
         }

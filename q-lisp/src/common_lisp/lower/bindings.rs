@@ -5,6 +5,7 @@ use q_core::raw::*;
 use super::Lowering;
 use super::declarations::Body;
 use super::scope::{Binding, Mark, Namespace, Timing};
+use crate::advice::{self, NEAREST_SIBLINGS, Suspicion};
 use crate::common_lisp::definitions::{FunctionName, Meaning, is_special, variable_cell};
 use crate::common_lisp::lambda_list::{self, function_lambda};
 use crate::common_lisp::syntax::{elements, form, malformed};
@@ -44,7 +45,14 @@ impl Lowering<'_> {
             None => self.span_of_symbol(name),
         };
         let outer = self.ir.at(span.unwrap_or(self.ir.span()));
-        let read = self.ir.global(self.cx, cell);
+        let mut siblings = self.siblings.iter().rev().take(NEAREST_SIBLINGS);
+        let is_suspect = cell.value().is_none()
+            && !is_special(cell)
+            && siblings.any(|sibling| self.cx.get(*sibling) == name);
+        let read = match is_suspect {
+            true => advice::read_suspect(self.cx, &mut self.ir, cell, Suspicion::Sibling),
+            false => self.ir.global(self.cx, cell),
+        };
         self.ir.at(outer);
         read
     }
@@ -55,7 +63,8 @@ impl Lowering<'_> {
         let cell = variable_cell(self.cx, symbol)?;
         if cell.is_constant() {
             let name = self.cx.show(name);
-            return Err(Diagnostic::syntax(format!("{name} is a constant, not a variable")));
+            return Err(Diagnostic::syntax(format!("{name} is a constant, not a variable"))
+                .with_help("choose another name"));
         }
         Ok(cell)
     }
@@ -121,8 +130,13 @@ impl Lowering<'_> {
 
     /// Evaluates all the forms, and then binds all the names.
     async fn bind_together(&mut self, frame: &mut Frame, bindings: &[(Kept, Kept)]) -> Result<()> {
-        let forms: Vec<_> = bindings.iter().map(|(_, form)| *form).collect();
-        let (values, start) = (self.lower_all(&forms).await?, frame.layers.len());
+        let (mut values, outer) = (Vec::with_capacity(bindings.len()), self.siblings.len());
+        for (name, form) in bindings {
+            values.push(self.lower_one(*form).await?);
+            self.siblings.push(*name);
+        }
+        self.siblings.truncate(outer);
+        let start = frame.layers.len();
         let vars = bindings.iter().map(|(name, _)| self.bind(frame, *name));
         let vars = vars.collect::<Result<Vec<_>>>()?;
         frame.layers.insert(start, Layer::Lexical(vars.into_iter().zip(values).collect()));
@@ -202,7 +216,12 @@ impl Lowering<'_> {
         let clauses = vec![Clause { parameters, body }];
         // The library is left out of traces, so its errors need the frame of the call.
         let keeps_caller = name.is_some() && self.is_in_library();
-        Ok(self.ir.lambda(Lambda { name, clauses, keeps_caller, ..Lambda::default() }))
+        // A global function keeps its lambda list for `help`.
+        let info = match name.is_some() && !keeps_caller && self.is_outermost() {
+            true => Some(self.ir.pool(self.cx, self.cx.list([self.cx.get(list)])?)?),
+            false => None,
+        };
+        Ok(self.ir.lambda(Lambda { name, clauses, info, keeps_caller }))
     }
 
     fn signature(&mut self, frame: &mut Frame, list: Kept) -> Result<Signature> {

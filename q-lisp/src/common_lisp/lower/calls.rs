@@ -4,6 +4,7 @@ use q_core::raw::*;
 
 use super::Lowering;
 use super::scope::{Binding, Namespace};
+use crate::advice::{self, Suspicion};
 use crate::common_lisp::definitions::{FunctionName, is_locked};
 use crate::common_lisp::syntax::{after, malformed};
 use crate::common_lisp::{absence, compiler_macros, environment, functions, types};
@@ -22,12 +23,20 @@ impl Lowering<'_> {
         {
             return self.lower(expansion).await;
         }
-        let callee = self.callee(head).await?;
+        let callee =
+            self.callee(head).await.map_err(|error| self.advise_on_operator(error, form))?;
+        let looks_unquoted = self.is_outermost() && self.starts_with_unknown(&arguments)?;
         let arguments = self.lower_all(&arguments).await?;
         let callee = match self.undefined_operator(head)? {
             Some(cell) if self.is_only_a_variable(head) => {
-                let cell = self.constant(Value::from(cell))?;
-                self.ir.call_builtin(self.cx, &absence::FUNCTION_BESIDE_VARIABLE, [cell])?
+                let remedy = match advice::is_infix(self.cx, self.cx.get(form)) {
+                    true => advice::OPERATOR_FIRST.to_owned(),
+                    false => absence::use_funcall(self.cx, cell.name()),
+                };
+                advice::read_suspect(self.cx, &mut self.ir, cell, Suspicion::Other(&remedy))?
+            }
+            Some(cell) if looks_unquoted => {
+                advice::read_suspect(self.cx, &mut self.ir, cell, Suspicion::Unquoted)?
             }
             Some(_) if self.is_outermost() => callee,
             _ => return self.named_call(head, callee, arguments),
@@ -37,6 +46,24 @@ impl Lowering<'_> {
         let function = self.ir.local(operator);
         let call = self.ir.call(function, arguments);
         Ok(self.ir.let_([(operator, callee)], call))
+    }
+
+    /// Adds the remedy if the error is that a form starts with what cannot be an operator.
+    fn advise_on_operator(&self, error: Diagnostic, form: Kept) -> Diagnostic {
+        let form = self.cx.get(form);
+        match form.list_items().next().and_then(Value::as_pair) {
+            _ if error.cause != Cause::Syntax || error.location.is_some() => error,
+            None => error.with_help(advice::for_literal_operator(self.cx, form)),
+            Some(_) => error.with_help(
+                "join several forms with (progn ...), call a value with (funcall ...), \
+                 or put a quote before a list that is data",
+            ),
+        }
+    }
+
+    fn starts_with_unknown(&self, operands: &[Kept]) -> Result<bool> {
+        let first = operands.first().and_then(|first| LispSymbol::of(self.cx.get(*first)));
+        first.map_or(Ok(false), |first| Ok(first.value_cell(self.cx)?.value().is_none()))
     }
 
     /// The cell of an operator that is a script's own name, and names no function so far.
@@ -84,6 +111,12 @@ impl Lowering<'_> {
 
     pub(super) async fn function(&mut self, form: Kept) -> Result<Expr> {
         let [name] = self.exactly(form)?;
+        if self.is_only_a_variable(name)
+            && let Some(cell) = self.undefined_operator(name)?
+        {
+            let remedy = format!("{} is a variable, so drop the #'", self.cx.show(cell.name()));
+            return advice::read_suspect(self.cx, &mut self.ir, cell, Suspicion::Other(&remedy));
+        }
         self.callee(name).await
     }
 

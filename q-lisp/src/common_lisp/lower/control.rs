@@ -59,7 +59,14 @@ impl Lowering<'_> {
         let operands = self.operands(form, 1, Some(2))?;
         let Some(Binding::Block(label)) = self.binding(Namespace::Block, operands[0]) else {
             let name = self.cx.show(self.cx.get(operands[0]));
-            return Err(Diagnostic::syntax(format!("there is no block named {name} here")));
+            let remedy = match self.cx.get(operands[0]) {
+                Value::NIL => {
+                    "RETURN leaves a loop; a function is left by (return-from name value)"
+                }
+                _ => "name an enclosing BLOCK or function",
+            };
+            return Err(Diagnostic::syntax(format!("there is no block named {name} here"))
+                .with_help(remedy));
         };
         let value = self.sequence(&operands[1..]).await?;
         Ok(self.ir.exit(label, value))

@@ -66,6 +66,8 @@ struct Lowering<'a> {
     /// What macros get as their environment.
     environment: Kept,
     scope: Scope,
+    /// The variables of the `let` forms whose values are being lowered.
+    siblings: Vec<Kept>,
     /// Those that enclose the form being lowered, outermost first.
     tagbodies: Vec<tagbody::Tagbody>,
     /// The latest call that has a cheaper form if only its first value is wanted, and that form.
@@ -90,6 +92,7 @@ impl<'a> Lowering<'a> {
             expansions,
             environment,
             scope,
+            siblings: Vec::new(),
             tagbodies,
             first_only,
         })
@@ -272,12 +275,16 @@ impl<'a> Lowering<'a> {
     async fn lower_all(&mut self, forms: &[Kept]) -> Result<Vec<Expr>> {
         let mut exprs = Vec::with_capacity(forms.len());
         for form in forms {
-            exprs.push(match self.is_plain_atom(*form)? {
-                true => self.atom(*form)?,
-                false => self.lower(*form).await.map(|expr| self.first_value(expr))?,
-            });
+            exprs.push(self.lower_one(*form).await?);
         }
         Ok(exprs)
+    }
+
+    async fn lower_one(&mut self, form: Kept) -> Result<Expr> {
+        match self.is_plain_atom(form)? {
+            true => self.atom(form),
+            false => self.lower(form).await.map(|expr| self.first_value(expr)),
+        }
     }
 
     async fn sequence(&mut self, forms: &[Kept]) -> Result<Expr> {

@@ -3,6 +3,8 @@
 use q_core::raw::*;
 
 use super::Lowering;
+use crate::common_lisp::usage;
+use crate::package::LispSymbol;
 use crate::reader::Spans;
 
 static ORIGIN: Class = Class::new("origin");
@@ -63,6 +65,7 @@ impl Lowering<'_> {
 
     /// Goes back to the outer place, giving an error the inner one.
     pub(super) fn leave<T>(&mut self, outer: Outer, result: Result<T>) -> Result<T> {
+        let result = result.map_err(|error| self.with_usage(error));
         let span = self.ir.at(outer.span);
         (self.enclosing, self.expansions) = (outer.enclosing, outer.expansions);
         result.map_err(|error| match Origin::of(self.cx.get(self.origin)) {
@@ -71,6 +74,19 @@ impl Lowering<'_> {
             }
             _ => error,
         })
+    }
+
+    /// Shows the right shape of the enclosing form, if the error is that it has another.
+    fn with_usage(&self, error: Diagnostic) -> Diagnostic {
+        if error.cause != Cause::Syntax || error.location.is_some() || error.help.is_some() {
+            return error;
+        }
+        let head = self.cx.get(self.enclosing).list_items().next().and_then(LispSymbol::of);
+        let Some(name) = head.and_then(|head| head.system_spelling(self.cx)) else { return error };
+        match usage::of(&name) {
+            Some((usage, _)) => error.with_help(format!("write ({name} {usage})")),
+            None => error,
+        }
     }
 
     pub(super) fn source(&self) -> Option<Source> {

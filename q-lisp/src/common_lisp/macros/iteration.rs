@@ -94,3 +94,11 @@ fn dolist(cx: &Runtime, spec: Value, body: &[Value]) -> Result<Value> {
         result.transpose()?.as_slice()
     )
 }
+
+/// Refuses what follows `in` in a `loop`.
+#[builtin(name = "%loop-needs-list")]
+pub fn loop_needs_list(cx: &Runtime, value: Value) -> Result<Value> {
+    Err(cx
+        .type_error("a list", value)
+        .with_help("LOOP goes IN a list, ACROSS a vector or a string, and FROM a number"))
+}

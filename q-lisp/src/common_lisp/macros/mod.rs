@@ -15,7 +15,8 @@ use super::environment;
 use super::syntax::{self, form};
 use crate::package::LispSymbol;
 
-pub static BUILTINS: &[Builtin] = &[definers::BODY_DOCUMENTATION, places::GET_SETF_EXPANSION];
+pub static BUILTINS: &[Builtin] =
+    &[definers::BODY_DOCUMENTATION, iteration::LOOP_NEEDS_LIST, places::GET_SETF_EXPANSION];
 
 static PLAIN: Catalog = Catalog::new(&[control::MACROS, definers::MACROS, iteration::MACROS]);
 

@@ -10,7 +10,7 @@ use crate::port::Port;
 use crate::primitives::afford;
 use crate::primitives::arrays::{Array, Storage};
 use crate::primitives::pairs::List;
-use crate::reader::{Token, ends_inside, read_error, skip_block_comment};
+use crate::reader::{Token, ends_inside, read_error, skip_block_comment, unknown_character};
 
 /// What the datum after a `#` is to become.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ impl LispSyntax {
             return Ok(Value::char(first));
         }
         let name = format!("{first}{others}");
-        let unknown = || read_error(format!("no character is called {}", name.to_uppercase()));
+        let unknown = || unknown_character(&name.to_uppercase());
         named_char(&name).map(Value::char).ok_or_else(unknown)
     }
 

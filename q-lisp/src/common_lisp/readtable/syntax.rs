@@ -174,7 +174,8 @@ impl LispSyntax {
         } else if self.is_suppressed() {
             Ok(Token::Prefix(Shape::Wrapped(marker)))
         } else {
-            Err(read_error("a comma may stand only inside a backquote"))
+            Err(read_error("a comma may stand only inside a backquote")
+                .with_help("items are separated by blanks, not commas"))
         }
     }
 
@@ -222,7 +223,13 @@ impl LispSyntax {
         if second == ')' {
             port.unread_char(cx);
         }
-        Err(read_error(format!("{first}{} has no meaning to the reader", second.escape_debug())))
+        let error =
+            read_error(format!("{first}{} has no meaning to the reader", second.escape_debug()));
+        Err(match (first, second) {
+            ('#', 't' | 'f' | 'T' | 'F') => error.with_help("true is T, and false is NIL"),
+            ('#', ' ') => error.with_help("a comment starts with ;"),
+            _ => error,
+        })
     }
 }
 

@@ -138,7 +138,11 @@ impl LispSyntax {
         }
         let package =
             if word.starts_with_colon { Some(keywords) } else { Package::named(cx, prefix)? };
-        let package = package.ok_or_else(|| read_error(format!("there is no package {prefix}")))?;
+        let package = package.ok_or_else(|| {
+            read_error(format!("there is no package {prefix}")).with_help(
+                "load the file that defines it, or make it with DEFPACKAGE, in an earlier form",
+            )
+        })?;
         if first != last || package == keywords {
             return Ok(package.intern(cx, name)?.0.into());
         }

@@ -33,7 +33,7 @@ pub fn make_filling_stream(cx: &Runtime, string: Value) -> Result<Port> {
     if !Array::of(string).is_some_and(|array| array.is_string() && array.fill_pointer().is_some()) {
         return Err(cx.type_error("a string with a fill pointer", string));
     }
-    Ok(Port::filling(cx, string, &part_of(cx, string, None, None)?))
+    Ok(Port::filling(cx, string))
 }
 
 /// What a string stream has collected since this was last called.

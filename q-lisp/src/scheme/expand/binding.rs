@@ -27,12 +27,31 @@ impl Expander<'_> {
     }
 
     pub(super) fn procedure(&mut self, name: Option<Symbol>, clauses: Vec<Clause>) -> Expr {
+        let lambda = self.unlowered(name, clauses);
+        self.ir.lambda(lambda)
+    }
+
+    /// A procedure that, if it is defined at the top level, keeps its formals for `help`.
+    fn described(
+        &mut self,
+        name: Option<Symbol>,
+        clauses: Vec<Clause>,
+        formals: &[Value],
+    ) -> Result<Expr> {
+        let mut lambda = self.unlowered(name, clauses);
+        if name.is_some() && self.site.scope.is_none() {
+            lambda.info = Some(self.ir.pool(self.cx, self.cx.list(formals.iter().copied())?)?);
+        }
+        Ok(self.ir.lambda(lambda))
+    }
+
+    fn unlowered(&self, name: Option<Symbol>, clauses: Vec<Clause>) -> Lambda {
         const LONGEST_NAME: usize = 200;
         let name = name.map(|name| name.spelling().iter().take(LONGEST_NAME).collect());
         // The library has no places of its own, so its errors need the frame of the script's call.
         let keeps_caller =
             self.site.scope.is_none() && self.site.top.sight(self.cx) == Sight::System;
-        self.ir.lambda(Lambda { name, clauses, keeps_caller, ..Lambda::default() })
+        Lambda { name, clauses, keeps_caller, ..Lambda::default() }
     }
 
     pub(super) fn lambda(
@@ -42,21 +61,22 @@ impl Expander<'_> {
         body: &[Form],
     ) -> Result<Expr> {
         let clause = self.clause(formals, body)?;
-        Ok(self.procedure(name, vec![clause]))
+        self.described(name, vec![clause], &[formals.datum])
     }
 
     pub(super) fn case_lambda(&mut self, name: Option<Symbol>, forms: &[Form]) -> Result<Expr> {
-        let mut clauses = Vec::new();
+        let (mut clauses, mut all_formals) = (Vec::new(), Vec::new());
         for form in forms {
             let [formals, ref body @ ..] = self.parts(Keyword::CaseLambda, *form)?[..] else {
                 return Err(self.malformed(Keyword::CaseLambda, form.spot));
             };
             clauses.push(self.clause(formals, body)?);
+            all_formals.push(formals.datum);
         }
         if clauses.is_empty() {
             return Err(self.malformed(Keyword::CaseLambda, self.spot));
         }
-        Ok(self.procedure(name, clauses))
+        self.described(name, clauses, &all_formals)
     }
 
     /// The two parts of each item of a list such as `((a 1) (b 2))`.
@@ -69,7 +89,15 @@ impl Expander<'_> {
     }
 
     fn inits(&mut self, pairs: &[(Form, Form)]) -> Result<Vec<Expr>> {
-        pairs.iter().map(|(name, init)| self.named(*init, base_symbol(name.datum))).collect()
+        let outer = self.siblings.len();
+        let inits = pairs.iter().map(|(name, init)| {
+            let init = self.named(*init, base_symbol(name.datum));
+            self.siblings.push(name.datum);
+            init
+        });
+        let inits = inits.collect();
+        self.siblings.truncate(outer);
+        inits
     }
 
     /// Opens a scope with the first parts of the pairs as its variables.

@@ -4,6 +4,7 @@
 
 mod binding;
 mod body;
+mod calls;
 mod conditional;
 mod dynamic;
 mod files;
@@ -26,9 +27,8 @@ pub use scope::{Alias, base_symbol};
 use scope::{Meaning, Scope, Site, is_identifier};
 
 use super::environment::{Binding, Environment};
-use super::library;
+use crate::advice::{self, NEAREST_SIBLINGS, Suspicion};
 use crate::primitives::arrays::Text;
-use crate::primitives::symbols::spelling_of;
 
 /// A datum, with its place or else that of the nearest form around it that has one.
 #[derive(Clone, Copy)]
@@ -59,6 +59,8 @@ struct Expander<'a> {
     site: Site,
     scopes: Vec<Scope>,
     has_aliases: bool,
+    /// The variables of the `let` forms whose inits are being lowered.
+    siblings: Vec<Value>,
     /// The libraries whose bodies this statement will run.
     new_libraries: Vec<Symbol>,
     /// Grows with each form that is taken apart, as shared structure is lowered as a tree.
@@ -88,6 +90,7 @@ pub fn expand(
         site: Site { top, scope: None },
         scopes: Vec::new(),
         has_aliases: false,
+        siblings: Vec::new(),
         new_libraries: Vec::new(),
     };
     expander.add_file(place.map(|place| (place.source, place.spans)))?;
@@ -192,6 +195,11 @@ impl Expander<'_> {
         if is_identifier(form.datum) {
             return match self.meaning(form.datum)? {
                 Meaning::Local(var) => Ok(self.ir.local(var)),
+                Meaning::Other(Binding::Variable(global))
+                    if global.value().is_none() && self.is_sibling(form.datum) =>
+                {
+                    advice::read_suspect(self.cx, &mut self.ir, global, Suspicion::Sibling)
+                }
                 Meaning::Other(Binding::Variable(global)) => self.ir.global(self.cx, global),
                 _ => Err(self.not_a_variable(form)),
             };
@@ -199,39 +207,18 @@ impl Expander<'_> {
         if !form.datum.is(Kinds::LIST) {
             return self.quoted(form.datum);
         }
-        let (parts, tail) = self.dotted_parts(form)?;
-        let Some((callee, arguments)) = parts.split_first() else {
-            let error = self.error(form.spot, "() is not an expression");
-            return Err(error.with_help("the empty list is written '()"));
-        };
-        if !tail.datum.is_nil() {
-            return Err(self.error(form.spot, "a call cannot have a dot"));
-        }
-        let is_doubtful = self.is_doubtful(callee.datum)?;
-        let (callee, arguments) = (self.expression(*callee)?, self.expressions(arguments)?);
-        if !is_doubtful {
-            return Ok(self.ir.call(callee, arguments));
-        }
-        // The operator is read first, so that an unknown one is blamed and not its operands.
-        let operator = self.ir.var();
-        let procedure = self.ir.local(operator);
-        let call = self.ir.call(procedure, arguments);
-        Ok(self.ir.let_([(operator, callee)], call))
+        self.call(form)
     }
 
-    /// Whether an operator is undefined and likely to stay so. Inside a procedure most are
-    /// forward references, which keep the faster kind of call.
-    fn is_doubtful(&mut self, operator: Value) -> Result<bool> {
-        let Some(name) = operator.as_symbol() else { return Ok(false) };
-        if self.site.scope.is_some() && !library::is_extra(&spelling_of(self.cx, name)) {
-            return Ok(false);
-        }
-        let meaning = self.meaning(operator)?;
-        Ok(matches!(meaning, Meaning::Other(Binding::Variable(global)) if global.value().is_none()))
+    fn is_sibling(&self, name: Value) -> bool {
+        self.siblings.iter().rev().take(NEAREST_SIBLINGS).any(|sibling| *sibling == name)
     }
 
     fn not_a_variable(&self, name: Form) -> Diagnostic {
         self.error(name.spot, format!("{} is syntax, not a variable", self.cx.show(name.datum)))
+            .with_help(
+                "it belongs right after a (; to pass it as a procedure, wrap its use in a lambda",
+            )
     }
 
     fn constant(&mut self, value: impl Into<Value>) -> Result<Expr> {
@@ -329,6 +316,14 @@ impl Expander<'_> {
         let value = self.named(value, Some(name))?;
         match self.meaning(target.datum)? {
             Meaning::Local(var) => Ok(self.ir.set_local(var, value)),
+            Meaning::Other(Binding::Variable(global))
+                if global.value().is_none() && self.site.scope.is_none() =>
+            {
+                let why = Suspicion::Other("set! changes a variable that exists; define makes one");
+                let check = advice::read_suspect(self.cx, &mut self.ir, global, why)?;
+                let assignment = self.ir.set_global(self.cx, global, value)?;
+                Ok(self.ir.seq([check, assignment]))
+            }
             Meaning::Other(Binding::Variable(global)) => self.ir.set_global(self.cx, global, value),
             _ => Err(self.not_a_variable(target)),
         }
