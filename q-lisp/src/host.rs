@@ -89,7 +89,11 @@ impl Stream {
     }
 
     /// Reads a list of the data up to a character, which should be a macro character.
-    pub fn read_until<T: FromValue>(&self, cx: &mut Context, delimiter: char) -> Result<T> {
+    pub fn read_delimited_list<T: FromValue>(
+        &self,
+        cx: &mut Context,
+        delimiter: char,
+    ) -> Result<T> {
         let delimiter = delimiter.into_value(cx)?;
         call(cx, "%HOST-READ-LIST", &[&delimiter, &self.0])
     }

@@ -28,7 +28,7 @@ fn a_macro_character_reads_characters_and_data() -> Result<()> {
     })?;
     lisp::set_macro_character(&mut q, ']', |_, _| Err::<Option<()>, _>(Error::host("a stray ]")))?;
     lisp::set_macro_character(&mut q, '[', |cx, stream| {
-        stream.read_until::<Vec<Value>>(cx, ']').map(Some)
+        stream.read_delimited_list::<Vec<Value>>(cx, ']').map(Some)
     })?;
     assert_eq!(printed(&mut q, "(a$Home [1 [#1=b] #1#] $x)")?, "(A \"Home\" #(1 #(B) B) \"x\")");
     assert_eq!(q.eval::<String>(Lisp, "(string-upcase $end)")?, "END");
