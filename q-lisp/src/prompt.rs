@@ -55,8 +55,10 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// For a builtin whose first parameters are filled by captured values.
-    pub fn of_builtin(builtin: &Builtin, captured: usize) -> Entry {
+    /// For a procedure that is a builtin. The comment of one that has captured values, as a
+    /// record's accessor has, is about its workings, and is left out.
+    pub fn of_builtin(procedure: Procedure) -> Option<Entry> {
+        let (builtin, captured) = (procedure.builtin()?, procedure.captured().len());
         let Arity { min, max } = builtin.arity;
         let names = Vec::from_iter(builtin.parameters.split_ascii_whitespace());
         let words = names.iter().enumerate().skip(captured).map(|(at, name)| {
@@ -67,11 +69,15 @@ impl Entry {
                 _ => format!("[{name}]"),
             }
         });
-        Entry { usages: vec![Vec::from_iter(words).join(" ")], doc: text::unfenced(builtin.doc) }
+        let doc = if captured == 0 { text::unfenced(builtin.doc) } else { String::new() };
+        Some(Entry { usages: vec![Vec::from_iter(words).join(" ")], doc })
     }
 
     pub fn of_function(self, cx: &Runtime, name: &str, function: Procedure) -> String {
-        self.render(name, &format!("a function of {}", function.arity(cx).describe("argument")))
+        match function.arity(cx) {
+            Arity { min: 0, max: None } => self.render(name, "a function"),
+            arity => self.render(name, &format!("a function of {}", arity.describe("argument"))),
+        }
     }
 
     /// `what` reads as in "a macro".

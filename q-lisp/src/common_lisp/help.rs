@@ -6,7 +6,7 @@ use super::definitions::{Meaning, variable_cell};
 use super::library::docstrings::{heading, library_text};
 use super::lookup::look_up;
 use super::{lower, macros, usage};
-use crate::package::{self, LispSymbol, Package};
+use crate::package::{self, Known, LispSymbol, Package};
 use crate::primitives::arrays::characters;
 use crate::primitives::tables::HashTable;
 use crate::prompt::{Entry, MOST_SHOWN};
@@ -24,11 +24,15 @@ This is Common Lisp.
 pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
     let upper = name.to_uppercase();
     let (package, bare) = match upper.split_once(':') {
+        Some(("", bare)) => (Some(Package::known(cx, Known::Keyword)), bare),
         Some((prefix, bare)) => (Package::named(cx, prefix)?, bare.trim_start_matches(':')),
         None => (Some(Package::current(cx)), &*upper),
     };
     let found = package.map(|package| package.find(cx, bare)).transpose()?.flatten();
     let Some((symbol, _)) = found else { return Ok(None) };
+    if symbol.is_keyword() {
+        return Ok(Some(format!("{name} is a keyword, which evaluates to itself\n")));
+    }
     let mut text = operator(cx, name, symbol)?.unwrap_or_default();
     if let Some(value) = variable_cell(cx, symbol)?.value() {
         let entry = Entry { doc: recorded(cx, symbol, "variable")?, ..Entry::default() };
@@ -59,11 +63,9 @@ fn operator(cx: &mut Runtime, name: &str, symbol: LispSymbol) -> Result<Option<S
     let cell = symbol.function_cell(cx)?;
     let function = look_up(cx, cell)?.and_then(Global::value).and_then(Value::as_procedure);
     let Some(function) = function else { return Ok(None) };
-    let builtin = function.builtin().filter(|builtin| !builtin.name.starts_with('%'));
-    let entry = match (standard, builtin) {
-        (Some(entry), _) => entry,
-        (None, Some(builtin)) => Entry::of_builtin(builtin, function.captured().len()),
-        (None, None) => {
+    let entry = match standard.or_else(|| Entry::of_builtin(function)) {
+        Some(entry) => entry,
+        None => {
             let lists = function.info().list_items().take(MOST_SHOWN);
             let words = |list: Value| {
                 let items = list.list_items().take(MOST_SHOWN);

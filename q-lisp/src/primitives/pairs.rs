@@ -118,7 +118,8 @@ fn follow(cx: &Runtime, mut value: Value, path: &str) -> Result<Value> {
 macro_rules! paths {
     ($($function:ident $constant:ident $name:literal $path:literal;)*) => {
         $(
-            /// Takes the car for each `a` in its name and the cdr for each `d`, from the right.
+            /// A part of a pair or list. From the right of its name, each `a` takes the first element
+            /// and each `d` the rest.
             #[builtin(name = $name, prim = Prim::Path($path))]
             pub fn $function(cx: &Runtime, pair: Value) -> Result<Value> {
                 follow(cx, pair, $path)

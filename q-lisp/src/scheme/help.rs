@@ -27,7 +27,7 @@ pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
     };
     let text = match binding {
         None => return Ok(None),
-        Some(Binding::Macro(_)) => format!("{name} is a macro\n"),
+        Some(Binding::Macro(rules)) => entry(cx, rules.patterns()).render(name, "a macro"),
         Some(Binding::Keyword(keyword)) if keyword.usage().is_empty() => {
             format!("{name} is syntax that is part of other forms\n")
         }
@@ -37,7 +37,9 @@ pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
         Some(Binding::Variable(global)) => {
             let value = cx.require(global)?;
             match value.as_procedure() {
-                Some(procedure) => entry(cx, procedure).of_function(cx, name, procedure),
+                Some(procedure) => Entry::of_builtin(procedure)
+                    .unwrap_or_else(|| entry(cx, procedure.info().list_items()))
+                    .of_function(cx, name, procedure),
                 None => format!("{name} is {}\n", cx.show(value)),
             }
         }
@@ -45,14 +47,10 @@ pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
     Ok(Some(text + &exporter.map(|library| format!("  It is in {library}.\n")).unwrap_or_default()))
 }
 
-fn entry(cx: &Runtime, procedure: Procedure) -> Entry {
-    match procedure.builtin() {
-        Some(builtin) => Entry::of_builtin(builtin, procedure.captured().len()),
-        None => {
-            let each = procedure.info().list_items().take(prompt::MOST_SHOWN);
-            Entry { usages: each.map(|formals| usage(cx, formals)).collect(), doc: String::new() }
-        }
-    }
+/// The entry for some lists of formals, or some patterns.
+fn entry(cx: &Runtime, each: impl Iterator<Item = Value>) -> Entry {
+    let usages = each.take(prompt::MOST_SHOWN).map(|formals| usage(cx, formals)).collect();
+    Entry { usages, ..Entry::default() }
 }
 
 fn usage(cx: &Runtime, mut formals: Value) -> String {

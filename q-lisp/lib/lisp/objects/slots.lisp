@@ -57,10 +57,11 @@
 (defun %no-load-form (object)
   (error "~s needs a method of MAKE-LOAD-FORM to be written to a file" object))
 
-(defun make-load-form-saving-slots (object &key (slot-names (remove-if #'consp (%class-fields (class-of object))))
-                                             environment)
+(defun make-load-form-saving-slots (object &key (slot-names nil has-names) environment)
   "Gives forms that make an object of the same class, and give it the same values in some slots."
   (declare (ignore environment))
+  (unless has-names
+    (setq slot-names (remove-if #'consp (%class-fields (class-of object)))))
   (values `(allocate-instance (find-class ',(%class-name (class-of object))))
           `(progn ,@(mapcar (lambda (name)
                               (if (slot-boundp object name)

@@ -36,6 +36,10 @@ impl Macro {
         self.0.get(0).list_items().filter_map(Value::as_pair).map(|rule| (rule.car(), rule.cdr()))
     }
 
+    pub fn patterns(self) -> impl Iterator<Item = Value> {
+        self.rules().map(|(pattern, _)| pattern)
+    }
+
     pub(super) fn is_literal(self, cx: &Runtime, identifier: Value) -> bool {
         self.0.get(3).as_table().is_some_and(|literals| literals.get(cx, identifier).is_some())
     }
