@@ -6,7 +6,7 @@ use super::definitions::{Meaning, variable_cell};
 use super::library::docstrings::{heading, library_text};
 use super::lookup::look_up;
 use super::{lower, macros, usage};
-use crate::package::{self, Known, LispSymbol, Package};
+use crate::package::{self, LispSymbol, Package};
 use crate::primitives::arrays::characters;
 use crate::primitives::tables::HashTable;
 use crate::prompt::{Entry, MOST_SHOWN};
@@ -22,17 +22,16 @@ This is Common Lisp.
 
 /// Says all that a name means, since one may be a function, a variable and a type.
 pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
+    if name.starts_with(':') {
+        return Ok(Some(format!("{name} is a keyword, which evaluates to itself\n")));
+    }
     let upper = name.to_uppercase();
     let (package, bare) = match upper.split_once(':') {
-        Some(("", bare)) => (Some(Package::known(cx, Known::Keyword)), bare),
         Some((prefix, bare)) => (Package::named(cx, prefix)?, bare.trim_start_matches(':')),
         None => (Some(Package::current(cx)), &*upper),
     };
     let found = package.map(|package| package.find(cx, bare)).transpose()?.flatten();
     let Some((symbol, _)) = found else { return Ok(None) };
-    if symbol.is_keyword() {
-        return Ok(Some(format!("{name} is a keyword, which evaluates to itself\n")));
-    }
     let mut text = operator(cx, name, symbol)?.unwrap_or_default();
     if let Some(value) = variable_cell(cx, symbol)?.value() {
         let entry = Entry { doc: recorded(cx, symbol, "variable")?, ..Entry::default() };
