@@ -113,6 +113,7 @@ typedef struct q_error {
   uint32_t end_line;
   uint32_t end_column;
   const char *file;
+  // The cause, then any remedy. If no script is at fault, it starts with the function that failed.
   const char *message;
   // A line for each call, innermost first, that starts with `file:line`.
   const char *trace;
@@ -197,7 +198,8 @@ q_status q_collect(struct q_engine *e);
 // it. An idle engine ignores it.
 void q_interrupt(struct q_engine *e);
 
-// The latest error, which is valid until the next; or NULL if there has been none.
+// The latest error, which is valid until the next; or NULL if there has been none. `Q_NO_RESULT`
+// is not one. For a NULL engine it is an error that says so.
 const struct q_error *q_last_error(struct q_engine *e);
 
 // What the script raised in the latest error, or the status that it gave to `exit`; or 0.
@@ -257,8 +259,7 @@ q_value q_function(struct q_engine *e,
 q_status q_hook(struct q_engine *e, int32_t which, q_value fn);
 
 // Runs source text in a dialect ("q", "scheme", "lisp", "kdb", "equational", "qbal" or "sq"),
-// and gives the first result of
-// its last statement. `file` is the name for errors.
+// and gives the first result of its last statement. `file` is the name for errors.
 q_status q_eval(struct q_engine *e,
                 const char *dialect,
                 const char *file,

@@ -6,7 +6,7 @@ use q_lang::{Context, Element, Error, IntoValue, Result, Value};
 
 use crate::callback::{Owned, q_drop};
 use crate::engine::{enter, q_engine, status};
-use crate::errors::q_status;
+use crate::errors::{q_status, unknown_constant};
 use crate::handles::q_value;
 use crate::pointers;
 
@@ -24,7 +24,7 @@ macro_rules! for_element {
             Q_ELEM_U8 => $function::<u8>($($argument),*),
             Q_ELEM_I64 => $function::<i64>($($argument),*),
             Q_ELEM_F64 => $function::<f64>($($argument),*),
-            other => Err(Error::misuse(format!("there is no element type {other}"))),
+            other => Err(unknown_constant("elem", other, "Q_ELEM_")),
         }
     };
 }
@@ -43,7 +43,8 @@ pub unsafe extern "C" fn q_array(
     // SAFETY: see the crate's contract.
     unsafe {
         let owned = drop.map(|_| Owned::new(e, data, drop));
-        enter(e, |e, cx| e.handle(for_element!(elem, array(cx, items, n, owned))?)).unwrap_or(0)
+        enter(e, "q_array", |e, cx| e.handle(for_element!(elem, array(cx, items, n, owned))?))
+            .unwrap_or(0)
     }
 }
 
@@ -88,7 +89,7 @@ pub unsafe extern "C" fn q_to_array(
 ) -> q_status {
     // SAFETY: see the crate's contract.
     unsafe {
-        status(e, |e, cx| {
+        status(e, "q_to_array", |e, cx| {
             if buf.is_null() && cap > 0 {
                 return Err(Error::misuse("the buffer is NULL"));
             }
@@ -135,7 +136,7 @@ pub unsafe extern "C" fn q_borrow_array(
     }
     // SAFETY: see the crate's contract.
     unsafe {
-        status(e, |e, cx| {
+        status(e, "q_borrow_array", |e, cx| {
             let (start, count) = for_element!(elem, view(cx, &e.value(value)?))?;
             pointers::write(out, start);
             pointers::write(n, count);

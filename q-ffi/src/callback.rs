@@ -7,8 +7,8 @@ use q_core::raw::{self, binding};
 use q_lang::{Context, Error, Hook, IntoValue, Pending, Result, Value};
 
 use crate::engine::{Share, enter, q_engine, status};
-use crate::errors::{Q_NO_RESULT, Q_OK, Q_PENDING, q_status};
-use crate::handles::q_value;
+use crate::errors::{Q_NO_RESULT, Q_OK, Q_PENDING, q_status, unknown_constant};
+use crate::handles::{bad_handle, q_value};
 use crate::pointers;
 
 /// For `q_hook`: takes each piece of standard output as a string, before the call returns.
@@ -82,7 +82,7 @@ pub unsafe extern "C" fn q_function(
     // SAFETY: see the crate's contract.
     unsafe {
         let owned = Owned::new(e, data, drop);
-        enter(e, |e, cx| {
+        enter(e, "q_function", |e, cx| {
             e.handle(function(cx, pointers::name(name, "the name")?, arity, r#fn, owned)?)
         })
         .unwrap_or(0)
@@ -98,9 +98,12 @@ pub(crate) unsafe fn function(
     code: q_fn,
     owned: Owned,
 ) -> Result<Value> {
-    let (Some(code), -1..) = (code, arity) else {
-        return Err(Error::misuse("a function needs code, and an arity of -1 or more"));
-    };
+    let code = code.ok_or_else(|| Error::misuse(format!("the code of {name} is NULL")))?;
+    if arity < -1 {
+        return Err(Error::misuse(format!(
+            "the arity of {name} is {arity}: give a count of arguments, or -1 for any"
+        )));
+    }
     let own_name = name.to_owned();
     binding::function(cx, name, usize::try_from(arity).ok(), move |cx, arguments| {
         let owned = &owned;
@@ -138,11 +141,16 @@ impl q_engine {
         self.access.set(access);
 
         let outcome = match failure {
-            None if returned == Q_OK && out != 0 => self.value(out),
+            None if returned == Q_OK && out != 0 => self.result_of(name, out),
             failure => self.outcome(cx, name, returned, out, failure),
         };
         self.handles.borrow_mut().leave_callback(outer);
         outcome
+    }
+
+    #[inline(always)]
+    fn result_of(&self, name: &str, out: q_value) -> Result<Value> {
+        self.value(out).map_err(|_| bad_result(name, out))
     }
 
     /// What a callback means by its status and `out`, given the latest of its calls that failed.
@@ -155,7 +163,7 @@ impl q_engine {
         out: q_value,
         failure: Option<Box<(q_status, Error)>>,
     ) -> Result<Value> {
-        let given = || if out == 0 { Ok(binding::NOTHING) } else { self.value(out) };
+        let given = || if out == 0 { Ok(binding::NOTHING) } else { self.result_of(name, out) };
         match (returned, failure) {
             (Q_OK, _) => given(),
             (Q_NO_RESULT, _) => None::<Value>.into_value(cx),
@@ -166,10 +174,15 @@ impl q_engine {
             (_, Some(failure)) if failure.0 == returned => Err(failure.1),
             _ => Err(Error::misuse(format!(
                 "the callback {name} returned the status {returned}, which is not that of \
-                 its own latest q_raise or failed call"
+                 its own latest q_raise or failed call: put a result in *out, and return Q_OK"
             ))),
         }
     }
+}
+
+#[cold]
+fn bad_result(name: &str, out: q_value) -> Error {
+    bad_handle(out, format_args!("*out of the callback {name}"))
 }
 
 /// Has a function take over one of the `Q_HOOK_` tasks, in place of any earlier one.
@@ -180,10 +193,10 @@ pub unsafe extern "C" fn q_hook(e: *mut q_engine, which: i32, r#fn: q_value) -> 
             Q_HOOK_STDOUT => Hook::Stdout,
             Q_HOOK_STDERR => Hook::Stderr,
             Q_HOOK_IMPORT => Hook::Import,
-            _ => return Err(Error::misuse(format!("there is no hook {which}"))),
+            _ => return Err(unknown_constant("which", which, "Q_HOOK_")),
         };
         cx.set_hook(hook, &e.value(r#fn)?)
     };
     // SAFETY: see the crate's contract.
-    unsafe { status(e, action) }
+    unsafe { status(e, "q_hook", action) }
 }

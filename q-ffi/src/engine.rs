@@ -106,13 +106,14 @@ impl std::ops::Deref for Share {
     }
 }
 
-/// Runs one call of the interface, and keeps its error.
+/// Runs one call of the function `api` of the interface, and keeps its error.
 ///
 /// # Safety
 /// See the crate's contract.
 #[inline(always)]
 pub(crate) unsafe fn enter<T>(
     e: *mut q_engine,
+    api: &str,
     action: impl FnOnce(&q_engine, &mut Context) -> Result<T>,
 ) -> Result<T, q_status> {
     // SAFETY: the pointer is NULL or a live engine, which is only ever shared.
@@ -125,12 +126,15 @@ pub(crate) unsafe fn enter<T>(
         None => Err(busy()),
     }));
     e.access.set(access);
-    outcome.map_err(|_| e.fail_inside())?.map_err(|error| e.fail(error))
+    outcome.map_err(|_| e.fail_inside(api))?.map_err(|error| e.fail(api, error))
 }
 
 #[cold]
 fn busy() -> Error {
-    Error::misuse("a drop function may call only q_release")
+    Error::misuse(
+        "the engine is busy: a drop function may call only q_release, and another thread only \
+         q_interrupt",
+    )
 }
 
 /// [`enter`], for a call that gives a status.
@@ -140,10 +144,11 @@ fn busy() -> Error {
 #[inline(never)]
 pub(crate) unsafe fn status(
     e: *mut q_engine,
+    api: &str,
     action: impl FnOnce(&q_engine, &mut Context) -> Result<()>,
 ) -> q_status {
     // SAFETY: the caller says so.
-    unsafe { enter(e, action) }.err().unwrap_or(Q_OK)
+    unsafe { enter(e, api, action) }.err().unwrap_or(Q_OK)
 }
 
 /// The `Q_ABI_VERSION` of the library.
@@ -178,7 +183,8 @@ pub unsafe extern "C" fn q_free(e: *mut q_engine) -> q_status {
     // SAFETY: see the crate's contract.
     let Some(shared) = (unsafe { e.as_ref() }) else { return Q_OK };
     if shared.access.get().is_none() || shared.handles.borrow().is_in_callback() {
-        return shared.fail(Error::misuse("an engine cannot be freed while it is running"));
+        let message = "an engine cannot be freed while it is running: wait for the call to return";
+        return shared.fail("q_free", Error::misuse(message));
     }
     // The engine goes first, since its `drop` functions may release handles.
     shared.access.set(None);
@@ -202,13 +208,13 @@ pub unsafe extern "C" fn q_limit(e: *mut q_engine, which: i32, max: u64) -> q_st
             Q_LIMIT_SLICE => limits.slice = max,
             Q_LIMIT_BYTES => limits.bytes = size,
             Q_LIMIT_DEPTH => limits.depth = size.unwrap_or(Limits::new().depth),
-            _ => return Err(Error::misuse(format!("there is no limit {which}"))),
+            _ => return Err(unknown_constant("which", which, "Q_LIMIT_")),
         }
         cx.set_limits(limits);
         Ok(())
     };
     // SAFETY: see the crate's contract.
-    unsafe { status(e, action) }
+    unsafe { status(e, "q_limit", action) }
 }
 
 /// One of the `Q_STAT_` figures, or 0 after misuse.
@@ -218,17 +224,17 @@ pub unsafe extern "C" fn q_stat(e: *mut q_engine, which: i32) -> u64 {
         Q_STAT_BYTES => Ok(cx.usage().bytes as u64),
         Q_STAT_HANDLES => Ok(e.handles.borrow().len() as u64),
         Q_STAT_STEPS => Ok(cx.usage().steps),
-        _ => Err(Error::misuse(format!("there is no statistic {which}"))),
+        _ => Err(unknown_constant("which", which, "Q_STAT_")),
     };
     // SAFETY: see the crate's contract.
-    unsafe { enter(e, action) }.unwrap_or(0)
+    unsafe { enter(e, "q_stat", action) }.unwrap_or(0)
 }
 
 /// Frees all garbage now.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_collect(e: *mut q_engine) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { status(e, |_, cx| cx.collect()) }
+    unsafe { status(e, "q_collect", |_, cx| cx.collect()) }
 }
 
 /// Makes the current call end with `Q_ERR_INTERRUPT`. Another thread or a signal handler may call

@@ -2,6 +2,7 @@
 
 use std::ffi::{CString, c_char};
 
+use q_core::raw::{binding, command};
 use q_lang::{Context, Error, ErrorKind};
 
 use crate::engine::{enter, q_engine, status};
@@ -45,6 +46,7 @@ pub struct q_error {
     pub end_line: u32,
     pub end_column: u32,
     pub file: *const c_char,
+    /// The cause, then any remedy. If no script is at fault, it starts with the function that failed.
     pub message: *const c_char,
     /// A line for each call, innermost first, that starts with `file:line`.
     pub trace: *const c_char,
@@ -60,15 +62,31 @@ pub(crate) struct LastError {
 impl q_engine {
     /// [`q_engine::fail`], for a panic of this interface.
     #[cold]
-    pub(crate) fn fail_inside(&self) -> q_status {
-        self.fail(q_core::raw::binding::internal("the C interface panicked"))
+    pub(crate) fn fail_inside(&self, api: &str) -> q_status {
+        self.fail(api, binding::internal("the C interface panicked"))
     }
 
-    /// Keeps an error as the last one, and gives its status.
+    /// Keeps an error of the function `api` as the last one, and gives its status.
     #[cold]
-    pub(crate) fn fail(&self, error: Error) -> q_status {
-        let status = match error.kind() {
+    pub(crate) fn fail(&self, api: &str, error: Error) -> q_status {
+        let remedy = match error.kind() {
             ErrorKind::NoResult => return Q_NO_RESULT,
+            ErrorKind::Denied => Some("a Q_ALLOW_ flag grants it when the engine is made".into()),
+            _ => command::diagnostic(error.clone()).help.take(),
+        };
+        self.keep_error(api, error, remedy.as_deref())
+    }
+
+    /// Gives the last error a better remedy.
+    #[cold]
+    pub(crate) fn advise(&self, api: &str, remedy: &str) {
+        if let Some(last) = self.last_error.take() {
+            self.keep_error(api, last.error, Some(remedy));
+        }
+    }
+
+    fn keep_error(&self, api: &str, error: Error, remedy: Option<&str>) -> q_status {
+        let status = match error.kind() {
             ErrorKind::Syntax => Q_ERR_SYNTAX,
             ErrorKind::Type => Q_ERR_TYPE,
             ErrorKind::Denied => Q_ERR_DENIED,
@@ -87,9 +105,14 @@ impl q_engine {
             None => format!("{}\n", call.location),
         });
         let place = error.span();
-        let texts =
-            [place.map_or("", |place| &place.file), error.message(), &calls.collect::<String>()]
-                .map(|text| CString::new(text.replace('\0', "\\0")).unwrap_or_default());
+        let mut message = error.message().to_owned();
+        // What a host raised stays word for word, so that the host can recognise it.
+        if place.is_none() && std::error::Error::source(&error).is_none() {
+            message = format!("{api}: {message}");
+        }
+        message.extend(remedy.into_iter().flat_map(|remedy| ["; ", remedy]));
+        let texts = [place.map_or("", |place| &place.file), &message, &calls.collect::<String>()]
+            .map(|text| CString::new(text.replace('\0', "\\0")).unwrap_or_default());
         let [line, column, end_line, end_column] = place
             .map_or([0; 4], |place| [place.line, place.column, place.end_line, place.end_column]);
         let [file, message, trace] = texts.each_ref().map(|text| text.as_ptr());
@@ -100,12 +123,30 @@ impl q_engine {
     }
 }
 
-/// The latest error, which is valid until the next; or NULL if there has been none.
+#[cold]
+pub(crate) fn unknown_constant(what: &str, given: i32, family: &str) -> Error {
+    Error::misuse(format!("{what} is {given}, which is not one of the {family} constants"))
+}
+
+const NO_ENGINE: &q_error = &q_error {
+    status: Q_ERR_MISUSE,
+    line: 0,
+    column: 0,
+    end_line: 0,
+    end_column: 0,
+    file: c"".as_ptr(),
+    message: c"the engine is NULL: q_new gives that for an unknown flag, or for lack of memory"
+        .as_ptr(),
+    trace: c"".as_ptr(),
+};
+
+/// The latest error, which is valid until the next; or NULL if there has been none. `Q_NO_RESULT`
+/// is not one. For a NULL engine it is an error that says so.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_last_error(e: *mut q_engine) -> *const q_error {
     // SAFETY: see the crate's contract.
-    let last = unsafe { e.as_ref() }.map(|e| e.last_error.borrow());
-    last.as_deref().and_then(Option::as_ref).map_or(std::ptr::null(), |last| &raw const last.view)
+    let Some(e) = (unsafe { e.as_ref() }) else { return NO_ENGINE };
+    e.last_error.borrow().as_ref().map_or(std::ptr::null(), |last| &raw const last.view)
 }
 
 /// What the script raised in the latest error, or the status that it gave to `exit`; or 0.
@@ -116,12 +157,14 @@ pub unsafe extern "C" fn q_error_value(e: *mut q_engine) -> q_value {
         value.map_or(Ok(0), |value| e.handle(value))
     };
     // SAFETY: see the crate's contract.
-    unsafe { enter(e, action) }.unwrap_or(0)
+    unsafe { enter(e, "q_error_value", action) }.unwrap_or(0)
 }
 
 /// Sets the last error and gives `Q_ERR_RUNTIME`, for a callback to return.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_raise(e: *mut q_engine, message: *const c_char, len: usize) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { status(e, |_, _| Err(Error::host(pointers::text(message, len, "the message")?))) }
+    unsafe {
+        status(e, "q_raise", |_, _| Err(Error::host(pointers::text(message, len, "the message")?)))
+    }
 }

@@ -5,6 +5,7 @@
 //! table of their own, which closing a scope cuts short: at once, if they are all small numbers.
 
 use std::cell::RefMut;
+use std::fmt::Display;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use q_core::raw::binding;
@@ -24,6 +25,9 @@ const SCOPED: u64 = 1 << SLOT_BITS;
 /// The bit that keeps every handle from being 0.
 const ALIVE: u64 = SCOPED << 1;
 const STAMP: u64 = ALIVE << 1;
+
+/// What errors call the handle of a function that takes no other.
+const ONLY: &str = "the handle";
 
 pub(crate) struct Handles {
     kept: Table,
@@ -218,7 +222,7 @@ impl Handles {
 
     /// Keeps a text for as long as a handle lives.
     pub fn lend(&mut self, handle: q_value, text: String) -> Result<&str> {
-        let table = self.table_of(handle).ok_or_else(bad_handle)?;
+        let table = self.table_of(handle).ok_or_else(|| bad_handle(handle, ONLY))?;
         table.plain_from = table.plain_from.max(index(handle) + 1);
         let texts = table.slots[index(handle)].lent.get_or_insert_default();
         if texts.last().is_none_or(|last| **last != text) {
@@ -302,8 +306,20 @@ fn too_many() -> Error {
 }
 
 #[cold]
-fn bad_handle() -> Error {
-    Error::misuse("the handle is 0, has been released, or is of another engine")
+pub(crate) fn bad_handle(handle: q_value, what: impl Display) -> Error {
+    Error::misuse(match handle {
+        0 => format!(
+            "{what} is 0: the call that gave it failed or had no result, so check its status"
+        ),
+        _ if handle & ALIVE == 0 => {
+            format!("{what} is {handle}, which is no handle: q_int and its like make one")
+        }
+        _ if handle & SCOPED == 0 => format!("{what} has been released, or is of another engine"),
+        _ => format!(
+            "{what} has been released or has died with its scope, or is of another engine: \
+             q_keep makes one that outlasts a scope or a callback"
+        ),
+    })
 }
 
 /// The handles of an engine that may be called. The commonest calls try a short way with these,
@@ -320,7 +336,7 @@ pub(crate) unsafe fn at_hand<'a>(e: *mut q_engine) -> Option<RefMut<'a, Handles>
 impl binding::Table for Handles {
     #[inline(always)]
     fn find(&self, handle: q_value) -> Result<&Value> {
-        self.get(handle).ok_or_else(bad_handle)
+        self.get(handle).ok_or_else(|| bad_handle(handle, ONLY))
     }
 }
 
@@ -333,11 +349,19 @@ impl q_engine {
 
     #[inline(always)]
     pub(crate) fn value(&self, handle: q_value) -> Result<Value> {
-        self.handles.borrow().get(handle).cloned().ok_or_else(bad_handle)
+        self.argument(handle, ONLY)
     }
 
-    pub(crate) fn values(&self, handles: &[q_value]) -> Result<Vec<Value>> {
-        handles.iter().map(|handle| self.value(*handle)).collect()
+    /// The value of a handle that errors call `what`.
+    #[inline(always)]
+    pub(crate) fn argument(&self, handle: q_value, what: impl Display) -> Result<Value> {
+        self.handles.borrow().get(handle).cloned().ok_or_else(|| bad_handle(handle, what))
+    }
+
+    pub(crate) fn values(&self, handles: &[q_value], what: &str) -> Result<Vec<Value>> {
+        let value =
+            |(at, handle): (usize, &q_value)| self.argument(*handle, format_args!("{what}[{at}]"));
+        handles.iter().enumerate().map(value).collect()
     }
 }
 
@@ -348,7 +372,7 @@ pub unsafe extern "C" fn q_keep(e: *mut q_engine, value: q_value) -> q_value {
         e.value(value).and_then(|value| e.handles.borrow_mut().keep(value))
     };
     // SAFETY: see the crate's contract.
-    unsafe { enter(e, action) }.unwrap_or(0)
+    unsafe { enter(e, "q_keep", action) }.unwrap_or(0)
 }
 
 /// Ends a handle. 0 is fine.
@@ -356,7 +380,11 @@ pub unsafe extern "C" fn q_keep(e: *mut q_engine, value: q_value) -> q_value {
 pub unsafe extern "C" fn q_release(e: *mut q_engine, value: q_value) -> q_status {
     // SAFETY: see the crate's contract. This leaves the engine alone, so `drop` may call it.
     let Some(e) = (unsafe { e.as_ref() }) else { return Q_ERR_MISUSE };
-    if value == 0 || e.handles.borrow_mut().release(value) { Q_OK } else { e.fail(bad_handle()) }
+    if value == 0 || e.handles.borrow_mut().release(value) {
+        Q_OK
+    } else {
+        e.fail("q_release", bad_handle(value, ONLY))
+    }
 }
 
 /// Opens a scope, to which the handles made from now on belong.
@@ -378,7 +406,7 @@ pub unsafe extern "C" fn q_scope_open(e: *mut q_engine) -> q_status {
         Ok(())
     };
     // SAFETY: see the crate's contract.
-    unsafe { status(e, action) }
+    unsafe { status(e, "q_scope_open", action) }
 }
 
 /// Closes the innermost scope, and ends its handles. A callback can close only those it opened.
@@ -396,11 +424,13 @@ pub unsafe extern "C" fn q_scope_close(e: *mut q_engine) -> q_status {
     let action = |e: &q_engine, _: &mut Context| {
         let handles = &mut *e.handles.borrow_mut();
         if handles.scope.opened == 0 {
-            return Err(Error::misuse("no scope that the caller opened is open"));
+            return Err(Error::misuse(
+                "no scope that the caller opened is open: pair each call with a q_scope_open",
+            ));
         }
         handles.close();
         Ok(())
     };
     // SAFETY: see the crate's contract.
-    unsafe { status(e, action) }
+    unsafe { status(e, "q_scope_close", action) }
 }

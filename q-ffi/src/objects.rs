@@ -39,11 +39,10 @@ pub unsafe extern "C" fn q_record(
 ) -> q_value {
     // SAFETY: see the crate's contract.
     unsafe {
-        enter(e, |e, cx| {
-            let keys = pointers::items(keys, n, "the keys")?
-                .iter()
-                .map(|key| pointers::name(*key, "a key"));
-            let values = e.values(pointers::items(values, n, "the values")?)?;
+        enter(e, "q_record", |e, cx| {
+            let keys =
+                pointers::items(keys, n, "keys")?.iter().map(|key| pointers::name(*key, "a key"));
+            let values = e.values(pointers::items(values, n, "values")?, "values")?;
             e.handle(cx.record(keys.collect::<Result<Vec<_>>>()?.into_iter().zip(values))?)
         })
         .unwrap_or(0)
@@ -63,7 +62,7 @@ pub unsafe extern "C" fn q_object(
     // SAFETY: see the crate's contract.
     unsafe {
         let owned = Owned::new(e, data, drop);
-        enter(e, |e, cx| {
+        enter(e, "q_object", |e, cx| {
             let name = pointers::name(r#type, "the type")?.into();
             e.handle(Object { name, bytes, owned }.into_value(cx)?)
         })
@@ -81,7 +80,7 @@ pub unsafe extern "C" fn q_to_object(
 ) -> q_status {
     // SAFETY: see the crate's contract.
     unsafe {
-        status(e, |e, cx: &mut Context| {
+        status(e, "q_to_object", |e, cx: &mut Context| {
             let (value, name) = (e.value(value)?, pointers::name(r#type, "the type")?);
             let object = value.borrow::<Object>(cx).ok().filter(|object| *object.name == *name);
             let refusal = || Error::expected(cx, &format!("an object of the type {name}"), &value);
@@ -99,7 +98,11 @@ pub unsafe extern "C" fn q_field(
     out: *mut q_value,
 ) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { answer(e, out, |e, cx| e.value(value)?.field(cx, pointers::name(key, "the key")?)) }
+    unsafe {
+        answer(e, "q_field", out, |e, cx| {
+            e.value(value)?.field(cx, pointers::name(key, "the key")?)
+        })
+    }
 }
 
 /// Sets a field of an object. The collector follows fields, so cycles through them are freed.
@@ -112,8 +115,9 @@ pub unsafe extern "C" fn q_set_field(
 ) -> q_status {
     // SAFETY: see the crate's contract.
     unsafe {
-        status(e, |e, cx| {
-            e.value(object)?.set_field(cx, pointers::name(key, "the key")?, e.value(value)?)
+        status(e, "q_set_field", |e, cx| {
+            let (object, value) = (e.argument(object, "object")?, e.argument(value, "value")?);
+            object.set_field(cx, pointers::name(key, "the key")?, value)
         })
     }
 }

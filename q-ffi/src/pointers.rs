@@ -11,9 +11,7 @@ pub unsafe fn items<'a, T>(start: *const T, len: usize, what: &str) -> Result<&'
         return Ok(&[]);
     }
     if start.is_null() || !start.is_aligned() || len > isize::MAX as usize / size_of::<T>() {
-        return Err(Error::misuse(format!(
-            "{what} is NULL or not aligned, or its length is impossible"
-        )));
+        return Err(bad_items(start.is_null(), start.is_aligned(), len, what));
     }
     // SAFETY: the caller says so.
     Ok(unsafe { std::slice::from_raw_parts(start, len) })
@@ -41,8 +39,11 @@ pub unsafe fn name<'a>(start: *const c_char, what: &str) -> Result<&'a str> {
 pub unsafe fn dialect(start: *const c_char) -> Result<Dialect> {
     // SAFETY: the caller says so.
     let name = unsafe { name(start, "the dialect")? };
-    q_lang::dialect(name)
-        .ok_or_else(|| Error::misuse(format!("there is no dialect called {name:?}")))
+    q_lang::dialect(name).ok_or_else(|| {
+        let known = Vec::from_iter(q_lang::DIALECTS.iter().map(|dialect| dialect.name()));
+        let known = known.join(", ").to_lowercase();
+        Error::misuse(format!("there is no dialect called {name:?}: the dialects are {known}"))
+    })
 }
 
 /// A dialect, a file name and source text.
@@ -69,6 +70,15 @@ pub unsafe fn write<T>(out: *mut T, value: T) {
         // SAFETY: the caller says so.
         unsafe { out.write(value) };
     }
+}
+
+#[cold]
+fn bad_items(is_null: bool, is_aligned: bool, len: usize, what: &str) -> Error {
+    Error::misuse(match (is_null, is_aligned) {
+        (true, _) => format!("{what} is NULL, but its length is {len}"),
+        (_, false) => format!("{what} is not aligned for its type"),
+        _ => format!("{what} cannot have the length {}: give the true one", len.cast_signed()),
+    })
 }
 
 fn utf8<'a>(bytes: &'a [u8], what: &str) -> Result<&'a str> {

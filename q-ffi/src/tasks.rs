@@ -12,8 +12,10 @@ use crate::pointers;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_iter(e: *mut q_engine, seq: q_value) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { enter(e, |e, cx| e.handle(e.value(seq)?.elements::<Value>(cx)?.into_value(cx)?)) }
-        .unwrap_or(0)
+    unsafe {
+        enter(e, "q_iter", |e, cx| e.handle(e.value(seq)?.elements::<Value>(cx)?.into_value(cx)?))
+    }
+    .unwrap_or(0)
 }
 
 /// A task that will call a function. It runs only in `q_next`, and ends when its handles do.
@@ -26,11 +28,11 @@ pub unsafe extern "C" fn q_start(
 ) -> q_value {
     let action = |e: &q_engine, cx: &mut Context| {
         // SAFETY: see the crate's contract.
-        let arguments = e.values(unsafe { pointers::items(args, n, "the arguments")? })?;
-        e.handle(cx.start::<Value>(&e.value(r#fn)?, &arguments)?.into_value(cx)?)
+        let arguments = e.values(unsafe { pointers::items(args, n, "args")? }, "args")?;
+        e.handle(cx.start::<Value>(&e.argument(r#fn, "fn")?, &arguments)?.into_value(cx)?)
     };
     // SAFETY: see the crate's contract.
-    unsafe { enter(e, action) }.unwrap_or(0)
+    unsafe { enter(e, "q_start", action) }.unwrap_or(0)
 }
 
 /// Runs a task to its next result. After the last, or after an error, it gives `Q_NO_RESULT`.
@@ -53,7 +55,7 @@ pub unsafe extern "C" fn q_next(e: *mut q_engine, task: q_value, out: *mut q_val
     };
     // SAFETY: see the crate's contract.
     unsafe {
-        let (status, value) = enter(e, action).unwrap_or_else(|status| (status, 0));
+        let (status, value) = enter(e, "q_next", action).unwrap_or_else(|status| (status, 0));
         pointers::write(out, value);
         status
     }
@@ -70,17 +72,23 @@ pub unsafe extern "C" fn q_reply(
 ) -> q_status {
     let action = |e: &q_engine, cx: &mut Context| {
         let answer = match outcome {
-            Q_OK => Ok(Some(e.value(value)?)),
+            Q_OK => Ok(Some(e.argument(value, "value")?)),
             Q_NO_RESULT => Ok(None),
-            Q_ERR_RUNTIME => Err(Error::raise(cx, e.value(value)?)),
-            _ => return Err(Error::misuse(format!("a reply cannot have the status {outcome}"))),
+            Q_ERR_RUNTIME => Err(Error::raise(cx, e.argument(value, "value")?)),
+            _ => {
+                return Err(Error::misuse(format!(
+                    "outcome is {outcome}, but must be Q_OK, Q_NO_RESULT or Q_ERR_RUNTIME"
+                )));
+            }
         };
         task_of(e, cx, task)?.reply(cx, answer)
     };
     // SAFETY: see the crate's contract.
-    unsafe { status(e, action) }
+    unsafe { status(e, "q_reply", action) }
 }
 
 fn task_of(e: &q_engine, cx: &mut Context, handle: q_value) -> Result<Task<Value>> {
-    Task::from_value(e.value(handle)?, cx).map_err(|error| Error::misuse(error.message()))
+    Task::from_value(e.argument(handle, "task")?, cx).map_err(|error| {
+        Error::misuse(format!("{}: q_iter and q_start make tasks", error.message()))
+    })
 }

@@ -31,10 +31,11 @@ pub const Q_KIND_OTHER: i32 = 9;
 #[inline(never)]
 unsafe fn make<T: IntoValue>(
     e: *mut q_engine,
+    api: &str,
     contents: impl FnOnce(&q_engine) -> Result<T>,
 ) -> q_value {
     // SAFETY: the caller says so.
-    unsafe { enter(e, |e, cx| e.handle(contents(e)?.into_value(cx)?)) }.unwrap_or(0)
+    unsafe { enter(e, api, |e, cx| e.handle(contents(e)?.into_value(cx)?)) }.unwrap_or(0)
 }
 
 /// # Safety
@@ -42,12 +43,13 @@ unsafe fn make<T: IntoValue>(
 #[inline(never)]
 unsafe fn take<T: FromValue, U: From<T>>(
     e: *mut q_engine,
+    api: &str,
     value: q_value,
     out: *mut U,
 ) -> q_status {
     // SAFETY: the caller says so.
     unsafe {
-        status(e, |e, cx| {
+        status(e, api, |e, cx| {
             T::from_value(e.value(value)?, cx).map(|taken| pointers::write(out, taken.into()))
         })
     }
@@ -58,7 +60,12 @@ unsafe fn take<T: FromValue, U: From<T>>(
 /// # Safety
 /// See the crate's contract.
 #[inline(always)]
-unsafe fn make_number<T: IntoValue>(e: *mut q_engine, number: T, small: Option<Value>) -> q_value {
+unsafe fn make_number<T: IntoValue>(
+    e: *mut q_engine,
+    api: &str,
+    number: T,
+    small: Option<Value>,
+) -> q_value {
     // SAFETY: the caller says so.
     unsafe {
         // What is small has nothing to drop.
@@ -66,7 +73,7 @@ unsafe fn make_number<T: IntoValue>(e: *mut q_engine, number: T, small: Option<V
             let small = ManuallyDrop::new(small);
             at_hand(e)?.try_add(ManuallyDrop::into_inner(small)).map_err(ManuallyDrop::new).ok()
         });
-        quick.unwrap_or_else(move || make(e, move |_| Ok(number)))
+        quick.unwrap_or_else(move || make(e, api, move |_| Ok(number)))
     }
 }
 
@@ -77,6 +84,7 @@ unsafe fn make_number<T: IntoValue>(e: *mut q_engine, number: T, small: Option<V
 #[inline(always)]
 unsafe fn take_number<T: FromValue>(
     e: *mut q_engine,
+    api: &str,
     value: q_value,
     out: *mut T,
     small: impl FnOnce(&Value) -> Option<T>,
@@ -84,7 +92,7 @@ unsafe fn take_number<T: FromValue>(
     // SAFETY: the caller says so.
     unsafe {
         let Some(number) = at_hand(e).and_then(|handles| small(handles.get(value)?)) else {
-            return take::<T, T>(e, value, out);
+            return take::<T, T>(e, api, value, out);
         };
         pointers::write(out, number);
     }
@@ -95,42 +103,42 @@ unsafe fn take_number<T: FromValue>(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_bool(e: *mut q_engine, truth: c_int) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { make(e, |_| Ok(truth != 0)) }
+    unsafe { make(e, "q_bool", |_| Ok(truth != 0)) }
 }
 
 /// An integer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_int(e: *mut q_engine, n: i64) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { make_number(e, n, binding::small_integer(n)) }
+    unsafe { make_number(e, "q_int", n, binding::small_integer(n)) }
 }
 
 /// A double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_float(e: *mut q_engine, x: f64) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { make_number(e, x, binding::small_double(x)) }
+    unsafe { make_number(e, "q_float", x, binding::small_double(x)) }
 }
 
 /// A string, copied from `len` bytes of UTF-8.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_string(e: *mut q_engine, text: *const c_char, len: usize) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { make(e, |_| pointers::text(text, len, "the text")) }
+    unsafe { make(e, "q_string", |_| pointers::text(text, len, "the text")) }
 }
 
 /// A vector of `n` values.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_vector(e: *mut q_engine, items: *const q_value, n: usize) -> q_value {
     // SAFETY: see the crate's contract.
-    unsafe { make(e, |e| e.values(pointers::items(items, n, "the items")?)) }
+    unsafe { make(e, "q_vector", |e| e.values(pointers::items(items, n, "items")?, "items")) }
 }
 
 /// One of the `Q_KIND_` constants.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_kind(e: *mut q_engine, value: q_value) -> i32 {
     // SAFETY: see the crate's contract.
-    match unsafe { enter(e, |e, cx| e.value(value)?.kind(cx)) } {
+    match unsafe { enter(e, "q_kind", |e, cx| e.value(value)?.kind(cx)) } {
         Ok(Kind::Bool) => Q_KIND_BOOL,
         Ok(Kind::Int) => Q_KIND_INT,
         Ok(Kind::Float) => Q_KIND_FLOAT,
@@ -148,21 +156,21 @@ pub unsafe extern "C" fn q_kind(e: *mut q_engine, value: q_value) -> i32 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_to_bool(e: *mut q_engine, value: q_value, out: *mut c_int) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { take::<bool, _>(e, value, out) }
+    unsafe { take::<bool, _>(e, "q_to_bool", value, out) }
 }
 
 /// An integer. One that does not fit is `Q_ERR_TYPE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_to_int(e: *mut q_engine, value: q_value, out: *mut i64) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { take_number(e, value, out, binding::as_small_integer) }
+    unsafe { take_number(e, "q_to_int", value, out, binding::as_small_integer) }
 }
 
 /// Any real number, as the nearest double.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_to_float(e: *mut q_engine, value: q_value, out: *mut f64) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { take_number(e, value, out, binding::as_small_double) }
+    unsafe { take_number(e, "q_to_float", value, out, binding::as_small_double) }
 }
 
 /// A string's text, which ends in NUL too, and stays valid while the handle lives.
@@ -185,12 +193,16 @@ pub unsafe extern "C" fn q_to_string(
         Ok(())
     };
     // SAFETY: see the crate's contract.
-    unsafe { status(e, action) }
+    unsafe { status(e, "q_to_string", action) }
 }
 
 /// The number of elements of a string, a vector or a list, or of fields of a record.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn q_length(e: *mut q_engine, value: q_value, out: *mut usize) -> q_status {
     // SAFETY: see the crate's contract.
-    unsafe { status(e, |e, cx| e.value(value)?.length(cx).map(|len| pointers::write(out, len))) }
+    unsafe {
+        status(e, "q_length", |e, cx| {
+            e.value(value)?.length(cx).map(|len| pointers::write(out, len))
+        })
+    }
 }

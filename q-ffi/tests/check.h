@@ -7,14 +7,14 @@
 #define CHECK(condition) \
     ((condition) ? (void)0 : (printf("line %d: %s\n", __LINE__, #condition), exit(1)))
 #define CALLBACK(name) \
-    static q_status name(q_engine *e, void *data, const q_value *args, size_t n, q_value *out)
+    static inline q_status name(q_engine *e, void *data, const q_value *args, size_t n, q_value *out)
 #define UNUSED (void)e, (void)data, (void)args, (void)n, (void)out
 
 static q_status scheme(q_engine *e, const char *source, q_value *out) {
     return q_eval(e, "scheme", "test.scm", source, strlen(source), out);
 }
 
-static int gives(q_engine *e, const char *source, int64_t wanted) {
+static inline int gives(q_engine *e, const char *source, int64_t wanted) {
     q_value value = 0;
     int64_t n = 0;
     return scheme(e, source, &value) == Q_OK && q_to_int(e, value, &n) == Q_OK && n == wanted;
