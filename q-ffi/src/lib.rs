@@ -20,13 +20,11 @@ mod pointers;
 mod tasks;
 mod values;
 
-pub use arrays::*;
-pub use callback::*;
-pub use calls::*;
-pub use engine::*;
-pub use errors::*;
-pub use handles::*;
 pub use libraries::enable_libraries;
-pub use objects::*;
-pub use tasks::*;
-pub use values::*;
+
+/// What `q.h` declares. It is stable for C, and not for Rust.
+#[doc(hidden)]
+pub mod raw {
+    pub use crate::{arrays::*, callback::*, calls::*, engine::*, errors::*};
+    pub use crate::{handles::*, objects::*, tasks::*, values::*};
+}

@@ -2,6 +2,8 @@
 
 #![allow(clippy::disallowed_methods, reason = "tests run programs and read files")]
 
+mod interface;
+
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
@@ -35,21 +37,35 @@ fn run_c(source: &str) -> String {
     succeed(&mut Command::new(program))
 }
 
-#[test]
-fn the_header_is_up_to_date() {
+fn may_overwrite() -> bool {
+    std::env::var("SNAPSHOTS").as_deref() == Ok("overwrite")
+}
+
+/// What `q.h` should hold.
+fn header() -> String {
     let config = cbindgen::Config::from_file(format!("{HERE}/cbindgen.toml")).unwrap();
     let builder =
         cbindgen::Builder::new().with_config(config).with_src(format!("{HERE}/src/lib.rs"));
     let mut generated = Vec::new();
     builder.generate().unwrap().write(&mut generated);
-    let path = format!("{HERE}/include/q.h");
-    if std::env::var("SNAPSHOTS").as_deref() == Ok("overwrite") {
+    String::from_utf8(generated).unwrap()
+}
+
+#[test]
+fn the_header_is_up_to_date() {
+    let (path, generated) = (format!("{HERE}/include/q.h"), header());
+    if may_overwrite() {
         std::fs::write(&path, &generated).unwrap();
     }
     assert!(
-        std::fs::read(path).unwrap() == generated,
+        std::fs::read_to_string(path).unwrap() == generated,
         "q.h is stale: run with SNAPSHOTS=overwrite"
     );
+}
+
+#[test]
+fn each_mistake_is_explained() {
+    assert_eq!(run_c("tests/mistakes.c"), "ok\n");
 }
 
 #[test]
