@@ -23,7 +23,7 @@ class Callbacks(EngineTest):
         self.assertEqual(self.scheme("(+ (total) (total 1 2 3) (larger 1 4))"), 10)
         self.assertRaises(ScriptError, self.scheme, "(larger 1 2 3)")
         self.assertRaises(TypeError, self.engine.register, "f", 3)
-        self.assertRaises(ValueError, self.engine.register, "f", max, 2**32)
+        self.assertRaises(ValueError, self.engine.register, "f", max, arity=2**32)
 
     def test_functions_go_both_ways(self):
         twice = self.scheme("(lambda (f) (lambda (x) (f (f x))))")

@@ -23,7 +23,7 @@ from ._errors import (
     TimeLimitError,
 )
 from ._options import Allow, Limits, Usage
-from ._values import NO_RESULT, Function, LazySequence, Opaque, Value
+from ._values import NO_RESULT, Function, LazySequence, NoResult, Opaque, Value
 
 __all__ = [
     "NO_RESULT",
@@ -42,6 +42,7 @@ __all__ = [
     "Limits",
     "MemoryLimitError",
     "MisuseError",
+    "NoResult",
     "Opaque",
     "ScriptError",
     "SourceError",
@@ -50,3 +51,8 @@ __all__ = [
     "Usage",
     "Value",
 ]
+
+# Tracebacks and pickles must not name the private modules, which are free to change.
+for _name in __all__:
+    if isinstance(_public := globals()[_name], type):
+        _public.__module__ = __name__

@@ -55,7 +55,7 @@ Drop = CFUNCTYPE(None, _pointer)
 Callback = CFUNCTYPE(_status, _pointer, _pointer, _values, c_size_t, _values)
 
 # The result, and then the parameters that follow the engine.
-_PROTOTYPES: dict[str, tuple[Any, ...]] = {
+PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "q_free": (_status,),
     "q_limit": (_status, c_int32, c_uint64),
     "q_hook": (_status, c_int32, _value),
@@ -99,12 +99,12 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
 }
 
 
-def encode_name(name: str) -> bytes:
-    """A name for the C interface, where it ends at the first NUL."""
+def encode_name(name: str, what: str) -> bytes:
+    """A name for the C interface, where it ends at NUL. `what` is its parameter."""
     if not isinstance(name, str):
-        raise TypeError(f"a name must be a str, not {type(name).__name__}")
+        raise TypeError(f"{what} must be a str, not {type(name).__name__}")
     if "\0" in name:
-        raise ValueError(f"a name cannot hold NUL: {name!r}")
+        raise ValueError(f"{what} cannot hold NUL: {name!r}")
     return name.encode()
 
 
@@ -121,7 +121,7 @@ def _load_engine() -> ctypes.CDLL:
     if library.q_abi_version() != ABI_VERSION:
         raise ImportError(f"q_lang needs version {ABI_VERSION} of libq's interface")
     library.q_new.restype, library.q_new.argtypes = _pointer, (c_uint32,)
-    for name, (result, *parameters) in _PROTOTYPES.items():
+    for name, (result, *parameters) in PROTOTYPES.items():
         function = getattr(library, name)
         function.restype, function.argtypes = result, (_pointer, *parameters)
     return library

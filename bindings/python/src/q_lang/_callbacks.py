@@ -1,46 +1,30 @@
-"""Python callables as host functions. No exception leaves one for the C library."""
+"""Host functions, over handles. No exception leaves one for the C library."""
 
-from __future__ import annotations
-
-import inspect
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
+from weakref import ref
 
-from . import _abi, _from_script, _to_script, _values
+from . import _abi
 from ._abi import lib
+from ._core import Core
 from ._errors import Error, MisuseError
 
-if TYPE_CHECKING:
-    from ._core import Core
+Code = Callable[[Core, list[int]], int | None]
+"""Gives a handle, 0 for no value, or `None` for no result."""
 
 
-def function(
-    core: Core, name: str, code: Callable[..., object], arity: int | None = None
-) -> int:
+def function(core: Core, name: str, arity: int, code: Code) -> int:
     """The handle of a new host function."""
-    text = _abi.encode_name(name)
-    arity = _arity(code) if arity is None else arity
+    text = _abi.encode_name(name, "name")
+    if core.callback is None:
+        core.callback = _entry_point(ref(core))
     key = core.hold(code)
     return core.made(
         lib.q_function(core.pointer, text, arity, core.callback, key, core.drop)
     )
 
 
-def _arity(code: Callable[..., object]) -> int:
-    """The number of arguments, or -1 if that varies or is not known."""
-    try:
-        parameters = inspect.signature(code).parameters.values()
-    except (TypeError, ValueError):
-        return -1
-    positional = [
-        p for p in parameters if p.kind not in (p.KEYWORD_ONLY, p.VAR_KEYWORD)
-    ]
-    if any(p.kind is p.VAR_POSITIONAL or p.default is not p.empty for p in positional):
-        return -1
-    return len(positional)
-
-
-def entry_point(weak_core: Callable[[], Core | None]) -> object:
+def _entry_point(weak_core: Callable[[], Core | None]) -> object:
     """The `q_fn` of all an engine's host functions. It does not keep the engine alive."""
 
     def entry(_engine: int, key: int, arguments: Any, count: int, out: Any) -> int:
@@ -57,12 +41,10 @@ def _enter(core: Core, key: int, arguments: list[int], out: Any) -> int:
     outer_failure, core.failure = core.failure, None
     try:
         core.release_dropped()
-        values = [_from_script.convert(core, handle) for handle in arguments]
-        result = core.run_host_code(lambda: core.held[key](*values))
-        if result is _values.NO_RESULT:
+        result = core.held[key](core, arguments)
+        if result is None:
             return _abi.NO_RESULT
-        if result is not None:
-            out[0] = _to_script.convert(core, result)
+        out[0] = result
         return _abi.OK
     except BaseException as error:  # noqa: BLE001
         return _raise_in_script(core, error)

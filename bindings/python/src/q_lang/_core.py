@@ -5,15 +5,18 @@ so a handle dies with that call unless a `Value` keeps it. No finalizer calls th
 library while anything else can, since finalizers run at any time and on any thread.
 """
 
+from __future__ import annotations
+
 import itertools
+import re
 import threading
 from collections import deque
 from collections.abc import Callable
 from ctypes import byref, c_uint64
 from typing import Any, TypeVar
-from weakref import WeakValueDictionary, ref
+from weakref import WeakValueDictionary
 
-from . import _abi, _callbacks, _sigint
+from . import _abi, _sigint
 from ._abi import lib
 from ._buffers import Shared
 from ._errors import (
@@ -24,9 +27,7 @@ from ._errors import (
     InterruptError,
     MisuseError,
 )
-from ._nothing import Nothing
 from ._options import Limits
-from ._values import Value
 
 T = TypeVar("T")
 
@@ -39,7 +40,11 @@ class Core:
 
     pointer = 0
 
-    def __init__(self, flags: int, ctrl_c: bool) -> None:
+    def __init__(
+        self, flags: int, ctrl_c: bool, convert: Callable[[Core, int], Any]
+    ) -> None:
+        self.convert = convert
+        """Gives the Python form of a value, such as one that a script raised."""
         self.limits = Limits()
         self.failure: Error | None = None
         """The running callback's latest failed call: the only one that it can pass on."""
@@ -58,8 +63,10 @@ class Core:
         self.released: deque[int] = deque()
         # With no Python frame of its own, this cannot be cut short by a signal.
         self.drop = _abi.Drop(self.held.pop)
-        self.callback = _callbacks.entry_point(ref(self))
-        self._nothing: Nothing | None = None
+        self.callback: object = None
+        """The `q_fn` of all its host functions, once there is one."""
+        self.nothing: list[int] = []
+        """The handles with which `None` is made and recognised, once it is needed."""
         self._running = False
         self._keys = itertools.count(1)
         self._ctrl_c = ctrl_c
@@ -94,7 +101,10 @@ class Core:
         """Runs `action` as the engine's only user, in a scope of its own."""
         with self._using:
             if not self.pointer:
-                raise MisuseError("the engine is closed")
+                raise MisuseError(
+                    "the engine is closed: use it and its values before close(), "
+                    "or inside its with block"
+                )
             if not _has_frames(_SPARE_FRAMES):
                 raise DepthError("calls are nested too deeply for Python's stack")
             return self._watch(lambda: self._run_scoped(action), hold=True)
@@ -159,12 +169,6 @@ class Core:
         text = source.encode()
         return self.result(lib.q_eval, b"q", None, text, len(text))
 
-    @property
-    def nothing(self) -> Nothing:
-        if self._nothing is None:
-            self._nothing = Nothing(self)
-        return self._nothing
-
     def run_script(self, function: Callable[..., int], *arguments: object) -> int:
         """`result`, for a call that the host made and may want the steps of."""
         try:
@@ -199,7 +203,7 @@ class Core:
         cause = dict(self.causes).get(message)
         # A callback cannot raise a depth error of its own through the C interface.
         status = DepthError.status if isinstance(cause, DepthError) else details.status
-        error = BY_STATUS.get(status, InternalError)(message)
+        error = BY_STATUS.get(status, InternalError)(_in_python_terms(message))
         if cause is not None:
             error.__cause__ = cause
         error.file, error.trace = details.file.decode(), details.trace.decode()
@@ -207,8 +211,33 @@ class Core:
         error.column, error.end_column = details.column, details.end_column
         self.failure = error if status == details.status else None
         if raised := lib.q_error_value(self.pointer):
-            error._convert_value = Value(self, raised)._convert
+            error._convert_value = Kept(self, raised)._convert
         return error
+
+
+class Kept:
+    """A handle that is outside all scopes, and lasts as long as this object."""
+
+    _handle = 0
+
+    def __init__(self, core: Core, handle: int) -> None:
+        self._core = core
+        self._handle = core.made(lib.q_keep(core.pointer, handle))
+
+    def __del__(self) -> None:
+        if self._handle:
+            self._core.released.append(self._handle)
+
+    def _convert(self) -> Any:
+        core = self._core
+        return core.run(lambda: core.convert(core, self._handle))
+
+
+def _in_python_terms(message: str) -> str:
+    """Drops the name of the C function, for the traceback shows the call that was made."""
+    if (named := re.match(r"(q_\w+): ", message)) and named[1] in _abi.PROTOTYPES:
+        message = message[named.end() :]
+    return message.replace("; a Q_ALLOW_ flag ", "; a flag of q_lang.Allow ")
 
 
 def _settle(error: Error) -> None:

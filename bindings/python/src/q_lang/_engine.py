@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+import os
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
-from . import _abi, _callbacks, _from_script, _to_script
+from . import _abi, _from_script, _to_script
 from ._abi import encode_name, lib
 from ._core import Core
 from ._options import Allow, Limits, Usage
@@ -39,13 +41,16 @@ class Engine:
         module's name, and gives its source or `None`. If `ctrl_c` is set, SIGINT stops
         a call from the main thread.
         """
-        self._core = Core(Allow(allow).value | (0 if jit else _abi.NO_JIT), ctrl_c)
+        if not isinstance(allow, Allow):
+            raise TypeError(f"allow must be like Allow.READ | Allow.ENV, not {allow!r}")
+        flags = allow.value | (0 if jit else _abi.NO_JIT)
+        self._core = Core(flags, ctrl_c, _from_script.convert)
         if limits is not None:
             self.limits = limits
         if stdout is not None:
-            self._hook(_abi.HOOK_STDOUT, "stdout", _writer(stdout))
+            self._hook(_abi.HOOK_STDOUT, "stdout", _writer("stdout", stdout))
         if stderr is not None:
-            self._hook(_abi.HOOK_STDERR, "stderr", _writer(stderr))
+            self._hook(_abi.HOOK_STDERR, "stderr", _writer("stderr", stderr))
         if resolver is not None:
             self._hook(_abi.HOOK_IMPORT, "resolver", _importer(resolver))
 
@@ -78,21 +83,27 @@ class Engine:
 
     def get(self, dialect: str, name: str) -> Any:
         """The value of a name at a dialect's top level, or `NO_RESULT`."""
-        return self._answer(lib.q_get, encode_name(dialect), encode_name(name))
+        return self._answer(
+            lib.q_get, encode_name(dialect, "dialect"), encode_name(name, "name")
+        )
 
     def set(self, name: str, value: object) -> None:
         """Sets a global that every dialect sees."""
         self._define(name, lambda: _to_script.convert(self._core, value))
 
     def register(
-        self, name: str, function: Callable[..., object], arity: int | None = None
+        self, name: str, function: Callable[..., object], *, arity: int | None = None
     ) -> None:
         """Sets a global to a callable. Its signature gives the arity; -1 is any."""
-        _require_callable(function)
+        _require_callable(
+            "function", function, "pass it without calling it, or use set"
+        )
+        if not isinstance(arity, int | None):
+            raise TypeError(f"arity must be an int, not {arity!r}")
         if arity is not None and not -1 <= arity < 2**31:
-            raise ValueError(f"{arity} is out of range for an arity")
+            raise ValueError(f"arity must be a count, or -1 for any, not {arity}")
         self._define(
-            name, lambda: _callbacks.function(self._core, name, function, arity)
+            name, lambda: _to_script.function(self._core, name, function, arity)
         )
 
     def interrupt(self) -> None:
@@ -111,6 +122,8 @@ class Engine:
 
     @limits.setter
     def limits(self, limits: Limits) -> None:
+        if not isinstance(limits, Limits):
+            raise TypeError(f"limits must be like Limits(steps=1000), not {limits!r}")
         core = self._core
         wanted = {
             _abi.LIMIT_STEPS: limits.steps,
@@ -133,7 +146,11 @@ class Engine:
 
         def measure() -> Usage:
             size = lib.q_stat(core.pointer, _abi.STAT_BYTES)
-            return Usage(size, lib.q_stat(core.pointer, _abi.STAT_HANDLES), core.steps)
+            return Usage(
+                bytes=size,
+                handles=lib.q_stat(core.pointer, _abi.STAT_HANDLES),
+                steps=core.steps,
+            )
 
         return core.run(measure)
 
@@ -141,9 +158,18 @@ class Engine:
         self, reader: Callable[..., int], dialect: str, source: str, file: str | None
     ) -> Any:
         if not isinstance(source, str):
-            raise TypeError(f"source must be a str, not {type(source).__name__}")
-        text, name = source.encode(), None if file is None else encode_name(file)
-        return self._answer(reader, encode_name(dialect), name, text, len(text))
+            is_file = isinstance(source, os.PathLike) or hasattr(source, "read")
+            remedy = ": read the file, and pass its text" if is_file else ""
+            raise TypeError(
+                f"source must be a str, not {type(source).__name__}{remedy}"
+            )
+        text, name = (
+            source.encode(),
+            None if file is None else encode_name(file, "file"),
+        )
+        return self._answer(
+            reader, encode_name(dialect, "dialect"), name, text, len(text)
+        )
 
     def _answer(self, function: Callable[..., int], *arguments: object) -> Any:
         core = self._core
@@ -152,26 +178,28 @@ class Engine:
         )
 
     def _define(self, name: str, make: Callable[[], int]) -> None:
-        core, text = self._core, encode_name(name)
+        core, text = self._core, encode_name(name, "name")
         core.run(lambda: core.check(lib.q_set(core.pointer, text, make())))
 
     def _hook(self, which: int, name: str, code: Callable[..., object]) -> None:
         core = self._core
 
         def install() -> None:
-            hook = _callbacks.function(core, name, code)
+            hook = _to_script.function(core, name, code)
             core.check(lib.q_hook(core.pointer, which, hook))
 
         core.run(install)
 
 
-def _require_callable(code: object) -> None:
+def _require_callable(what: str, code: object, remedy: str) -> None:
     if not callable(code):
-        raise TypeError(f"a callable is needed, not {type(code).__name__}")
+        raise TypeError(f"{what} must be callable, not {type(code).__name__}: {remedy}")
+    if inspect.iscoroutinefunction(code):
+        raise TypeError(f"{what} is async, but scripts can call only a plain function")
 
 
-def _writer(write: Callable[[str], object]) -> Callable[[str], None]:
-    _require_callable(write)
+def _writer(what: str, write: Callable[[str], object]) -> Callable[[str], None]:
+    _require_callable(what, write, "for a file, pass its write method")
 
     def hook(text: str) -> None:
         write(text)
@@ -182,10 +210,14 @@ def _writer(write: Callable[[str], object]) -> Callable[[str], None]:
 def _importer(
     resolve: Callable[[str, str], str | None],
 ) -> Callable[[str, str], object]:
-    _require_callable(resolve)
+    _require_callable("resolver", resolve, "it takes a dialect and a module's name")
 
     def hook(dialect: str, name: str) -> object:
         source = resolve(dialect, name)
+        if not isinstance(source, str | None):
+            raise TypeError(
+                f"resolver must give a str or None, not {type(source).__name__}"
+            )
         return NO_RESULT if source is None else source
 
     return hook

@@ -7,14 +7,12 @@ import time
 from collections.abc import Iterator
 from ctypes import byref, c_double, c_int, c_int64, c_size_t, c_void_p
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from . import _abi, _values
+from . import _abi, _nothing, _values
 from ._abi import lib
+from ._core import Core
 from ._errors import ConversionError, MemoryLimitError, StepLimitError, TimeLimitError
-
-if TYPE_CHECKING:
-    from ._core import Core
 
 _WORD = 8
 _PACKED: dict[int, Any] = {
@@ -40,7 +38,9 @@ def convert(core: Core, handle: int) -> Any:
 
 
 def printed(core: Core, handle: int, dialect: str) -> str:
-    return _text(core, core.result(lib.q_print, _abi.encode_name(dialect), handle))
+    return _text(
+        core, core.result(lib.q_print, _abi.encode_name(dialect, "dialect"), handle)
+    )
 
 
 def _text(core: Core, handle: int) -> str:
@@ -97,7 +97,7 @@ class _Copier:
                 return _values.Function(core, handle)
             case _abi.KIND_OBJECT:
                 return self.host_object(handle)
-        if core.nothing.includes(core, handle):
+        if _nothing.includes(core, handle):
             return None
         return _values.Value(core, handle)
 

@@ -1,36 +1,36 @@
 """The values that `None` stands for, which the C interface neither makes nor names."""
 
-from __future__ import annotations
-
 from ctypes import c_uint64
-from typing import TYPE_CHECKING
 
 from . import _callbacks
 from ._abi import lib
-
-if TYPE_CHECKING:
-    from ._core import Core
+from ._core import Core
 
 
-class Nothing:
-    """Three handles that last as long as their engine."""
+def none(core: Core) -> int:
+    """Q's `NONE`."""
+    return _handles(core)[0]
 
-    def __init__(self, core: Core) -> None:
-        procedure = _callbacks.function(core, "nothing", lambda: None)
+
+def includes(core: Core, handle: int) -> bool:
+    """Whether this is Q's `NONE`, or the result of a call that gives no value."""
+    *candidates, equal = _handles(core)
+    for candidate in reversed(candidates):
+        pair = (c_uint64 * 2)(handle, candidate)
+        if holds := core.result(lib.q_call, equal, pair, 2):
+            lib.q_release(core.pointer, holds)
+            return True
+    return False
+
+
+def _handles(core: Core) -> list[int]:
+    """`NONE`, no value, and the function that compares. They last as long as the engine."""
+    if not core.nothing:
+        procedure = _callbacks.function(core, "nothing", 0, lambda _core, _arguments: 0)
         found = (
             core.evaluate("NONE"),
             core.result(lib.q_call, procedure, None, 0),
             core.evaluate("(==)"),
         )
-        self.none, self._no_value, self._equal = (
-            core.made(lib.q_keep(core.pointer, handle)) for handle in found
-        )
-
-    def includes(self, core: Core, handle: int) -> bool:
-        """Whether this is Q's `NONE`, or the result of a call that gives no value."""
-        for candidate in (self._no_value, self.none):
-            pair = (c_uint64 * 2)(handle, candidate)
-            if holds := core.result(lib.q_call, self._equal, pair, 2):
-                lib.q_release(core.pointer, holds)
-                return True
-        return False
+        core.nothing = [core.made(lib.q_keep(core.pointer, each)) for each in found]
+    return core.nothing

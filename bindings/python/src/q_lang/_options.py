@@ -30,13 +30,17 @@ class Limits:
         for name, limit in vars(self).items():
             if limit is None:
                 continue
-            if name != "seconds" and not isinstance(limit, int):
-                raise TypeError(f"the limit on {name} must be an int, not {limit!r}")
-            if not 0 < limit < (2**53 if name == "seconds" else 2**64):
-                raise ValueError(f"{limit} is out of range for the limit on {name}")
+            kind, most = (int | float, 2**53) if name == "seconds" else (int, 2**64)
+            if not isinstance(limit, kind) or isinstance(limit, bool):
+                wanted = "a number" if name == "seconds" else "an int"
+                raise TypeError(f"the limit on {name} must be {wanted}, not {limit!r}")
+            if not 0 < limit < most:
+                raise ValueError(
+                    f"{limit} is out of range for the limit on {name}: None is the default"
+                )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Usage:
     """The bytes in use, garbage included; the live handles; the steps of the last call."""
 

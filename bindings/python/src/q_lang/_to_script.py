@@ -5,18 +5,17 @@ Each handle that this gives belongs to the current scope or to a `Value`.
 
 from __future__ import annotations
 
+import inspect
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from ctypes import Array, c_char_p, c_uint64
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from . import _abi, _buffers, _callbacks, _values
+from . import _abi, _buffers, _callbacks, _from_script, _nothing, _values
 from ._abi import lib
+from ._core import Core
 from ._errors import ConversionError, MisuseError
-
-if TYPE_CHECKING:
-    from ._core import Core
 
 
 def convert(core: Core, thing: object) -> int:
@@ -30,6 +29,44 @@ def convert_all(core: Core, things: Iterable[object]) -> Array[c_uint64]:
         raise ConversionError("the value is too deep for Python's stack") from None
 
 
+def function(
+    core: Core, name: str, code: Callable[..., object], arity: int | None = None
+) -> int:
+    """A host function that calls `code`, whose signature gives the default arity."""
+    if inspect.iscoroutinefunction(code):
+        raise ConversionError(
+            f"{name} is async, but scripts can call only a plain function"
+        )
+
+    def call(core: Core, arguments: list[int]) -> int | None:
+        values = [_from_script.convert(core, handle) for handle in arguments]
+        result = core.run_host_code(lambda: code(*values))
+        if result is _values.NO_RESULT:
+            return None
+        try:
+            return 0 if result is None else convert(core, result)
+        except ConversionError as error:
+            raise ConversionError(f"the result of {name}: {error}") from None
+
+    return _callbacks.function(
+        core, name, _arity(code) if arity is None else arity, call
+    )
+
+
+def _arity(code: Callable[..., object]) -> int:
+    """The number of arguments, or -1 if that varies or is not known."""
+    try:
+        parameters = inspect.signature(code).parameters.values()
+    except (TypeError, ValueError):
+        return -1
+    positional = [
+        p for p in parameters if p.kind not in (p.KEYWORD_ONLY, p.VAR_KEYWORD)
+    ]
+    if any(p.kind is p.VAR_POSITIONAL or p.default is not p.empty for p in positional):
+        return -1
+    return len(positional)
+
+
 def _convert_all(core: Core, things: Iterable[object], depth: int) -> Array[c_uint64]:
     handles = [_convert(core, thing, depth) for thing in things]
     return (c_uint64 * len(handles))(*handles)
@@ -41,7 +78,7 @@ def _convert(core: Core, thing: Any, depth: int) -> int:
         raise ConversionError(_abi.TOO_DEEP)
     match thing:
         case None:
-            return core.nothing.none
+            return _nothing.none(core)
         case bool():
             return core.made(lib.q_bool(engine, thing))
         case int() if -(2**63) <= thing < 2**63:
@@ -63,15 +100,19 @@ def _convert(core: Core, thing: Any, depth: int) -> int:
             return core.made(lib.q_record(engine, keys, fields, len(keys)))
         case _values.Value():
             if thing._core is not core:
-                raise MisuseError("the value belongs to another engine")
+                raise MisuseError(
+                    "the value belongs to another engine: only plain data can pass between two"
+                )
             return thing._handle
         case _values.NoResult():
-            raise ConversionError("NO_RESULT is not a value")
+            raise ConversionError(
+                "NO_RESULT is not a value: the call that gave it failed, or found no such name"
+            )
         case _values.Opaque():
             return _host_object(core, thing.target)
     if callable(thing):
         name = str(getattr(thing, "__name__", type(thing).__name__))
-        return _callbacks.function(core, name, thing)
+        return function(core, name, thing)
     try:
         view = memoryview(thing)
     except TypeError:

@@ -1,4 +1,8 @@
-"""The script's values that have no Python form, and so stay in the engine."""
+"""The script's values that have no Python form, and so stay in the engine.
+
+This module and the two that convert import each other, as values do: a function that is
+converted either way must convert its arguments one way and its result the other.
+"""
 
 from __future__ import annotations
 
@@ -6,14 +10,12 @@ import enum
 from collections.abc import Iterator
 from ctypes import byref, c_double
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Final, NoReturn
+from typing import Any, Final, NoReturn
 
 from . import _from_script, _to_script
 from ._abi import lib
+from ._core import Kept
 from ._errors import Error
-
-if TYPE_CHECKING:
-    from ._core import Core
 
 
 class NoResult(enum.Enum):
@@ -39,21 +41,14 @@ class Opaque:
     target: object
 
 
-class Value:
-    """A value such as a symbol or a fraction, which can be printed or passed back."""
+class Value(Kept):
+    """A value such as a symbol or a fraction, which can be printed or passed back.
 
-    _handle = 0
-
-    def __init__(self, core: Core, handle: int) -> None:
-        self._core = core
-        self._handle = core.made(lib.q_keep(core.pointer, handle))
-
-    def __del__(self) -> None:
-        if self._handle:
-            self._core.released.append(self._handle)
+    Only an engine makes one.
+    """
 
     def __reduce__(self) -> NoReturn:
-        raise TypeError("a script's value cannot be pickled")
+        raise TypeError("a script's value cannot be pickled: print() gives its text")
 
     def __copy__(self) -> Value:
         return self
@@ -78,9 +73,6 @@ class Value:
             lambda: core.check(lib.q_to_float(core.pointer, self._handle, byref(out)))
         )
         return out.value
-
-    def _convert(self) -> Any:
-        return self._core.run(lambda: _from_script.convert(self._core, self._handle))
 
 
 class Function(Value):
