@@ -35,6 +35,7 @@
 namespace q {
 
 class Context;
+class Engine;
 class Iterator;
 class Task;
 class Value;
@@ -49,7 +50,7 @@ struct State;
 /// Specialise this to pass a type by value. It needs either or both of
 /// `static T from(const Value&)` and `static Value to(Context&, const T&)`.
 template <class T, class = void>
-struct Convert;
+struct Convert {};
 
 /// Specialise this to pass a type as an opaque object. It needs
 /// `static constexpr const char* name`, which C code in the same engine must not use too.
@@ -68,11 +69,19 @@ struct Limits {
 
 /// Elements inside the engine, valid until their Value dies or a script next runs.
 template <class T>
-struct View {
-    const T* data;
-    std::size_t size;
-    const T* begin() const noexcept { return data; }
-    const T* end() const noexcept { return data + size; }
+class View {
+public:
+    const T* data() const noexcept { return data_; }
+    std::size_t size() const noexcept { return size_; }
+    const T& operator[](std::size_t index) const noexcept { return data_[index]; }
+    const T* begin() const noexcept { return data_; }
+    const T* end() const noexcept { return data_ + size_; }
+
+private:
+    friend Value;
+    View(const T* data, std::size_t size) noexcept : data_(data), size_(size) {}
+    const T* data_;
+    std::size_t size_;
 };
 
 /// A script's value, or no result. Copies share one handle. It may outlive its engine, and then
@@ -120,6 +129,8 @@ public:
 private:
     friend detail::Access;
     std::shared_ptr<const detail::Handle> handle_;
+    /// Why there is no result, if that is known.
+    std::shared_ptr<const std::string> absence_;
 };
 
 /// As a host function's only parameter, after any `Context&`, takes any number of arguments.
@@ -246,8 +257,8 @@ class Context {
 public:
     Context(const Context&) = default;
 
-    /// Runs source in "q", "scheme", "lisp", "kdb", "equational", "qbal" or "sq". `file` is its name
-    /// in errors.
+    /// Runs source in "q", "scheme", "lisp", "kdb", "equational", "qbal" or "sq". `file` is its
+    /// name in errors.
     Value eval(const std::string& dialect, std::string_view source, const std::string& file = {});
     /// A function of no arguments that runs the source.
     Value compile(const std::string& dialect, std::string_view source,
@@ -295,17 +306,16 @@ public:
     /// The engine for q.h, or null if it is gone.
     q_engine* raw() const noexcept;
 
-protected:
-    explicit Context(std::shared_ptr<detail::State> state) noexcept : state_(std::move(state)) {}
-    Context& operator=(const Context&) = default;
-    std::shared_ptr<detail::State> state_;
-
 private:
     friend detail::Access;
+    friend Engine;
+    explicit Context(std::shared_ptr<detail::State> state) noexcept : state_(std::move(state)) {}
+    Context& operator=(const Context&) = default;
     Value read(decltype(&q_eval) reader, const std::string& dialect, std::string_view source,
                const std::string& file);
     template <class F>
     void hook(std::int32_t which, const std::string& name, F code);
+    std::shared_ptr<detail::State> state_;
 };
 
 /// Owns an engine. If it is destroyed in a callback, the engine goes when the outermost call ends.
@@ -373,8 +383,17 @@ struct Handle {
 struct Access {
     static const std::shared_ptr<State>& state(const Context& cx) { return cx.state_; }
     static const std::shared_ptr<State>& state(const Value& value) {
-        if (!value.handle_) throw Error(Q_NO_RESULT, "a value is needed, but there was no result");
+        if (!value.handle_) throw absent(Q_NO_RESULT, value);
         return value.handle_->state;
+    }
+    static Value no_result(std::string why) {
+        Value made;
+        made.absence_ = std::make_shared<std::string>(std::move(why));
+        return made;
+    }
+    static Error absent(q_status status, const Value& value) {
+        std::string why = value.absence_ ? *value.absence_ : "there was no result";
+        return {status, "a value is needed, but " + why + "; has_value() tests for that"};
     }
     static Context context(std::shared_ptr<State> state) { return Context(std::move(state)); }
     static Value value(std::shared_ptr<const Handle> handle) {
@@ -397,7 +416,10 @@ class Use {
 public:
     template <class Owner>
     explicit Use(const Owner& owner) : state_(Access::state(owner)) {
-        if (!state_ || !state_->engine) throw Error(Q_ERR_MISUSE, "the engine is gone");
+        if (!state_) throw Error(Q_ERR_MISUSE, "this q::Engine has been moved from");
+        if (!state_->engine) {
+            throw Error(Q_ERR_MISUSE, "the q::Engine has been destroyed, so its values are dead");
+        }
         ++state_->calls;
         state_->release_returned();
     }
@@ -450,9 +472,9 @@ public:
     }
 
     q_value handle(const Value& value) const {
-        if (!value.has_value()) throw Error(Q_ERR_TYPE, "no result cannot be passed as a value");
+        if (!value.has_value()) throw Access::absent(Q_ERR_TYPE, value);
         if (Access::state(value) != state_) {
-            throw Error(Q_ERR_MISUSE, "the value belongs to another engine");
+            throw Error(Q_ERR_MISUSE, "the value belongs to another engine: copy it with as<T>()");
         }
         return value.raw();
     }
@@ -519,8 +541,15 @@ inline const char* c_name(const std::string& name) {
     return name.c_str();
 }
 
-[[noreturn]] inline void mismatch(const std::string& wanted) {
-    throw Error(Q_ERR_TYPE, "the value is not " + wanted);
+[[noreturn]] inline void mismatch(const std::string& wanted, const Value& found) {
+    // By `Q_KIND_`. To print the value itself could take any time.
+    static constexpr const char* kinds[] = {"no result", "a boolean",  "an integer",
+                                            "a float",   "a string",   "a sequence",
+                                            "a record",  "a function", "a host object"};
+    if (!found.has_value()) throw Access::absent(Q_ERR_TYPE, found);
+    auto kind = static_cast<std::size_t>(found.kind());
+    const char* got = kind < std::size(kinds) ? kinds[kind] : "another kind of value";
+    throw Error(Q_ERR_TYPE, "Value::as: expected " + wanted + ", but got " + got);
 }
 
 /// Whether this is false or `NIL`, with which Scheme and Lisp say that there is nothing.
@@ -553,6 +582,22 @@ template <class F>
 inline constexpr bool has_signature<F, std::void_t<decltype(std::function(std::declval<F>()))>> =
     true;
 
+template <class T, class = void>
+inline constexpr bool has_from = false;
+template <class T>
+inline constexpr bool
+    has_from<T, std::void_t<decltype(Convert<T>::from(std::declval<const Value&>()))>> = true;
+
+template <class T, class = void>
+inline constexpr bool has_to = false;
+template <class T>
+inline constexpr bool has_to<T, std::void_t<decltype(Convert<std::decay_t<T>>::to(
+                                    std::declval<Context&>(), std::declval<T&>()))>> = true;
+
+/// Stands for the result of a function whose `static_assert` has failed, so that no errors follow.
+template <class T>
+T refused();
+
 /// The data of a host object.
 struct Object {
     const std::type_info* type;
@@ -575,9 +620,17 @@ struct Invoker {
     template <class F, std::size_t... I>
     static R spread(F& code, [[maybe_unused]] const std::vector<Value>& args,
                     std::index_sequence<I...>) {
-        // Braces convert the arguments from left to right.
-        return std::apply(
-            code, std::tuple<Parameter<Params>...>{args[I].template as<Parameter<Params>>()...});
+        constexpr bool fits = (std::is_convertible_v<Parameter<Params>, Params> && ...);
+        static_assert(fits,
+                      "a host function takes each argument by value or const reference; only a "
+                      "q::Host type, or q::Context first, may be a plain reference");
+        if constexpr (fits) {
+            // Braces convert the arguments from left to right.
+            return std::apply(code, std::tuple<Parameter<Params>...>{
+                                        args[I].template as<Parameter<Params>>()...});
+        } else {
+            return refused<R>();
+        }
     }
 };
 
@@ -629,11 +682,22 @@ inline q_status raise(q_engine* engine, std::string_view message) noexcept {
     return q_raise(engine, fallback.data(), fallback.size());
 }
 
+/// The same, for a message about the host function `name`.
+inline q_status raise(q_engine* engine, const std::string& name, const char* link,
+                      const char* text) noexcept {
+    try {
+        return raise(engine, name + link + text);
+    } catch (const std::bad_alloc&) {
+        return raise(engine, text);
+    }
+}
+
 /// The data of a host function. The engine that owns it keeps `state` alive.
 template <class F>
 struct Callback {
     using Signature = decltype(invoker_of(std::function(std::declval<F>())));
     State* state;
+    std::string name;
     F code;
 
     static q_status enter(q_engine* engine, void* data, const q_value* args, std::size_t n,
@@ -648,11 +712,11 @@ struct Callback {
             status = step.status;
         } catch (const Error& error) {
             bool carries_on = error.status == Q_NO_RESULT || Access::is_latest(shared, error);
-            status = carries_on ? error.status : raise(engine, error.what());
+            status = carries_on ? error.status : raise(engine, self.name, ": ", error.what());
         } catch (const std::exception& error) {
             status = raise(engine, error.what());
         } catch (...) {
-            status = raise(engine, "a C++ exception that is not a std::exception");
+            status = raise(engine, self.name, " threw ", "something that is not a std::exception");
         }
         shared.failure = std::move(outer_failure);
         shared.release_returned();
@@ -680,7 +744,7 @@ struct Callback {
 template <class Map>
 struct ConvertMap {
     static Map from(const Value& record) {
-        if (record.kind() != Q_KIND_RECORD) mismatch("a record");
+        if (record.kind() != Q_KIND_RECORD) mismatch("a record", record);
         Budget budget(record);
         Map map;
         for (const Value& key : record) {
@@ -729,7 +793,8 @@ struct Convert<T, std::enable_if_t<std::is_integral_v<T> && (sizeof(T) <= sizeof
         std::int64_t n = 0;
         use.check(q_to_int(use, value.raw(), &n));
         if (static_cast<std::int64_t>(static_cast<T>(n)) != n || (std::is_unsigned_v<T> && n < 0)) {
-            throw Error(Q_ERR_TYPE, std::to_string(n) + " is not in the range from " +
+            throw Error(Q_ERR_TYPE, "Value::as: " + std::to_string(n) +
+                                        " is not in the range from " +
                                         std::to_string(std::numeric_limits<T>::min()) + " to " +
                                         std::to_string(std::numeric_limits<T>::max()));
         }
@@ -752,7 +817,7 @@ struct Convert<T, std::enable_if_t<std::is_same_v<T, float> || std::is_same_v<T,
         double x = 0;
         use.check(q_to_float(use, value.raw(), &x));
         if (std::isfinite(x) && std::abs(x) > static_cast<double>(std::numeric_limits<T>::max())) {
-            detail::mismatch("in the range of a float");
+            throw Error(Q_ERR_TYPE, "Value::as: the number is too large for a float");
         }
         return static_cast<T>(x);
     }
@@ -814,7 +879,9 @@ struct Convert<std::vector<T>> {
     static std::vector<T> from(const Value& sequence) {
         detail::Use use(sequence);
         std::int32_t kind = sequence.kind();
-        if (kind != Q_KIND_SEQUENCE && kind != Q_KIND_STRING) detail::mismatch("a sequence");
+        if (kind != Q_KIND_SEQUENCE && kind != Q_KIND_STRING) {
+            detail::mismatch("a sequence", sequence);
+        }
         detail::Budget budget(sequence);
         if constexpr (detail::element<T> >= 0) {
             const void* data = nullptr;
@@ -856,7 +923,7 @@ struct Convert<std::unordered_map<std::string, T>>
 template <class R, class... Params>
 struct Convert<std::function<R(Params...)>> {
     static std::function<R(Params...)> from(const Value& function) {
-        if (function.kind() != Q_KIND_FUNCTION) detail::mismatch("a function");
+        if (function.kind() != Q_KIND_FUNCTION) detail::mismatch("a function", function);
         return [function](Params... args) -> R {
             [[maybe_unused]] Value result = function(std::forward<Params>(args)...);
             if constexpr (!std::is_void_v<R>) return result.as<R>();
@@ -871,7 +938,10 @@ struct Convert<std::shared_ptr<T>, std::enable_if_t<detail::is_host<T>>> {
         void* data = nullptr;
         use.check(q_to_object(use, value.raw(), Host<T>::name, &data));
         const auto& object = *static_cast<detail::Object*>(data);
-        if (*object.type != typeid(T)) detail::mismatch("of the same C++ type, despite its name");
+        if (*object.type != typeid(T)) {
+            throw Error(Q_ERR_TYPE, std::string("two C++ types have the q::Host name ") +
+                                        Host<T>::name + ": give each its own");
+        }
         return std::static_pointer_cast<T>(object.instance);
     }
     static Value to(Context& cx, const std::shared_ptr<T>& instance) { return cx.object(instance); }
@@ -890,15 +960,21 @@ T Value::as() const {
     using Plain = std::decay_t<T>;
     if constexpr (detail::is_host<Plain>) {
         return *as<std::shared_ptr<Plain>>();
-    } else {
-        static_assert(!std::is_reference_v<T>, "only a host type can be had by reference");
+    } else if constexpr (detail::has_from<Plain> && !std::is_reference_v<T>) {
         return Convert<Plain>::from(*this);
+    } else {
+        static_assert(!detail::has_from<Plain>, "only a q::Host type can be had by reference");
+        static_assert(detail::has_from<Plain>,
+                      "a script's value cannot be converted to this type: for text ask for "
+                      "std::string, and for a type of your own specialise q::Convert or q::Host");
+        return detail::refused<T>();
     }
 }
 
 template <class T>
 View<T> Value::view() const {
-    static_assert(detail::element<T> >= 0, "elements are uint8_t, int64_t or double");
+    static_assert(detail::element<T> >= 0,
+                  "view takes uint8_t, int64_t or double: as<std::vector<T>>() copies others");
     detail::Use use(*this);
     const void* data = nullptr;
     std::size_t count = 0;
@@ -945,6 +1021,7 @@ inline Value Value::operator[](const std::string& key) const {
     detail::Use use(*this);
     q_value out = 0;
     q_status status = q_field(use, raw(), detail::c_name(key), &out);
+    if (status == Q_NO_RESULT) return detail::Access::no_result("there is no field " + key);
     return use.result(status, out);
 }
 
@@ -1039,6 +1116,9 @@ inline Value Context::get(const std::string& dialect, const std::string& name) {
     detail::Use use(*this);
     q_value out = 0;
     q_status status = q_get(use, detail::c_name(dialect), detail::c_name(name), &out);
+    if (status == Q_NO_RESULT) {
+        return detail::Access::no_result("the dialect " + dialect + " has no global " + name);
+    }
     return use.result(status, out);
 }
 
@@ -1060,20 +1140,31 @@ Value Context::make(T&& value) {
         return object(std::make_shared<Plain>(std::forward<T>(value)));
     } else if constexpr (detail::has_signature<Plain>) {
         return function("host function", std::forward<T>(value));
-    } else {
+    } else if constexpr (detail::has_to<T>) {
         return Convert<Plain>::to(*this, value);
+    } else {
+        static_assert(detail::has_to<T>,
+                      "this type cannot be passed to a script: specialise q::Convert or q::Host "
+                      "for it, pass no raw pointer, and give a lambda no auto parameter");
+        return {};
     }
 }
 
 template <class F>
 Value Context::function(const std::string& name, F code) {
-    static_assert(detail::has_signature<F>, "a host function needs one signature, without auto");
-    using Data = detail::Callback<F>;
-    detail::Use use(*this);
-    const char* text = detail::c_name(name);
-    auto* data = new Data{&use.state(), std::move(code)};
-    return use.adopt(
-        q_function(use, text, Data::Signature::arity, Data::enter, data, detail::drop<Data>));
+    static_assert(detail::has_signature<F>,
+                  "a host function must be a function or lambda with one signature and no auto "
+                  "parameter: wrap a member function in a lambda, and use set for a value");
+    if constexpr (detail::has_signature<F>) {
+        using Data = detail::Callback<F>;
+        detail::Use use(*this);
+        const char* text = detail::c_name(name);
+        auto* data = new Data{&use.state(), name, std::move(code)};
+        return use.adopt(
+            q_function(use, text, Data::Signature::arity, Data::enter, data, detail::drop<Data>));
+    } else {
+        return {};
+    }
 }
 
 inline Value Context::record(const std::vector<std::pair<std::string, Value>>& fields) {
@@ -1090,16 +1181,21 @@ inline Value Context::record(const std::vector<std::pair<std::string, Value>>& f
 
 template <class T>
 Value Context::object(std::shared_ptr<T> instance, std::size_t bytes) {
-    static_assert(detail::is_host<T>, "specialise q::Host for this type");
-    detail::Use use(*this);
-    if (!instance) throw Error(Q_ERR_MISUSE, "a host object cannot be null");
-    auto* data = new detail::Object{&typeid(T), std::move(instance)};
-    return use.adopt(q_object(use, Host<T>::name, bytes, data, detail::drop<detail::Object>));
+    static_assert(detail::is_host<T>, "to pass this type as an object, specialise q::Host for it");
+    if constexpr (detail::is_host<T>) {
+        detail::Use use(*this);
+        if (!instance) throw Error(Q_ERR_MISUSE, "a host object cannot be a null shared_ptr");
+        auto* data = new detail::Object{&typeid(T), std::move(instance)};
+        return use.adopt(q_object(use, Host<T>::name, bytes, data, detail::drop<detail::Object>));
+    } else {
+        return {};
+    }
 }
 
 template <class T>
 Value Context::share(const T* data, std::size_t size, std::shared_ptr<const void> owner) {
-    static_assert(detail::element<T> >= 0, "elements are uint8_t, int64_t or double");
+    static_assert(detail::element<T> >= 0,
+                  "share takes uint8_t, int64_t or double: make copies a vector of others");
     using Owner = std::shared_ptr<const void>;
     detail::Use use(*this);
     return use.adopt(q_array(use, detail::element<T>, data, size, new Owner(std::move(owner)),
@@ -1134,7 +1230,7 @@ inline Limits Context::limits() const { return detail::Use(*this).state().limits
 
 inline void Context::set_limits(const Limits& limits) {
     detail::Use use(*this);
-    if (limits.time.count() < 0) throw Error(Q_ERR_MISUSE, "a time limit cannot be negative");
+    if (limits.time.count() < 0) throw Error(Q_ERR_MISUSE, "Limits::time cannot be negative");
     use.check(q_limit(use, Q_LIMIT_STEPS, limits.steps));
     use.check(q_limit(use, Q_LIMIT_MILLIS, static_cast<std::uint64_t>(limits.time.count())));
     use.check(q_limit(use, Q_LIMIT_BYTES, limits.bytes));
@@ -1145,7 +1241,8 @@ inline void Context::set_limits(const Limits& limits) {
 
 inline std::uint64_t Context::stat(std::int32_t which) const {
     if (which < Q_STAT_BYTES || which > Q_STAT_STEPS) {
-        throw Error(Q_ERR_MISUSE, "there is no statistic " + std::to_string(which));
+        throw Error(Q_ERR_MISUSE, "Context::stat: " + std::to_string(which) +
+                                      " is not one of the Q_STAT_ constants");
     }
     return q_stat(detail::Use(*this), which);
 }
@@ -1160,7 +1257,8 @@ inline Engine::Engine(std::uint32_t allow, const Limits& limits)
     if (q_abi_version() != Q_ABI_VERSION) throw Error(Q_ERR_MISUSE, "libq does not match q.h");
     state_->engine = q_new(allow);
     if (!state_->engine) {
-        throw Error(Q_ERR_MISUSE, "no engine can be made with the flags " + std::to_string(allow));
+        throw Error(Q_ERR_MISUSE, "q::Engine: allow is " + std::to_string(allow) +
+                                      ", which is not a union of Q_ALLOW_ flags and Q_NO_JIT");
     }
     set_limits(limits);
 }

@@ -12,5 +12,5 @@ set(CMAKE_NO_SYSTEM_FROM_IMPORTED ON)
 add_compile_options(-Wall -Wextra -Werror -pedantic)
 link_libraries(Q::q Threads::Threads)
 
-add_executable(tests main.cpp callbacks.cpp engine.cpp tasks.cpp values.cpp)
+add_executable(tests main.cpp callbacks.cpp engine.cpp mistakes.cpp tasks.cpp values.cpp)
 add_executable(checkout ../examples/checkout.cpp)

@@ -90,7 +90,7 @@ TEST(copying_keeps_to_the_limits) {
 TEST(arrays_are_shared) {
     auto prices = std::make_shared<Doubles>(Doubles{1, 2, 4});
     q::Value xs = e.share(prices);
-    CHECK(xs.view<double>().data == prices->data() && xs.view<double>().size == 3);
+    CHECK(xs.view<double>().data() == prices->data() && xs.view<double>().size() == 3);
     CHECK_FAILS(Q_ERR_TYPE, xs.view<std::int64_t>());
     CHECK(e.get("scheme", "vector-ref")(xs, 1).as<double>() == 2);
     CHECK_FAILS(Q_ERR_RUNTIME, e.get("scheme", "vector-set!")(xs, 0, 9.5));
