@@ -76,6 +76,7 @@ configure_file(cmake/libq.pc.in libq.pc @ONLY)
 install(PROGRAMS "${lib}/${soname}" DESTINATION lib COMPONENT QRuntime)
 install(FILES "${lib}/libq.so" "${lib}/libq.a" DESTINATION lib COMPONENT QDevelopment)
 install(FILES "${workspace}/q-ffi/include/q.h" cpp/q.hpp DESTINATION include COMPONENT QDevelopment)
+install(DIRECTORY cpp/q DESTINATION include COMPONENT QDevelopment)
 install(FILES "${PROJECT_BINARY_DIR}/libq.pc" DESTINATION lib/pkgconfig COMPONENT QDevelopment)
 install(FILES cmake/QConfig.cmake
               "${PROJECT_BINARY_DIR}/QConfigVersion.cmake" "${PROJECT_BINARY_DIR}/QTargets.cmake"
