@@ -2,9 +2,6 @@
 #![forbid(unsafe_code)]
 #![allow(non_upper_case_globals, reason = "hosts write a dialect as they write `Q`")]
 
-#[cfg(any(feature = "equational", feature = "qbal", feature = "sq"))]
-mod help;
-
 #[cfg(feature = "equational")]
 mod equational;
 /// Albert Gräf's Q, a language of equations and term rewriting.

@@ -1,9 +1,8 @@
 //! Running scripts, and reaching their globals.
 
 use std::ffi::c_char;
-use std::path::Path;
 
-use q_core::raw::{binding, command};
+use q_core::raw::binding;
 use q_lang::{Context, Dialect, Error, ErrorKind, IntoValue, Result, Value};
 
 use crate::engine::{enter, q_engine, status};
@@ -63,7 +62,7 @@ unsafe fn read(
 fn slip(source: &str, error: &Error) -> Option<&'static str> {
     let is_path = || {
         source.chars().all(|c| c.is_alphanumeric() || "./_-~".contains(c))
-            && q_lang::DIALECTS.iter().any(|dialect| command::claims(*dialect, Path::new(source)))
+            && q_lang::dialect_of_file(source).is_some()
     };
     if !matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Runtime | ErrorKind::Denied) {
         None

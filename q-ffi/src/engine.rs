@@ -24,6 +24,16 @@ pub const Q_ALLOW_RUN: u32 = 4;
 pub const Q_ALLOW_ENV: u32 = 8;
 /// Scripts may load shared libraries.
 pub const Q_ALLOW_NATIVE: u32 = 16;
+
+// The header needs literals, and `q_new` takes them for the engine's own bits.
+const _: () = assert!(
+    Q_ALLOW_READ == Allow::READ.bits()
+        && Q_ALLOW_WRITE == Allow::WRITE.bits()
+        && Q_ALLOW_RUN == Allow::RUN.bits()
+        && Q_ALLOW_ENV == Allow::ENV.bits()
+        && Q_ALLOW_NATIVE == Allow::NATIVE.bits()
+);
+
 /// Run on the virtual machine alone.
 pub const Q_NO_JIT: u32 = 256;
 

@@ -2,7 +2,7 @@
 
 use std::ffi::{CString, c_char};
 
-use q_core::raw::{binding, command};
+use q_core::raw::binding;
 use q_lang::{Context, Error, ErrorKind};
 
 use crate::engine::{enter, q_engine, status};
@@ -72,7 +72,7 @@ impl q_engine {
         let remedy = match error.kind() {
             ErrorKind::NoResult => return Q_NO_RESULT,
             ErrorKind::Denied => Some("a Q_ALLOW_ flag grants it when the engine is made".into()),
-            _ => command::diagnostic(error.clone()).help.take(),
+            _ => error.help().map(str::to_owned),
         };
         self.keep_error(api, error, remedy.as_deref())
     }

@@ -21,10 +21,3 @@ mod tasks;
 mod values;
 
 pub use libraries::enable_libraries;
-
-/// What `q.h` declares. It is stable for C, and not for Rust.
-#[doc(hidden)]
-pub mod raw {
-    pub use crate::{arrays::*, callback::*, calls::*, engine::*, errors::*};
-    pub use crate::{handles::*, objects::*, tasks::*, values::*};
-}

@@ -54,20 +54,13 @@ pub fn source_of(cx: &Runtime, text: &[u8]) -> Result<Source> {
 
 /// What a builtin returns, at once, to run source and give the value of its last statement.
 pub fn run(cx: &mut Runtime, source: Source) -> Result<Value> {
-    let (evaluator, input) = (cx.evaluator(cx.dialect())?, source.input(cx, Mode::Evaluate));
-    cx.tail_call(evaluator, [input.into()])
+    cx.tail_evaluate(source.input(cx, Mode::Evaluate))
 }
 
 /// Runs source, after which `\d` is as it was.
 pub async fn run_apart(cx: &mut Caller, source: Kept, mode: Mode) -> Result<()> {
     names::keep_current(cx)?;
-    let run = {
-        let input = cx.get(source).as_source().expect("a source is run").input(cx, mode);
-        let id = cx.dialect();
-        let evaluator = cx.evaluator(id)?;
-        cx.call(evaluator, [input.into()])
-    };
-    run.await.map(drop)
+    cx.evaluate(source, mode).await
 }
 
 #[builtin(name = "%module")]

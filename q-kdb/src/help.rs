@@ -1,6 +1,6 @@
 //! What `help` says at the prompt.
 
-use q_core::raw::text::{overview, unfenced};
+use q_core::raw::text::help::{self, Topics, overview, unfenced};
 
 use crate::prelude::*;
 use crate::{catalog, names, text};
@@ -16,7 +16,7 @@ The keywords, beside the operators and the namespaces .Q, .j and .z:
 ";
 
 /// What has no comment in the catalog, by its spellings.
-const TOPICS: &[(&[&str], &str)] = &[
+const TOPICS: Topics = &[
     (
         &["select", "by", "from"],
         "`select columns by groups from table where tests` gives a table. Commas separate\n\
@@ -84,8 +84,8 @@ fn describe(cx: &Runtime, topic: &str) -> Result<String> {
     if let Some(text) = catalog::documentation(topic).filter(|_| catalog::is_public(topic)) {
         return Ok(unfenced(&text));
     }
-    if let Some((_, text)) = TOPICS.iter().find(|(names, _)| names.contains(&topic)) {
-        return Ok(format!("{text}\n"));
+    if let Some(text) = help::find(TOPICS, topic) {
+        return Ok(text);
     }
     let (known, prefix) = (names::vocabulary(cx), format!("{topic}."));
     let members = Vec::from_iter(known.iter().filter(|name| name.starts_with(&prefix)).cloned());
@@ -94,6 +94,6 @@ fn describe(cx: &Runtime, topic: &str) -> Result<String> {
         _ if !members.is_empty() => overview(members),
         Some(value) => format!("{topic} is {}\n", text::brief(cx, value)),
         None if names::is_defined(cx, name)? => format!("{topic} is a view or a namespace\n"),
-        None => format!("{topic} is not defined; {}\n", names::remedy(topic, &known)),
+        None => format!("{topic} is not defined; {}\n", names::remedy(cx, topic, &known)?),
     })
 }

@@ -42,10 +42,5 @@ pub async fn run_source(cx: &mut Caller, source: Kept) -> Result<bool> {
             cx.bind(cell, value)?;
         }
     }
-    let run = {
-        let input = cx.get(source).as_source().expect("a source is loaded").input(cx, Mode::Load);
-        let evaluator = cx.evaluator(dialect)?;
-        cx.call(evaluator, [input.into()])
-    };
-    run.await.map(|_| true)
+    cx.evaluate(source, Mode::Load).await.map(|()| true)
 }

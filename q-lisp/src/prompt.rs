@@ -38,10 +38,7 @@ pub fn help(
     };
     Some(match describe(cx, name) {
         Ok(Some(text)) => text,
-        Ok(None) => match nearest(name, dialect.vocabulary(cx).iter().map(String::as_str)) {
-            Some(near) => format!("{name} is not defined; did you mean {near}?\n"),
-            None => format!("{name} is not defined\n"),
-        },
+        Ok(None) => text::help::unknown(name, &dialect.vocabulary(cx)),
         Err(error) => format!("{}\n", error.message),
     })
 }
@@ -69,7 +66,7 @@ impl Entry {
                 _ => format!("[{name}]"),
             }
         });
-        let doc = if captured == 0 { text::unfenced(builtin.doc) } else { String::new() };
+        let doc = if captured == 0 { text::help::unfenced(builtin.doc) } else { String::new() };
         Some(Entry { usages: vec![Vec::from_iter(words).join(" ")], doc })
     }
 

@@ -22,6 +22,16 @@ pub(crate) const MAX_GATHERED: usize = 1000;
 
 pub type Register = u16;
 
+/// What else a `Test` does when its condition succeeds.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Success {
+    Plain,
+    /// Drops the condition's trail entries, so that its bindings outlast backtracking.
+    Commit,
+    /// If the condition left trail entries, shows them to `Dialect::check_condition`.
+    Check,
+}
+
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(8))]
 pub struct Instruction {
@@ -324,7 +334,7 @@ instructions! {
     Choices(Out, No, No);
     /// The same, and pushes a mark, from which a failure resumes at the target.
     Mark(Out, No, No) TARGET;
-    /// Cuts the choice stack back to a height. `k` is an `ir::Success`.
+    /// Cuts the choice stack back to a height. `k` is a [`Success`].
     Cut(In, No, No) SITE;
     /// Pushes a choice point, and returns true now and false when it is resumed.
     Choose(No, No, No) SITE;

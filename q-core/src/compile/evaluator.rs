@@ -27,6 +27,12 @@ impl Runtime {
         Ok(evaluator)
     }
 
+    /// Has a builtin end by running all of an input in its own dialect.
+    pub fn tail_evaluate(&mut self, input: Input) -> Result<Value> {
+        let evaluator = self.evaluator(self.dialect())?;
+        self.tail_call(evaluator, [input.into()])
+    }
+
     /// Runs a file of the running dialect's own library, at once and outside all limits. No
     /// collection happens meanwhile, so the caller may hold values.
     pub fn load_library(&mut self, name: &str, text: &str) -> Result<()> {
@@ -35,6 +41,19 @@ impl Runtime {
             let input = cx.library_source(name, text)?.input(cx, Mode::Library);
             cx.call_aside(evaluator, vec![input.into()]).map(drop)
         })
+    }
+}
+
+impl Caller {
+    /// Runs a source in the builtin's own dialect.
+    pub async fn evaluate(&mut self, source: Kept, mode: Mode) -> Result<()> {
+        let run = {
+            let input = self.get(source).as_source().expect("a source is run").input(self, mode);
+            let dialect = self.dialect();
+            let evaluator = self.evaluator(dialect)?;
+            self.call(evaluator, [input.into()])
+        };
+        run.await.map(drop)
     }
 }
 

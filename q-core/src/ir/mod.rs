@@ -6,6 +6,7 @@
 
 mod build;
 
+pub use crate::bytecode::Success;
 use crate::diagnostic::Span;
 use crate::runtime::{Kept, Prim, Runtime, Source};
 use crate::value::{Buffer, DialectId, Value};
@@ -65,16 +66,6 @@ pub struct Lambda {
     pub info: Option<Constant>,
     /// Whether a tail call to it keeps the caller's frame, so that an error names the call.
     pub keeps_caller: bool,
-}
-
-/// What else a `Test` does when its condition succeeds.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Success {
-    Plain,
-    /// Drops the condition's trail entries, so that its bindings outlast backtracking.
-    Commit,
-    /// If the condition left trail entries, shows them to `Dialect::check_condition`.
-    Check,
 }
 
 /// The entry of the dynamic state under which a body runs.

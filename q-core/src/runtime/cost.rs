@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::Cell;
 
 use super::{Kept, Runtime};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, nearest};
 use crate::kernel::ELEMENTS_PER_STEP;
 use crate::value::{Class, Kind, Kinds, Object, Symbol, Value};
 
@@ -87,4 +87,10 @@ impl Scratch {
     pub fn shrink_to(&self, used: usize) {
         self.used.set(used);
     }
+}
+
+/// [`nearest`], paid for in proportion to all the names.
+pub fn nearest_name<'a>(cx: &Runtime, name: &str, known: &'a [String]) -> Result<Option<&'a str>> {
+    cx.charge(name.len() / 16 + known.iter().map(|each| 1 + each.len() / 16).sum::<usize>())?;
+    Ok(nearest(name, known.iter().map(String::as_str)))
 }

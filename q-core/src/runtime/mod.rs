@@ -28,7 +28,8 @@ pub use argument::{FromArgument, IntoResult, Need, argument};
 pub(crate) use budget::Budget;
 pub use builtin::{Body, Builtin, Catalog, PlainBody};
 pub use cost::{
-    Scratch, charge_for_number, charge_pass, list_shape, name_text, proper_len, weight,
+    Scratch, charge_for_number, charge_pass, list_shape, name_text, nearest_name, proper_len,
+    weight,
 };
 pub use dialect::{Dialect, Hooks, Manners, Search, Translation};
 pub use editor::{Editor, Lexicon, Vocabulary};

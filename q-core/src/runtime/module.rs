@@ -22,7 +22,10 @@ impl Runtime {
         let system = self.system();
         match system.require(Allow::READ, format_args!("load {name}")) {
             Err(_) if self.has_hook(Hook::Import) => return Err(missing()),
-            allowed => allowed?,
+            Err(error) => {
+                return Err(error.with_help("a host may allow that, or supply the module itself"));
+            }
+            Ok(()) => {}
         }
         let mut tried = Vec::new();
         for path in directories.iter().map(|directory| directory.join(file)) {
@@ -34,8 +37,10 @@ impl Runtime {
                 tried.push(shown);
             }
         }
-        Err(missing()
-            .with_help(format!("these were tried: {}; `-I` adds a directory", tried.join(" "))))
+        Err(missing().with_help(format!(
+            "these were tried: {}; the command's `-I` adds a directory",
+            tried.join(" ")
+        )))
     }
 
     /// The directory of the file that a source was read from.

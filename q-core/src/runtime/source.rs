@@ -132,6 +132,11 @@ impl Source {
         self.0.data::<Text>(heap).is_library
     }
 
+    /// Gives an error a place here, unless it has one. Only then is the line looked for.
+    pub fn place(self, heap: &Heap, span: Span, error: Diagnostic) -> Diagnostic {
+        if error.location.is_some() { error } else { error.at(self.locate(heap, span)) }
+    }
+
     /// It takes time in proportion to the text: call it only for an error.
     pub fn locate(self, heap: &Heap, span: Span) -> Location {
         heap.hurry();

@@ -59,6 +59,11 @@ impl Arity {
             None => format!("at least {} {noun}{plural}", self.min),
         }
     }
+
+    /// The message for a call with a count that it does not accept.
+    pub fn refusal(self, name: &str, given: usize) -> String {
+        format!("{name} takes {}, but got {given}", self.describe("argument"))
+    }
 }
 
 /// An argument count and a calling convention, which a call checks with one comparison.

@@ -290,7 +290,7 @@ impl Runtime {
                 let message = if arity.accepts(count) {
                     format!("{name} has no clause for {count} arguments")
                 } else {
-                    format!("{name} takes {}, but got {count}", arity.describe("argument"))
+                    arity.refusal(name, count)
                 };
                 Diagnostic::new(Cause::Arity, message)
             }

@@ -6,9 +6,9 @@
 use super::Step;
 use super::frames::{Frame, Pc};
 use super::stack::Link;
+use crate::bytecode::Success;
 use crate::diagnostic::{Location, Result};
 use crate::heap::frame::PROCEDURE;
-use crate::ir::Success;
 use crate::runtime::Runtime;
 use crate::value::{Object, Value};
 

@@ -2,7 +2,7 @@
 
 use super::common::*;
 use super::{builtins, print, syntax, translate};
-use crate::help::{self, Topics};
+use q_core::raw::text::help::{self, Topics};
 
 const INTRODUCTION: &str = "\
 Equations rewrite a term until none applies. A variable starts with a capital.
@@ -93,7 +93,7 @@ pub fn answer(cx: &Runtime, topic: Option<&str>) -> Option<String> {
         return None;
     }
     let Some(topic) = topic else {
-        return Some(INTRODUCTION.to_owned() + &q_core::raw::text::overview(vocabulary(cx)));
+        return Some(INTRODUCTION.to_owned() + &q_core::raw::text::help::overview(vocabulary(cx)));
     };
     Some(match meaning(topic) {
         Some(symbol) if !symbol.module().is_library() => of_script(cx, topic, symbol),

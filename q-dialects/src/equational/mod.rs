@@ -19,7 +19,7 @@ mod syntax;
 mod translate;
 
 use common::*;
-use q_core::raw::{self, Dialect, Global, Hooks, Lexicon, Manners, Search, Translation};
+use q_core::raw::{Dialect, Global, Hooks, Lexicon, Manners, Search, Translation};
 
 /// What nearly every module needs.
 mod common {
@@ -110,9 +110,4 @@ impl Dialect for Equational {
     fn help(&self, cx: &mut Runtime, topic: Option<&str>) -> Option<String> {
         help::answer(cx, topic)
     }
-}
-
-/// Gives an error a place, unless it has one.
-fn placed(cx: &Runtime, error: Diagnostic, source: raw::Source, span: Span) -> Diagnostic {
-    if error.location.is_some() { error } else { error.at(source.locate(cx, span)) }
 }

@@ -4,7 +4,7 @@ use q_core::raw::{Runtime, text};
 
 use super::data::{self, print};
 use super::run::{library, names};
-use crate::help::{self, Topics};
+use q_core::raw::text::help::{self, Topics};
 
 const INTRODUCTION: &str = "\
 Everything is a queue. A line is one statement, and a backquote starts a comment.
@@ -61,13 +61,13 @@ pub fn answer(cx: &Runtime, topic: Option<&str>) -> Option<String> {
         return None;
     }
     let Some(topic) = topic else {
-        return Some(INTRODUCTION.to_owned() + &text::overview(names::vocabulary(cx)));
+        return Some(INTRODUCTION.to_owned() + &text::help::overview(names::vocabulary(cx)));
     };
     Some(match (declared(topic), library::documentation(topic)) {
         (Some(object), _) => {
             format!("{} {topic} = {}\n", data::type_of(object), print::brief(cx, object))
         }
-        (None, Some(comment)) => text::unfenced(comment),
+        (None, Some(comment)) => text::help::unfenced(comment),
         (None, None) => help::find(TOPICS, topic)
             .unwrap_or_else(|| help::unknown(topic, &names::vocabulary(cx))),
     })

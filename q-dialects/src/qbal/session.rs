@@ -58,8 +58,7 @@ pub fn unhandled(cx: &Runtime, raised: Value) {
 #[builtin(name = "%load")]
 pub fn load(cx: &mut Runtime, source: Value) -> Result<Value> {
     let input = source.as_source().expect("a source is loaded").input(cx, Mode::Load);
-    let evaluator = cx.evaluator(cx.dialect())?;
-    cx.tail_call(evaluator, [input.into()])
+    cx.tail_evaluate(input)
 }
 
 async fn run_main(cx: &mut Caller, main: Kept) -> Result<()> {

@@ -168,7 +168,6 @@ fn include(cx: &mut Runtime, machine: Machine, name: String) -> Result<Value> {
     let source = cx.module_source(name, &[name, &suffix].concat(), &directories)?;
     let (input, globals) = (source.input(cx, Mode::Load), Globals::new(cx, machine.into()));
     input.set_state(cx, globals.into());
-    let evaluator = cx.evaluator(cx.dialect())?;
     machine.caller().wait_for(cx, globals);
-    cx.tail_call(evaluator, [input.into()])
+    cx.tail_evaluate(input)
 }

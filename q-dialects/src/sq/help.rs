@@ -5,7 +5,7 @@ use q_core::raw::{Runtime, text};
 use super::globals::Globals;
 use super::machine::Machine;
 use super::{catalog, print, report};
-use crate::help::{self, Topics};
+use q_core::raw::text::help::{self, Topics};
 
 const INTRODUCTION: &str = "\
 (f x y) calls, {x y} is an array or code that has yet to run, and [this] is a comment.
@@ -33,10 +33,10 @@ pub fn answer(cx: &Runtime, topic: Option<&str>) -> Option<String> {
         return None;
     }
     let Some(topic) = topic else {
-        return Some(INTRODUCTION.to_owned() + &text::overview(vocabulary(cx)));
+        return Some(INTRODUCTION.to_owned() + &text::help::overview(vocabulary(cx)));
     };
     Some(match (catalog::named(topic), value_of(topic)) {
-        (Some(builtin), _) => text::unfenced(builtin.doc),
+        (Some(builtin), _) => text::help::unfenced(builtin.doc),
         (_, Some(value)) => format!("{topic} is {}\n", print::brief(cx, value)),
         _ => help::find(TOPICS, topic).unwrap_or_else(|| help::unknown(topic, &vocabulary(cx))),
     })

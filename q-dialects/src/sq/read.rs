@@ -18,10 +18,7 @@ pub fn item(cx: &mut Runtime, input: Input) -> Result<Option<(Value, Span)>> {
         reader.at = input.text(reader.cx).len();
     }
     input.set_position(reader.cx, reader.at);
-    item.map_err(|error| match error.location {
-        Some(_) => error,
-        None => error.at(input.source().locate(cx, Span::new(stopped, stopped))),
-    })
+    item.map_err(|error| input.source().place(cx, Span::new(stopped, stopped), error))
 }
 
 /// Whether nothing but blanks and comments is left in the text.

@@ -1,6 +1,6 @@
 //! What the machine says of an error: the message, the help and the calls.
 
-use q_core::raw::{Arity, Builtin, Cause, Diagnostic, Runtime, Source, Span, Value, nearest};
+use q_core::raw::{Arity, Builtin, Cause, Diagnostic, Runtime, Source, Span, Value, nearest_name};
 
 use super::catalog;
 use super::data::{Lambda, List, is_symbol};
@@ -108,9 +108,8 @@ fn is_in_lambda_form(cx: &Runtime, machine: Machine) -> bool {
 fn suggestion(cx: &Runtime, machine: Machine, name: Value) -> Option<String> {
     let known = vocabulary(cx, machine);
     // A limit that this passes is found by the next check.
-    cx.charge(machine.name_count() + known.iter().map(|name| 1 + name.len() / 16).sum::<usize>())
-        .ok()?;
-    let near = nearest(&cx.show(name), known.iter().map(String::as_str))?;
+    cx.charge(machine.name_count()).ok()?;
+    let near = nearest_name(cx, &cx.show(name), &known).ok()??;
     Some(format!("did you mean {near}?"))
 }
 

@@ -63,13 +63,7 @@ async fn answer(cx: &mut Caller, item: Kept, input: Kept, start: usize, end: usi
 /// Runs a file for a host or another dialect, in the global scope.
 #[builtin(name = "%load")]
 pub async fn load(cx: &mut Caller, source: Kept) -> Result<()> {
-    let run = {
-        let source = cx.get(source).as_source().expect("a source is loaded");
-        let (input, dialect) = (source.input(cx, Mode::Load), cx.dialect());
-        let evaluator = cx.evaluator(dialect)?;
-        cx.call(evaluator, [input.into()])
-    };
-    run.await.map(drop)
+    cx.evaluate(source, Mode::Load).await
 }
 
 /// What a lambda does when it is called from outside.

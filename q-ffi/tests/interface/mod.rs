@@ -1,22 +1,44 @@
-//! Holds the public interface to `released.txt`, which may only grow.
+//! Holds the interfaces of C and Rust to `c.txt` and `rust.txt`, which may only grow.
 
 use std::collections::BTreeSet;
+use std::path::Path;
+use std::process::Command;
 
-use super::{HERE, header, may_overwrite};
+use super::{HERE, header, may_overwrite, succeed};
 
-const _: fn(&mut q_lang::Context) -> q_lang::Result<()> = q::enable_libraries;
+const CRATES: [&str; 7] = ["q_core", "q_lisp", "q_kdb", "q_dialects", "q_native", "q_lang", "q"];
 
 #[test]
-fn the_interface_only_grows() {
-    let path = format!("{HERE}/tests/interface/released.txt");
+fn the_c_interface_only_grows() {
+    only_grows("c.txt", &declarations(&header()));
+}
+
+#[test]
+#[ignore = "it needs the very version of Rust that the workspace names, so .ci/run runs it"]
+fn the_rust_interface_only_grows() {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["doc", "--quiet", "--workspace", "--lib", "--no-deps"]);
+    succeed(cargo.env("RUSTDOC", format!("{HERE}/tests/interface/rustdoc-json")));
+    let items = CRATES.iter().flat_map(|name| {
+        let json =
+            Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name(format!("doc/{name}.json"));
+        let api = public_api::Builder::from_rustdoc_json(json).omit_blanket_impls(true);
+        api.build().unwrap().into_items().map(|item| item.to_string())
+    });
+    // The compiler's own unstable traits are no part of the promise.
+    let is_stable = |line: &String| {
+        !["Freeze", "UnsafeUnpin", "StructuralPartialEq", "impl !"]
+            .iter()
+            .any(|it| line.contains(it))
+    };
+    only_grows("rust.txt", &items.filter(is_stable).collect());
+}
+
+fn only_grows(file: &str, current: &BTreeSet<String>) {
+    let path = format!("{HERE}/tests/interface/{file}");
     let released = std::fs::read_to_string(&path).unwrap();
     let released = BTreeSet::from_iter(released.lines().map(str::to_owned));
-    let rust = include_str!("../../src/lib.rs").lines().filter(|line| line.starts_with("pub "));
-    let rust = rust.filter(|line| !line.starts_with("pub mod raw"));
-    let mut current = declarations(&header());
-    current.extend(rust.map(|line| format!("Rust: {}", line.replace("libraries::", ""))));
-
-    let lost = Vec::from_iter(released.difference(&current));
+    let lost = Vec::from_iter(released.difference(current));
     assert!(lost.is_empty(), "released programs rely on these, so restore them: {lost:#?}");
     if may_overwrite() {
         let lines = String::from_iter(current.iter().flat_map(|line| [line, "\n"]));

@@ -175,8 +175,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn placed(&self, error: Diagnostic) -> Diagnostic {
-        match self.source.filter(|_| error.location.is_none()) {
-            Some(source) => error.at(source.locate(self.cx, self.ir.span())),
+        match self.source {
+            Some(source) => source.place(self.cx, self.ir.span(), error),
             None => error,
         }
     }

@@ -1,7 +1,7 @@
 //! What a name that no script has assigned may stand for: a host's global, a clock, one of the
 //! library's definitions, or a part of another variable, as in `d.key` and `time.minute`.
 
-use q_core::raw::{Class, nearest};
+use q_core::raw::{Class, nearest_name};
 
 use super::{Variable, environment, namespace, view::View};
 use crate::prelude::*;
@@ -104,14 +104,14 @@ const FOREIGN_WORDS: [(&[&str], &str); 8] = [
 ];
 
 /// What to try in place of a name that is none of those `known`.
-pub fn remedy(name: &str, known: &[String]) -> String {
+pub fn remedy(cx: &Runtime, name: &str, known: &[String]) -> Result<String> {
     if let Some((_, own)) = FOREIGN_WORDS.iter().find(|(words, _)| words.contains(&name)) {
-        return (*own).to_owned();
+        return cx.charge(known.len()).map(|()| (*own).to_owned());
     }
-    match nearest(name, known.iter().map(String::as_str)) {
+    Ok(match nearest_name(cx, name, known)? {
         Some(near) => format!("did you mean {near}?"),
         None => "`name:value` assigns, and `=` only compares".to_owned(),
-    }
+    })
 }
 
 #[cold]
@@ -121,12 +121,13 @@ pub fn unbound(cx: &Runtime, name: Symbol) -> Diagnostic {
         return signal("nyi", format!("{text} is not built"));
     }
     let known = super::vocabulary(cx);
-    let help = format!("{text} is not defined; {}", remedy(&text, &known));
-    // Finding a near name took time in proportion to all names.
-    let steps =
-        super::cells(cx).len() + known.iter().map(|name| 1 + name.len() / 16).sum::<usize>();
-    let error = cx.charge(steps).err();
-    error.unwrap_or_else(|| Diagnostic::new(Cause::UnboundVariable, text).with_help(help))
+    match cx.charge(super::cells(cx).len()).and_then(|()| remedy(cx, &text, &known)) {
+        Ok(remedy) => {
+            let help = format!("{text} is not defined; {remedy}");
+            Diagnostic::new(Cause::UnboundVariable, text).with_help(help)
+        }
+        Err(limit) => limit,
+    }
 }
 
 fn follow(cx: &Runtime, mut value: Value, path: Symbol) -> Result<Option<Value>> {

@@ -5,7 +5,6 @@ use q_core::raw::*;
 use super::definitions::{self, FunctionName, Meaning};
 use super::lookup;
 use super::lower;
-use super::syntax::count_message;
 use crate::package::{LispSymbol, special};
 use crate::primitives::kind_tests;
 use crate::primitives::pairs::List;
@@ -68,7 +67,7 @@ pub fn apply_other(cx: &mut Runtime, callee: Value, arguments: &[Value]) -> Resu
         (Some(name), None) => name.to_owned(),
         _ => "the function".to_owned(),
     };
-    Err(Diagnostic::new(Cause::Arity, count_message(&name, procedure.arity(cx), arguments.len())))
+    Err(Diagnostic::new(Cause::Arity, procedure.arity(cx).refusal(&name, arguments.len())))
 }
 
 /// Calls a function on the other arguments.

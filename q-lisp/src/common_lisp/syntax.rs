@@ -52,20 +52,9 @@ pub fn operands(cx: &Runtime, form: Value, arity: Arity) -> Result<Vec<Value>> {
     }
     let operator = parts.remove(0);
     if !arity.accepts(parts.len()) {
-        return Err(Diagnostic::syntax(count_message(&cx.show(operator), arity, parts.len())));
+        return Err(Diagnostic::syntax(arity.refusal(&cx.show(operator), parts.len())));
     }
     Ok(parts)
-}
-
-/// Says that an operator or function was given the wrong number of arguments.
-pub fn count_message(name: &str, arity: Arity, given: usize) -> String {
-    let wanted = match arity.max {
-        None => format!("at least {}", arity.min),
-        Some(max) if max == arity.min => max.to_string(),
-        Some(max) => format!("{} to {max}", arity.min),
-    };
-    let plural = if arity.max.unwrap_or(arity.min) == 1 { "" } else { "s" };
-    format!("{name} takes {wanted} argument{plural}, but got {given}")
 }
 
 /// The `declare` forms that start a body, and the forms after them. A documentation string is

@@ -21,7 +21,14 @@ fn record_fields(cx: &Runtime, record: Record) -> Result<Value> {
 /// there is none, it gives the default, or without one raises an error.
 #[builtin(name = "record-ref")]
 fn record_ref(cx: &Runtime, record: Value, name: Symbol, default: Option<Value>) -> Result<Value> {
-    let found = match record.as_host_object() {
+    let found = field(cx, record, name)?;
+    let absent = || Diagnostic::range(format!("there is no field {}", cx.show(name.into())));
+    found.or(default).ok_or_else(absent)
+}
+
+/// It is an error if the value is of no kind that has fields.
+pub fn field(cx: &Runtime, record: Value, name: Symbol) -> Result<Option<Value>> {
+    Ok(match record.as_host_object() {
         Some(object) => object.field(cx, &super::symbols::spelling_of(cx, name)),
         None if let Some(rows) = record.as_column() => rows.field(cx, name),
         None => {
@@ -29,7 +36,5 @@ fn record_ref(cx: &Runtime, record: Value, name: Symbol, default: Option<Value>)
             charge_pass(cx, record.field_count())?;
             record.position(name).map(|field| record.get(field))
         }
-    };
-    let absent = || Diagnostic::range(format!("there is no field {}", cx.show(name.into())));
-    found.or(default).ok_or_else(absent)
+    })
 }

@@ -73,8 +73,10 @@ pub fn help(cx: &Runtime, name: Option<String>) -> Result<String> {
 fn overview() -> String {
     let mut text = String::new();
     for (title, entries) in chapters() {
-        text +=
-            &format!("{title}:\n{}", crate::text::columns(entries.iter().map(|entry| entry.name)));
+        text += &format!(
+            "{title}:\n{}",
+            crate::text::help::columns(entries.iter().map(|entry| entry.name))
+        );
     }
     text + "`help NAME` describes one.\n"
 }

@@ -84,13 +84,7 @@ impl<'a> Lowerer<'a> {
         let outer = self.ir.at(span);
         let result = self.pay(0).and_then(|()| Runtime::deeper_with(self, lower));
         self.ir.at(outer);
-        result.map_err(|error| {
-            if error.location.is_some() {
-                error
-            } else {
-                error.at(self.source.locate(self.cx, span))
-            }
-        })
+        result.map_err(|error| self.source.place(self.cx, span, error))
     }
 
     /// Charges for a search through so many parts of the tree, and checks the size of the IR.

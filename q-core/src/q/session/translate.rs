@@ -28,10 +28,7 @@ pub async fn statement(
     let head = trees.first().and_then(parse::head_text).map(String::from);
     let mut unit = Unit::new(trees);
     let (span, scratch) = (unit.span(), Scratch::new(cx));
-    let place = |cx: &Runtime, error: Diagnostic, span| match error.location {
-        Some(_) => error,
-        None => error.at(source_of(cx, source).locate(cx, span)),
-    };
+    let place = |cx: &Runtime, error, span| source_of(cx, source).place(cx, span, error);
     loop {
         let parsed = {
             let source = source_of(cx, source);

@@ -78,16 +78,7 @@ pub fn check(
 }
 
 fn wrong_count(name: &str, count: Arity, given: usize) -> Diagnostic {
-    let (bound, wanted) = match count.max {
-        Some(max) if max == count.min => ("", max),
-        Some(max) if given > max => ("at most ", max),
-        _ => ("at least ", count.min),
-    };
-    let plural = if wanted == 1 { "" } else { "s" };
-    Diagnostic::new(
-        Cause::Arity,
-        format!("{name} takes {bound}{wanted} argument{plural}, but got {given}"),
-    )
+    Diagnostic::new(Cause::Arity, count.refusal(name, given))
 }
 
 pub fn unknown_keyword(function: &str, keyword: &str) -> Diagnostic {

@@ -118,7 +118,7 @@ pub fn install(cx: &mut Runtime) -> Result<()> {
 
 /// What the comment of a rule in Rust says, and the prelude's equations for the name.
 pub fn documentation(name: &str) -> Option<String> {
-    let comment = CATALOG.get(name).map(|rule| q_core::raw::text::unfenced(rule.doc));
+    let comment = CATALOG.get(name).map(|rule| q_core::raw::text::help::unfenced(rule.doc));
     let mut is_wanted = false;
     let equations = PRELUDE.split_inclusive('\n').filter(|line| {
         is_wanted = is_wanted && line.starts_with(' ') || line.split(' ').next() == Some(name);

@@ -12,7 +12,6 @@ use q_core::raw::{self, Clause, Expr, Ir, Label, Parameters, Prim, Var};
 pub use rules::definition;
 
 use super::common::*;
-use super::placed;
 
 /// What a local variable may hold.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,7 +96,7 @@ fn statement(
     let body = this.at(place, build)?;
     let Lowering { cx, mut ir, .. } = this;
     ir.at(place.span());
-    cx.compile(ir, body).map(Value::from).map_err(|error| placed(cx, error, source, place.span()))
+    cx.compile(ir, body).map(Value::from).map_err(|error| source.place(cx, place.span(), error))
 }
 
 /// Compiles the procedure of a closure's site, and calls it.
@@ -139,7 +138,7 @@ impl<'a> Lowering<'a> {
         let outer = self.ir.at(node.span());
         let built = self.cx.charge(1).and_then(|()| Runtime::deeper_with(self, build));
         self.ir.at(outer);
-        built.map_err(|error| placed(self.cx, error, self.source, node.span()))
+        built.map_err(|error| self.source.place(self.cx, node.span(), error))
     }
 
     fn local(&self, key: impl Into<Value>) -> Result<Option<Local>> {
@@ -231,7 +230,6 @@ pub fn commands(cx: &Runtime, source: Source, part: Span) -> Result<Value> {
 }
 
 #[builtin(name = "%commands")]
-fn run_input(cx: &mut Runtime, input: Value) -> Result<Value> {
-    let evaluator = cx.evaluator(cx.dialect())?;
-    cx.tail_call(evaluator, [input])
+fn run_input(cx: &mut Runtime, input: q_core::raw::Input) -> Result<Value> {
+    cx.tail_evaluate(input)
 }

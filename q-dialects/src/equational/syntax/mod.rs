@@ -51,7 +51,7 @@ pub struct Fault {
 
 impl Fault {
     pub fn placed(self, cx: &Runtime, source: Source) -> Diagnostic {
-        super::placed(cx, self.error, source, self.span)
+        source.place(cx, self.span, self.error)
     }
 }
 

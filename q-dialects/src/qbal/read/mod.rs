@@ -66,10 +66,7 @@ impl<'a> Reader<'a> {
             false => self.statement(line, body),
         };
         self.cx.release_kept(mark);
-        read.map_err(|error| match error.location {
-            Some(_) => error,
-            None => error.at(line.source.locate(self.cx, line.span)),
-        })
+        read.map_err(|error| line.source.place(self.cx, line.span, error))
     }
 
     fn statement(&mut self, line: Line, body: Function) -> Result<Option<Statement>> {

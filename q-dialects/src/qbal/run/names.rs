@@ -115,12 +115,12 @@ fn unknown(cx: &Runtime, frame: Frame, name: Symbol) -> Diagnostic {
     let locals = frame.outwards().flat_map(Frame::local_names);
     let mut known = vocabulary(cx);
     known.extend(locals.map(|local| local.name(cx).into_owned()));
-    let steps = known.iter().map(|known| 1 + known.len() / 16).sum::<usize>();
-    if let Err(limit) = cx.charge(steps + name.len() / 16) {
-        return limit;
-    }
+    let near = match nearest_name(cx, &name, &known) {
+        Ok(near) => near,
+        Err(limit) => return limit,
+    };
     let error = Diagnostic::new(Cause::UnboundVariable, format!("{name} has not been declared"));
-    match nearest(&name, known.iter().map(String::as_str).filter(|near| *near != name)) {
+    match near {
         _ if STDIO.contains(&format!(".M {name} ")) => {
             error.with_help("`.I \"stdio.qbi\"` defines it")
         }

@@ -69,9 +69,7 @@ impl Lowering<'_> {
         let span = self.ir.at(outer.span);
         (self.enclosing, self.expansions) = (outer.enclosing, outer.expansions);
         result.map_err(|error| match Origin::of(self.cx.get(self.origin)) {
-            Some(origin) if error.location.is_none() => {
-                error.at(origin.source().locate(self.cx, span))
-            }
+            Some(origin) => origin.source().place(self.cx, span, error),
             _ => error,
         })
     }

@@ -7,8 +7,9 @@ use q_core::raw::*;
 
 use super::LispClass;
 use crate::common_lisp::library;
-use crate::package;
+use crate::package::{self, LispSymbol};
 use crate::primitives::pairs::List;
+use crate::primitives::records;
 
 static STANDARD_OBJECT: Class = Class::new("standard-object");
 
@@ -133,12 +134,23 @@ fn absent(cx: &mut Runtime, operation: &str, arguments: &[Value]) -> Result<Valu
     )
 }
 
-/// Gives the value of the slot with a name.
+/// The field of a record, or of a host's object, that is spelt like a symbol of any package.
+#[cold]
+fn foreign_field(cx: &Runtime, object: Value, name: Value) -> Result<Option<Value>> {
+    let has_fields = object.as_record().is_some() || object.as_host_object().is_some();
+    match LispSymbol::of(name).filter(|_| has_fields) {
+        Some(name) => records::field(cx, object, cx.intern(&name.spelling(cx))?),
+        None => Ok(None),
+    }
+}
+
+/// Gives the value of the slot with a name, or of the field of a record or of a host's object.
 #[builtin(name = "slot-value")]
 pub fn slot_value(cx: &mut Runtime, object: Value, name: Value) -> Result<Value> {
     match find(cx, object, name)?.map(Slot::get) {
         Some(Some(value)) => Ok(value),
         Some(None) => library::defer(cx, "%slot-unbound", &[object, name], &[]),
+        None if let Some(value) = foreign_field(cx, object, name)? => Ok(value),
         None => absent(cx, "slot-value", &[object, name]),
     }
 }

@@ -7,7 +7,6 @@ use q_core::raw::*;
 
 use super::LispClass;
 use crate::common_lisp::library;
-use crate::common_lisp::syntax::count_message;
 
 /// Makes an instance from the values of all its fields.
 #[builtin(name = "%make-structure")]
@@ -15,10 +14,7 @@ fn make_structure(cx: &Runtime, class: LispClass, fields: &[Value]) -> Result<In
     let count = class.fields().len();
     if fields.len() != count {
         let arity = Arity { min: count, max: Some(count) };
-        return Err(Diagnostic::new(
-            Cause::Arity,
-            count_message("the constructor", arity, fields.len()),
-        ));
+        return Err(Diagnostic::new(Cause::Arity, arity.refusal("the constructor", fields.len())));
     }
     cx.instance(class.into(), fields)
 }

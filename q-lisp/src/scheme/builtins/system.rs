@@ -34,8 +34,7 @@ fn load(cx: &mut Runtime, path: String, top: Option<Environment>) -> Result<Valu
     }
     let input = source_of(cx, &path)?.input(cx, Mode::Load);
     state_of(cx, input).set_cdr(cx, top.unwrap_or_else(|| Environment::interaction(cx)).into());
-    let evaluator = cx.evaluator(cx.dialect())?;
-    cx.tail_call(evaluator, [input.into()])
+    cx.tail_evaluate(input)
 }
 
 /// Whether a file exists.

@@ -46,8 +46,8 @@ impl Expander<'_> {
     }
 
     pub(super) fn placed(&self, spot: Spot, error: Diagnostic) -> Diagnostic {
-        match self.files[spot.file].source.filter(|_| error.location.is_none()) {
-            Some(source) => error.at(source.locate(self.cx, spot.span)),
+        match self.files[spot.file].source {
+            Some(source) => source.place(self.cx, spot.span, error),
             None => error,
         }
     }
