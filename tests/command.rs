@@ -145,7 +145,7 @@ pub fn every_piped_prompt_gives_help() {
         ("lisp", "mapcar", "(* 6 7)"),
         ("kdb", "til", "6*7"),
         ("equational", "map", "6*7"),
-        ("qbal", "ALLOC", "6*7 -> out"),
+        ("qbal", "ALLOC", "40 + 2 -> out"),
         ("sq", "head", "(mul 6 7)"),
     ] {
         let [overview, described] = ["", topic].map(|topic| {
