@@ -83,7 +83,7 @@ fn run(options: Options) -> Result<(), Stop> {
     command::system(engine).arguments =
         [script.unwrap_or("Q".to_owned())].into_iter().chain(options.arguments).collect();
 
-    let outcome = options.actions.into_iter().try_for_each(|action| match action {
+    let act = |action| match action {
         Action::Include(directory) => {
             command::system(engine).search_path.push(directory);
             Ok(())
@@ -106,13 +106,16 @@ fn run(options: Options) -> Result<(), Stop> {
                     let stop = report(dialect, error);
                     // Three dialects' scripts may end in `.q`.
                     if is_unread && guessed && dialect == q_lang::Kdb {
-                        complain("Its extension chose the dialect; name another with --dialect.");
+                        complain("Its extension chose kdb. Q's own is .Q; name any other with --dialect.");
                     }
                     stop
                 })
         }
         Action::Prompt { dialect } => prompt::run(engine, dialect, mode(Mode::Prompt)),
-    });
+    };
+    let mut outcomes = options.actions.into_iter().map(act);
+    // An error ends a run, but every file is checked.
+    let outcome = if checks { outcomes.reduce(Result::and) } else { outcomes.find(Result::is_err) };
     // As in other shells, jobs go on after the script, unless that would be a way around a limit.
     if options.settings.max_steps.is_some() || options.settings.timeout.is_some() {
         command::system(engine).end_jobs();
@@ -120,7 +123,7 @@ fn run(options: Options) -> Result<(), Stop> {
     if options.settings.count_steps {
         complain(format_args!("\nsteps: {}", command::total_steps(engine)));
     }
-    outcome
+    outcome.unwrap_or(Ok(()))
 }
 
 fn engine(settings: &Settings) -> q_lang::Result<Engine> {
@@ -141,8 +144,8 @@ fn read_script(path: &Path, max_memory: Option<usize>) -> Result<String, Stop> {
         .and_then(|file| file.take((most as u64).saturating_add(1)).read_to_end(&mut bytes))
         .map_err(|error| refuse(format_args!("cannot read {name}: {error}")))?;
     if bytes.len() > most {
-        let bound = if max_memory.is_some() { "the memory limit" } else { "the largest source," };
-        let message = format!("{name} is larger than {bound} of {most} bytes");
+        let bound = if max_memory.is_some() { "memory limit" } else { "limit" };
+        let message = format!("{name} is larger than the {bound} of {most} bytes");
         return Err(report(q_lang::Q, Diagnostic::new(Cause::Memory, message)));
     }
     q_core::raw::text::decode_source(&name, bytes).map_err(|error| report(q_lang::Q, error))

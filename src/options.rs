@@ -106,7 +106,7 @@ pub fn parse(words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Req
         let Some(argument) = parser.next()? else { break };
         match argument {
             Short('h') | Long("help") => return Ok(Request::Help),
-            Long("version") => return Ok(Request::Version),
+            Short('V') | Long("version") => return Ok(Request::Version),
             Long("man") => return Ok(Request::Manual),
             Long("completions") => {
                 let shell = value(&mut parser, "--completions", "bash, zsh or fish", Shell::named);
@@ -140,6 +140,10 @@ pub fn parse(words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Req
     }
     plan.interactive |= options_ended && file.is_none();
     plan.actions.extend(file.map(|path| script(plan.dialect, path)));
+    if plan.mode == Mode::Check {
+        // A script that is not run has no use for arguments.
+        plan.actions.extend(parser.raw_args()?.map(|path| script(plan.dialect, path)));
+    }
     let arguments = parser.raw_args()?.map(ValueExt::string).collect::<Result<_, _>>()?;
     plan.finish(arguments).map(Request::Run)
 }

@@ -108,9 +108,18 @@ pub fn check_runs_nothing() {
     }
 }
 
+pub fn check_takes_many_files() {
+    let files = [("a.Q", ":(:x size :y) = 1"), ("b.Q", "size 1"), ("c.scm", "("), ("d.lisp", ")")];
+    let files = Vec::from(files.map(|(name, text)| (name.into(), text.into())));
+    let check =
+        |names: &[&str]| Run { files: files.clone(), ..Run::new(&[&["--check"], names].concat()) };
+    expect(&check(&["a.Q", "b.Q"]), 0, "", &[]);
+    expect(&check(&["a.Q", "c.scm", "d.lisp"]), 1, "", &["c.scm:1:1", "d.lisp:1:1"]);
+}
+
 pub fn check_parses_q_as_far_as_it_can() {
     for unsound in ["print 1 +", "if 1 < 2 then 3", ":(f :x) = [x, x]"] {
-        let source = format!("print a_host_global\n{unsound}\n");
+        let source = format!("print len a_host_global\n{unsound}\n");
         expect(&script(&["--check"], "q", &source), 1, "", &[":2:"]);
     }
     let sound = "print (2 plus 3)\n:(:a plus :b) = a + b\n:(macro m :e) = (print 1; e)\nm 1\n\
@@ -139,6 +148,12 @@ pub fn the_command_describes_itself() {
 }
 
 pub fn every_piped_prompt_gives_help() {
+    let stdin = "(display 1) ; one\n;; Next:\nhelp car\n(define x 1) help\n".into();
+    let outcome = Run { stdin, ..Run::new(&["--Scheme"]) }.outcome().unwrap();
+    assert!(
+        outcome.stdout.contains("(car ") && outcome.stderr.contains("<stdin>:4:14"),
+        "{outcome:?}"
+    );
     for (dialect, topic, statement) in [
         ("q", "sortby", "6*7"),
         ("scheme", "vector-ref", "(* 6 7)"),

@@ -58,6 +58,7 @@ pub fn the_rules_service_reloads_and_outlasts_bad_rules() {
 
     // Each row is the rule's new text, what the service says of it, and a part of every verdict after.
     let changes = [
+        (Some("("), "refused", "does not load"),
         (Some("(define (check order) #f)"), "loaded", r#""accepted":true"#),
         (Some(r#"(define (check order) "closed")"#), "loaded", "closed"),
         (Some("(define (check order"), "refused", "closed"),
@@ -70,7 +71,7 @@ pub fn the_rules_service_reloads_and_outlasts_bad_rules() {
         (Some("(define (check order) 5)"), "loaded", "the result of check: expected a string"),
         (None, "removed", r#""accepted":true"#),
     ];
-    let (draft, rule) = (directory.path().join("draft"), directory.path().join("r.scm"));
+    let (draft, rule) = (directory.path().join(".draft"), directory.path().join("r.scm"));
     for (source, said, verdict) in changes {
         match source {
             Some(source) => fs::write(&draft, source).and_then(|()| fs::rename(&draft, &rule)),

@@ -37,6 +37,7 @@ fn main() -> ExitCode {
         command::each_limit_names_itself,
         command::each_piped_statement_has_a_fresh_budget,
         command::check_runs_nothing,
+        command::check_takes_many_files,
         command::check_parses_q_as_far_as_it_can,
         command::the_command_describes_itself,
         command::every_piped_prompt_gives_help,

@@ -26,7 +26,7 @@ use worker::Worker;
 const BACKLOG: usize = 64;
 
 fn main() -> ExitCode {
-    let Some(directory) = std::env::args_os().nth(1) else {
+    let Some(directory) = std::env::args_os().nth(1).filter(|word| word != "--help") else {
         eprintln!("usage: rules DIRECTORY < orders.jsonl");
         return ExitCode::from(2);
     };

@@ -15,15 +15,17 @@ pub struct Worker {
 
 impl Worker {
     pub fn judge(&mut self, order: &Order, rules: &Rules) -> Verdict {
-        self.running
-            .retain(|name, (own, _)| rules.get(name).is_some_and(|new| Arc::ptr_eq(own, new)));
+        self.running.retain(|name, (own, _)| {
+            matches!(rules.get(name), Some(Ok(latest)) if Arc::ptr_eq(own, latest))
+        });
         let mut verdict = Verdict { id: order.id, ..Verdict::default() };
         for (name, rule) in rules {
-            match self.check(rule, order) {
+            let check = |rule| self.check(&rule, order).map_err(|error| error.to_string());
+            match rule.clone().and_then(check) {
                 Ok(objection) => {
                     verdict.objections.extend(objection.map(|why| (name.clone(), why)))
                 }
-                Err(error) => drop(verdict.errors.insert(name.clone(), error.to_string())),
+                Err(error) => drop(verdict.errors.insert(name.clone(), error)),
             }
         }
         verdict.accepted = verdict.objections.is_empty() && verdict.errors.is_empty();

@@ -131,7 +131,7 @@ pub unsafe extern "C" fn q_get(
     // SAFETY: see the crate's contract.
     unsafe {
         answer(e, "q_get", out, |_, cx| {
-            cx.get(pointers::dialect(dialect)?, pointers::name(name, "the name")?)
+            binding::get(cx, pointers::dialect(dialect)?, pointers::name(name, "the name")?)
         })
     }
 }

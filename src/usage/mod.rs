@@ -66,13 +66,15 @@ const SECTIONS: [(&str, &[Flag]); 3] = [
         switch(&["--Lisp", "--lisp"], "Short for --dialect lisp"),
         valued(&["-e"], "TEXT", Offer::Nothing, "Evaluate TEXT, and print as the prompt does"),
         valued(&["-f"], "FILE", Offer::Files, "Run FILE as a script"),
-        switch(&["-i"], "Go to the prompt at the end (after --dialect sq: -I)"),
+        switch(&["-i"], "Go to the prompt at the end. In sq alone, it means -I"),
         valued(&["-I", "--include"], "DIR", Offer::Directories, "Add DIR to the module search path"),
-        switch(&["--check"], "Report syntax errors and run nothing"),
+        switch(&["--check"], "Report syntax errors in each file, and run nothing"),
         switch(&["--emit-c"], "Write the file as a module for C programs"),
     ]),
     ("Permissions and limits, for the whole run", &[
-        switch(&["--sandbox"], "Deny files, programs, the environment and libraries"),
+        switch(&["--sandbox"], 
+            "Deny files, programs, the environment and libraries,\n\
+             which are otherwise all allowed"),
         valued(&["--allow"], "LIST", Offer::Words(permissions),
             "Deny all but these, as in read,write,run,env,native"),
         valued(&["--max-memory"], "SIZE", Offer::Nothing, "Limit live data, as in 500K, 64M or 2G"),
@@ -86,7 +88,7 @@ const SECTIONS: [(&str, &[Flag]); 3] = [
     ]),
     ("About the command", &[
         switch(&["-h", "--help"], "Show a summary of the options"),
-        switch(&["--version"], "Show the version, and what was built in"),
+        switch(&["-V", "--version"], "Show the version, and what was built in"),
         switch(&["--man"], "Write the man page, as for `Q --man | man -l -`"),
         valued(&["--completions"], "SHELL", Offer::Words(Shell::names),
             "Write the completions for bash, zsh or fish"),

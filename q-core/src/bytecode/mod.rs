@@ -338,6 +338,7 @@ instructions! {
     Cut(In, No, No) SITE;
     /// Pushes a choice point, and returns true now and false when it is resumed.
     Choose(No, No, No) SITE;
+    /// With a `k` of 1 it passes on the latest failure, which keeps its place.
     Fail(No, No, No) SITE ENDS;
 
     /// These three push an entry of the dynamic state, which `Leave` pops.

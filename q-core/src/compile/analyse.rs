@@ -170,6 +170,7 @@ impl Analyser<'_> {
             Node::Const(_)
             | Node::Global(_)
             | Node::Fail
+            | Node::FailAgain
             | Node::Bind(..)
             | Node::Let(..)
             | Node::Scope(..) => 0,

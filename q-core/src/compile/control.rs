@@ -442,6 +442,7 @@ impl Generator<'_> {
                 this.expression(condition, Destination::Nowhere)
             })
         };
+        let mut knows_failure = false;
         match self.speculation {
             Speculation::Active { restart, .. } => {
                 self.speculating(Speculation::Active { restart, on_failure }, |this| {
@@ -458,9 +459,12 @@ impl Generator<'_> {
                 })?;
                 self.out.place(passed);
             }
-            _ => general(self)?,
+            _ => general(self).map(|()| knows_failure = true)?,
         }
-        self.alternatives(then, on_failure, otherwise, to)
+        let outer = std::mem::replace(&mut self.knows_failure, knows_failure);
+        self.alternatives(then, on_failure, otherwise, to)?;
+        self.knows_failure = outer;
+        Ok(())
     }
 
     fn speculating(
@@ -524,12 +528,13 @@ impl Generator<'_> {
         self.alternatives(first, resumed, second, to)
     }
 
-    pub fn fail(&mut self) -> Result<()> {
+    pub fn fail(&mut self, is_passed_on: bool) -> Result<()> {
         match self.speculation {
             Speculation::Active { on_failure, .. } => self.out.jump(on_failure),
             _ => {
                 let site = self.site(None, false)?;
-                self.out.emit(Pending { site, ..Instruction::new(Op::Fail, 0, 0, 0).into() });
+                let fail = Instruction::new(Op::Fail, 0, 0, 0).with(is_passed_on.into());
+                self.out.emit(Pending { site, ..fail.into() });
             }
         }
         Ok(())

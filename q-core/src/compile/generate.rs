@@ -54,6 +54,8 @@ pub(super) struct Generator<'a> {
     pub origin: Origin,
     pub enclosing: Vec<Enclosing>,
     pub speculation: Speculation,
+    /// Whether the innermost test reaches its else only by a failure whose place the VM has noted.
+    pub knows_failure: bool,
 }
 
 /// The procedure for a lambda that captures nothing.
@@ -84,6 +86,7 @@ fn template(
         origin: ir.origin(expr),
         enclosing: Vec::new(),
         speculation: Speculation::Allowed,
+        knows_failure: false,
     };
     let mut clauses = Vec::new();
     for clause in &lambda.clauses {
@@ -194,7 +197,8 @@ impl Generator<'_> {
             Node::Bounded(body) => self.bounded(*body, to),
             Node::Waiting(body) => self.holding(to, |this, to| this.expression(*body, to)),
             Node::Choose(first, second) => self.choose(*first, *second, to),
-            Node::Fail => self.fail(),
+            Node::Fail => self.fail(false),
+            Node::FailAgain => self.fail(self.knows_failure),
         }
     }
 

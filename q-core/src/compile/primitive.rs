@@ -131,7 +131,7 @@ impl Generator<'_> {
         self.branch(used, false, is_false)?;
         self.deliver(Operand::Constant(self.manners.yes), to)?;
         if self.manners.can_fail() {
-            return self.slow_path(is_false, end, Self::fail);
+            return self.slow_path(is_false, end, |this| this.fail(false));
         }
         self.out.jump(end);
         self.out.place(is_false);

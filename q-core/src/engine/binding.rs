@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::{Context, Error, FromValue, Result, Value};
+use super::{Context, Dialect, Error, FromValue, Result, Value};
 use crate::raw;
 
 /// What `()` becomes.
@@ -52,6 +52,11 @@ pub fn function(
     closure: impl Fn(&mut Context, &[raw::Value]) -> Result<Value> + Send + 'static,
 ) -> Result<Value> {
     cx.host_function(name, count, closure)
+}
+
+/// [`Context::get`], which takes no time to suggest a name, since a miss is only a status in C.
+pub fn get(cx: &mut Context, dialect: Dialect, name: &str) -> Result<Value> {
+    cx.look_up(dialect, name)
 }
 
 /// Values by number.

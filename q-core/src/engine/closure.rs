@@ -46,7 +46,7 @@ use super::{Context, Element, Error, FromValue, Host, IntoValue, Result, Value};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "this closure cannot be a function of scripts",
-    note = "give each of up to eight parameters a type: one that is `FromValue`, `&str`, a slice, or a reference to a `Host` object",
+    note = "give each of up to eight parameters a type: one that is `FromValue`, `Serde<T>`, `&str`, a slice, or a reference to a `Host` object",
     note = "only the first may be `&mut Context`; the closure must then be `Fn`, and take `String` or `Vec` and no slice",
     note = "it must be `Send` and `'static`: write `move`, and share state through an `Arc` or `Context::lend`"
 )]
@@ -55,7 +55,8 @@ pub trait HostFunction<Types, R>: sealed::HostFunction<Types, R> {}
 impl<Types, R, T: sealed::HostFunction<Types, R>> HostFunction<Types, R> for T {}
 
 impl Context {
-    /// Makes a closure a host global, which every dialect can call.
+    /// Makes a closure a host global, which every dialect can call. A dialect's own name comes
+    /// first, as `log` and `sum` do in Q, so a prefix such as `shop_` is wise.
     ///
     /// If it returns an `Err` or panics, the script gets an error. An error from calling back
     /// into the engine should be returned as it is: it may be a limit, or a jump that must go on.

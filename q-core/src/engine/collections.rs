@@ -240,7 +240,13 @@ fn to_map<K: FromValue, V: FromValue, M: FromIterator<(K, V)>>(
     })?;
     let all = all.ok_or_else(|| Error::mismatch(cx, "a record or a table", whole))?;
     all.into_iter()
-        .map(|[key, value]| Ok((K::from_value(key, cx)?, V::from_value(value, cx)?)))
+        .map(|[key, value]| {
+            let value = V::from_value(value, cx).map_err(|error| {
+                let shown = key.get(cx).map(|key| cx.runtime().show(key));
+                error.about(format_args!("at {}", shown.unwrap_or_default()))
+            })?;
+            Ok((K::from_value(key, cx)?, value))
+        })
         .collect()
 }
 

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Dialect, Error, FromValue, IntoValue, Result, Value};
+use super::{Dialect, Error, ErrorKind, FromValue, IntoValue, Result, Value};
 use crate::diagnostic::{self, Cause, Diagnostic};
 use crate::heap::Extent;
 use crate::raw;
@@ -43,7 +43,7 @@ pub struct Usage {
 pub struct Interrupter(Arc<AtomicBool>);
 
 impl Interrupter {
-    /// Makes the current call end with [`ErrorKind::Interrupt`](super::ErrorKind::Interrupt).
+    /// Makes the current call end with [`ErrorKind::Interrupt`].
     /// An idle engine ignores it.
     pub fn interrupt(&self) {
         self.0.store(true, Ordering::Relaxed);
@@ -73,6 +73,16 @@ impl Context {
     /// The value that a name, spelt as in source, has at a dialect's top level, or else as a host
     /// global. In Lisp a function is preferred to a variable. A name with no value has no result.
     pub fn get<T: FromValue>(&mut self, dialect: Dialect, name: &str) -> Result<T> {
+        self.look_up(dialect, name).map_err(|error| match error.kind() {
+            ErrorKind::NoResult => {
+                let known = super::command::vocabulary(self, dialect);
+                error.suggesting(name, &known.unwrap_or_default())
+            }
+            _ => error.about(name),
+        })
+    }
+
+    pub(super) fn look_up<T: FromValue>(&mut self, dialect: Dialect, name: &str) -> Result<T> {
         let found = self.guarded(|runtime| {
             let (id, name) = (dialect_id(runtime, dialect)?, runtime.intern(name)?);
             let global = match runtime.find_in(dialect.name(), name, Search::User)? {
@@ -99,16 +109,8 @@ impl Context {
                 let value = self.call::<Option<Value>>(&exporter, &[value])?;
                 T::from_value(value.unwrap_or(Value::NO_RESULT), self)
             }
-            None => {
-                self.absent(format_args!("{name} is not defined in {dialect}")).map_err(|error| {
-                    error.suggesting(
-                        name,
-                        &super::command::vocabulary(self, dialect).unwrap_or_default(),
-                    )
-                })
-            }
+            None => self.absent(format_args!("{name} is not defined in {dialect}")),
         }
-        .map_err(|error| error.about(name))
     }
 
     /// Sets a host global, which every dialect sees unless it defines the name itself.

@@ -15,7 +15,8 @@ use crate::raw;
 /// becomes an error of the script.
 #[diagnostic::on_unimplemented(
     message = "a script cannot be given a `{Self}`",
-    note = "wrap data in `Serde`, or implement `Host` to pass it as an object"
+    note = "wrap data in `Serde`, or implement `Host` to pass it as an object",
+    note = "the error of a `Result` must be `Send + Sync`, and a future needs `register_async`"
 )]
 pub trait IntoValue {
     /// Makes the value in an engine.

@@ -71,18 +71,16 @@ impl<A, R> IntoValue for Func<A, R> {
 }
 
 /// A tuple of up to eight arguments, each of which is [`IntoValue`].
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a list of arguments",
-    note = "arguments are a tuple: `()` for none, and `(x,)` for one"
-)]
 pub trait Arguments: sealed::Arguments {}
 
-#[diagnostic::do_not_recommend]
 impl<T: sealed::Arguments> Arguments for T {}
 
 mod sealed {
     use super::{Context, Result, Value};
 
+    #[diagnostic::on_unimplemented(
+        message = "`{Self}` is not a list of arguments: write a tuple, such as `({Self},)`"
+    )]
     pub trait Arguments {
         type Values: AsRef<[Value]> + Send;
 

@@ -49,7 +49,10 @@ impl Context {
             });
             let runtime = cx.runtime();
             let request = runtime.object_with(&FUTURE, [], Contained::new(Some(request)));
-            Pending(Value::new(runtime, request.into())).into_value(cx)
+            Pending(Value::new(runtime, request.into())).into_value(cx).map_err(|mut wait| {
+                wait.0.diagnostic.help = Some("call the script with `call_async`".into());
+                wait
+            })
         })?;
         self.set(name, function)
     }

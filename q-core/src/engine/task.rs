@@ -76,8 +76,7 @@ pub struct Pending<T>(pub T);
 impl<T: IntoValue> IntoValue for Pending<T> {
     fn into_value(self, cx: &mut Context) -> Result<Value> {
         let message = "a host function can wait only directly under a task: start the call as one, or make it async";
-        let error = Diagnostic::new(Cause::Pending, message)
-            .with_help("in Rust, use `call_async` or `start`");
+        let error = Diagnostic::new(Cause::Pending, message);
         Err(Error::with_value(error, Some(self.0.into_value(cx)?)))
     }
 }

@@ -224,4 +224,9 @@ impl Ir {
     pub fn fail(&mut self) -> Expr {
         self.add(Node::Fail)
     }
+
+    /// For the else of a test, to leave the blame where its condition failed.
+    pub fn fail_again(&mut self) -> Expr {
+        self.add(Node::FailAgain)
+    }
 }

@@ -116,6 +116,8 @@ pub(crate) enum Node {
     Waiting(Expr),
     Choose(Expr, Expr),
     Fail,
+    /// The same, as the else of a `Test` that only passes on the failure of its condition.
+    FailAgain,
 }
 
 /// What a primitive calls when its operands are not of the common case.
@@ -241,7 +243,7 @@ impl Node {
     pub(crate) fn for_each_child(&self, mut visit: impl FnMut(Expr)) {
         use Node::*;
         match self {
-            Const(_) | Local(_) | Global(_) | Fail => {}
+            Const(_) | Local(_) | Global(_) | Fail | FailAgain => {}
             SetLocal(_, only) | Bind(_, only) | SetGlobal(_, only) | Define(_, only) => {
                 visit(*only)
             }

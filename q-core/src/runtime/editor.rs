@@ -49,19 +49,35 @@ impl Input {
         if !self.is_open(cx) || self.is_terminal(cx) {
             return Ok(false);
         }
-        let mut start = self.position(cx);
-        while self.text(cx)[start..].trim_start().is_empty() {
-            start = self.text(cx).len();
-            if !self.more(cx, "")? {
+        let Some(dialect) = cx.dialects.get(cx.dialect) else { return Ok(false) };
+        // With a blank after it, a comment's mark starts nothing else.
+        let is_comment = |line: &str| {
+            let mark = dialect.lexicon().line_comment;
+            mark.is_some_and(|mark| {
+                line.starts_with(mark) && line.trim_start_matches(mark).starts_with(' ')
+            })
+        };
+        let mut end = self.position(cx);
+        let line = loop {
+            if end == self.text(cx).len() && !self.more(cx, "")? {
                 return Ok(false);
             }
-        }
-        let (text, rest) = (self.text(cx), self.text(cx)[start..].trim_start());
-        let Some(line) = rest.starts_with("help").then(|| rest.lines().next()).flatten() else {
-            return Ok(false);
+            cx.charge(1)?;
+            let (before, rest) = self.text(cx).split_at(end);
+            let is_whole = before.is_empty() || before.ends_with('\n');
+            // The rest of a long line is not scanned for each of its statements.
+            let start = rest.trim_start_matches(' ');
+            if !(is_whole || start.starts_with('\n') || is_comment(start)) {
+                return Ok(false);
+            }
+            let line = rest.split_inclusive('\n').next().unwrap_or_default();
+            end += line.len();
+            match line.trim() {
+                line if line.is_empty() || is_comment(line) => {}
+                line if line.starts_with("help") => break line.to_owned(),
+                _ => return Ok(false),
+            }
         };
-        let end = text.len().min(text.len() - rest.len() + line.len() + 1);
-        let line = line.to_owned();
         let Some(help) = cx.help_for(&line) else { return Ok(false) };
         self.set_position(cx, end);
         cx.system.write(Stream::Output, &help).map(|()| true)

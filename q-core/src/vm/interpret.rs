@@ -328,7 +328,7 @@ impl Runtime {
                     pc = pc.after(2);
                 }
                 Op::Cut if self.try_cut(fast::index(fp.get(i.a))) => pc = pc.after(2),
-                Op::Fail => (pc, fp) = self.fail_at(pc.after(2), fp),
+                Op::Fail => (pc, fp) = self.fail_at(pc, fp),
                 Op::Cut
                 | Op::Choose
                 | Op::Bind
@@ -470,8 +470,12 @@ impl Runtime {
     }
 
     #[inline(never)]
-    pub(super) fn fail_at(&mut self, after: Pc, fp: Frame) -> (Pc, Frame) {
-        self.note_failure(fp, after);
+    pub(super) fn fail_at(&mut self, pc: Pc, fp: Frame) -> (Pc, Frame) {
+        let earlier = self.control.last_failure;
+        self.note_failure(fp, pc.after(2));
+        if pc.instruction().k & 1 == 1 {
+            self.control.last_failure = earlier;
+        }
         match self.backtrack() {
             Step::Resume(pc, frame) => (pc, frame),
             step => self.drive(step),

@@ -103,9 +103,24 @@ impl Runtime {
             callee = caller.into();
         }
         match name {
+            Some(name) if self.hides_host_global(name, frame.get(PROCEDURE), &error) => {
+                let help = format!(
+                    "the dialect's own `{name}` hides the host's, which needs another name"
+                );
+                error.claimed_by(name).with_help(help)
+            }
             Some(name) => error.claimed_by(name),
             None => error,
         }
+    }
+
+    /// Whether a builtin has refused an argument that was perhaps meant for a function of the host.
+    fn hides_host_global(&self, name: &str, callee: Value, error: &Diagnostic) -> bool {
+        let is_builtin = |it: Procedure| it.builtin().is_some() && it.dialect() != DialectId::HOST;
+        let global = || self.host_global(self.find_symbol(name)?)?.value();
+        error.cause == Cause::Type
+            && callee.as_procedure().is_some_and(is_builtin)
+            && global().is_some_and(|global| global != callee)
     }
 
     /// Adds the calls below a frame to a trace, and takes the place from the first if it has none.

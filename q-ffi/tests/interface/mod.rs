@@ -23,7 +23,7 @@ fn the_rust_interface_only_grows() {
         let json =
             Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name(format!("doc/{name}.json"));
         let api = public_api::Builder::from_rustdoc_json(json).omit_blanket_impls(true);
-        api.build().unwrap().into_items().map(|item| item.to_string())
+        api.build().unwrap().into_items().map(|item| without_private_modules(&item.to_string()))
     });
     // The compiler's own unstable traits are no part of the promise.
     let is_stable = |line: &String| {
@@ -32,6 +32,20 @@ fn the_rust_interface_only_grows() {
             .any(|it| line.contains(it))
     };
     only_grows("rust.txt", &items.filter(is_stable).collect());
+}
+
+/// Another crate's types are named by where they are defined, and that is free to change.
+fn without_private_modules(item: &str) -> String {
+    let mut parts = item.split("q_core::");
+    let start = parts.next().unwrap_or_default().to_owned();
+    parts.fold(start, |line, mut part| {
+        while let Some((module, rest)) = part.split_once("::")
+            && module.chars().all(|c| c.is_ascii_lowercase() || c == '_')
+        {
+            part = rest;
+        }
+        line + "q_core::" + part
+    })
 }
 
 fn only_grows(file: &str, current: &BTreeSet<String>) {

@@ -58,7 +58,7 @@ fn serde_types_come_back() {
     let mut q = Engine::new();
     let error = q.eval::<Serde<Vec<Shape>>>(Q, r#"['Dot [Line:[1 "x"]]]"#).unwrap_err();
     assert!(
-        error.kind() == ErrorKind::Type && error.message().starts_with("at 1.Line.1:"),
+        error.kind() == ErrorKind::Type && error.message().contains(": at 1.Line.1:"),
         "{error}"
     );
     let cycle = "(let ((v (vector 0))) (vector-set! v 0 v) v)";

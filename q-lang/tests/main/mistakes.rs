@@ -36,6 +36,7 @@ fn the_wrong_type_is_asked_for() {
     let order: Value = q.get(Q, "order").unwrap();
     says(order.field::<f64>(q, "total"), Type, &["the field total: expected a real"]);
     says(q.get::<Serde<HashMap<String, f64>>>(Q, "order"), Type, &["order: at total:"]);
+    says(q.get::<HashMap<String, f64>>(Q, "order"), Type, &["order: at \"total\":"]);
     says(order.borrow::<Cart>(q).map(drop), Type, &["the type cart"]);
 }
 
@@ -62,6 +63,9 @@ fn a_call_does_not_fit() {
     says(area.call(q, (6,)), Runtime, &["area", "2 arguments"]);
     let five: Value = q.eval(Q, "5").unwrap();
     says(q.call::<Value>(&five, &[]), Runtime, &["5"]);
+    q.register("log", |_: &str| ()).unwrap();
+    says(q.eval::<()>(Q, "log \"hi\""), Runtime, &["own `log` hides the host's"]);
+    says(q.eval::<()>(Scheme, "(log \"hi\")"), Runtime, &["own `log` hides the host's"]);
     says(q.eval::<i64>(Q, "3 < 2"), NoResult, &["`Option`"]);
 }
 

@@ -6,6 +6,16 @@ use crate::q::ast::{Count, Shape};
 use crate::q::module::{self, Module};
 use crate::raw::*;
 
+const INTRODUCTION: &str = "\
+Blanks group, so 2+3 * 4 is 20, and each argument is one word. ^D leaves.
+  :x = 5                      names a value; :v = NEW 0 is a variable, for :=
+  :(square :n) = n*n          defines a function
+  if x > 3 => \"big\" || \"small\"
+  1 upto 9 where odd map square sum
+  {print [1 2 3]?} do         loops
+  ./notes lines               reads a file; ls -l runs a program
+";
+
 struct Entry {
     name: &'static str,
     usage: String,
@@ -71,7 +81,7 @@ pub fn help(cx: &Runtime, name: Option<String>) -> Result<String> {
 }
 
 fn overview() -> String {
-    let mut text = String::new();
+    let mut text = INTRODUCTION.to_owned();
     for (title, entries) in chapters() {
         text += &format!(
             "{title}:\n{}",

@@ -45,7 +45,7 @@ fn randomize(cx: &mut Runtime, seed: &Integer) {
     cx.state_mut::<State>().generator = Some(Generator(seed.wrapping_i64() as u64));
 }
 
-/// The script's name and its arguments, as strings.
+/// The script's name and its arguments, as strings. `./$(argv 1)` is the file that the first names.
 #[builtin(name = "argv")]
 fn argv(cx: &Runtime) -> Result<Value> {
     let all = cx.system().arguments.iter().map(|argument| string(cx, argument));

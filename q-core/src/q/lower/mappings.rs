@@ -59,7 +59,8 @@ impl Lowerer<'_> {
         let ([result, value], callee) = ([(); 2].map(|()| self.ir.var()), self.ir.local(function));
         let arguments = self.locals(&Vec::from_iter(total.into_iter().chain([value])));
         let call = self.ir.call(callee, arguments);
-        let (call, then, fail) = (self.ir.bind(result, call), then(self, result)?, self.ir.fail());
+        let (call, then, fail) =
+            (self.ir.bind(result, call), then(self, result)?, self.ir.fail_again());
         let test = self.ir.test(call, then, fail, Success::Plain);
         let body = self.ir.scope([result], test);
         Ok(self.ir.let_([(value, element)], body))

@@ -83,7 +83,7 @@ impl Lowerer<'_> {
         let element = match turn.source {
             _ if turn.is_counting => None,
             Start::Braces(braces) if is_for_effect => {
-                let (effects, fail) = (self.inline(braces)?.0, self.ir.fail());
+                let (effects, fail) = (self.inline(braces)?.0, self.ir.fail_again());
                 turn.steps.push(self.commit(vec![effects], fail)?);
                 None
             }
@@ -160,7 +160,7 @@ impl Lowerer<'_> {
             element = self.temporary(result, &mut steps);
         }
         if !steps.is_empty() {
-            let fail = self.ir.fail();
+            let fail = self.ir.fail_again();
             turn.steps.push(self.commit(steps, fail)?);
         }
         turn.element = Some(element);

@@ -145,8 +145,15 @@ impl<'a> Parser<'a> {
     fn clause(&mut self, left: Tokens<'a>, right: Tokens<'a>, body: Tokens<'a>) -> Result<Clause> {
         let block = self.open_function();
         let parameters = self.delayed(|parser| parser.parameters(block, left, right));
+        let is_at_parameter = |error: &Diagnostic| {
+            let marked = error.location.as_ref().and_then(|at| at.excerpt.get(at.marked.clone()));
+            let mut words = left.iter().chain(right).filter(|token| token.starts_word);
+            words.any(|word| matches!(&word.kind, Kind::Name(name) if Some(&**name) == marked))
+        };
         let mut clause = parameters.map_err(|error| match error.cause {
-            Cause::UnboundVariable => error.with_help("a parameter has a colon, as in `:x`"),
+            Cause::UnboundVariable if is_at_parameter(&error) => {
+                error.with_help("a parameter has a colon, as in `:x`")
+            }
             _ => error,
         })?;
         clause.body = match self.external_name(body)?.filter(|_| body.len() == 2) {

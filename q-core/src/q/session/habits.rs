@@ -1,7 +1,7 @@
 //! Remedies for the habits of other languages.
 //!
-//! These are guesses from the text around an error. They never refuse anything: they only replace
-//! the help of an error that the parser has found.
+//! These are guesses from the text around an error. They refuse nothing that would run: they only
+//! replace the help of an error that the parser has found.
 
 use crate::raw::{Cause, Diagnostic};
 
@@ -39,8 +39,25 @@ pub fn remedy(error: &Diagnostic, is_declared: impl Fn(&str) -> bool) -> Option<
         ));
     }
     let of_name = || of_name(place.marked).filter(|_| is_unknown);
-    let of_line = || of_line(line.trim_start(), &is_declared);
+    let of_line = || of_line(line.trim_start(), is_unknown, &is_declared);
     of_name().or_else(of_line).or_else(|| of_marks(&place)).map(String::from)
+}
+
+/// The first word of a statement that has an unknown name, if the others look like a program's.
+pub fn as_command<'a>(error: &Diagnostic, statement: &'a str) -> Option<&'a str> {
+    let mut words = statement.split_whitespace();
+    let first = words.next().filter(|first| !first.contains('/'))?;
+    let is_for_program =
+        |word: &str| word.len() > 1 && word.starts_with('-') || word.contains(['.', '/']);
+    let is_likely = error.cause == Cause::UnboundVariable
+        && !statement.contains(['$', '('])
+        && words.any(is_for_program);
+    is_likely.then_some(first)
+}
+
+/// Whether a name is so plainly another language's keyword that no host would define it.
+pub fn is_keyword(name: &str) -> bool {
+    matches!(name, "then" | "else" | "elif" | "elsif" | "def" | "defun" | "let" | "var" | "return")
 }
 
 fn of_name(name: &str) -> Option<&'static str> {
@@ -60,7 +77,11 @@ fn of_name(name: &str) -> Option<&'static str> {
     })
 }
 
-fn of_line(line: &str, is_declared: impl Fn(&str) -> bool) -> Option<&'static str> {
+fn of_line(
+    line: &str,
+    is_unknown: bool,
+    is_declared: impl Fn(&str) -> bool,
+) -> Option<&'static str> {
     let mut words = line.split_whitespace();
     let first = words.next()?;
     let is_head = |word: &str| {
@@ -70,11 +91,12 @@ fn of_line(line: &str, is_declared: impl Fn(&str) -> bool) -> Option<&'static st
     let has = |word| words.clone().any(|each| each == word);
     Some(match first {
         _ if is_declared(first) => return None,
+        "import" | "require" | "use" => "`load NAME` runs a module, and imports its names",
+        _ if is_head(first) => DEFINITION,
+        _ if is_unknown => return None,
         "for" if has("in") => "write `{print xs?} do`, in which `xs?` is each element in turn",
         "while" if line.contains([':', '{']) => "write `{body} while {condition} do`",
         "if" if !line.contains("=>") && line.contains([':', '{']) || has("else") => CONDITION,
-        "import" | "require" | "use" => "`load NAME` runs a module, and imports its names",
-        _ if is_head(first) => DEFINITION,
         _ => return None,
     })
 }

@@ -2,6 +2,7 @@
 
 mod habits;
 pub mod load;
+mod names;
 mod reading;
 pub mod script;
 mod translate;

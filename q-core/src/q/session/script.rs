@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
 
+use super::names::Names;
 use super::reading::Reading;
 use super::translate;
 use crate::q::ast::Sort;
@@ -69,6 +70,9 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     if matches!(input.mode(cx), Mode::Script | Mode::Load) && input.source().note().is_nil() {
         settle(cx, input.source(), Module::main(cx))?;
     }
+    if input.mode(cx) == Mode::Check {
+        settle(cx, input.source(), Module::new(cx))?;
+    }
     let mut position = Position::at(input.position(cx));
     let (mut units, mut bytes) = (Vec::<Vec<Tree>>::new(), 0);
     while let Some(tree) = read::statement(&mut Reading::new(cx, input, None), &mut position)? {
@@ -91,7 +95,7 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     script.set_data_size(cx, bytes)?;
     declare(cx, &units, script, input.source())?;
     if input.mode(cx) == Mode::Check {
-        translate::check(cx, units, input.source())?;
+        Names::new(cx, input.source()).check(units)?;
     } else {
         *script.data_mut(cx) = Script { units, next: 0, bytes };
     }

@@ -1,7 +1,7 @@
 //! From what was read to a procedure: parses, runs the macros that this meets, and lowers.
 
-use super::habits;
-use super::reading::{Names, Reading};
+use super::names::{BYTES_PER_BYTE, Names};
+use super::reading::Reading;
 use crate::q::ast::{Count, Sort};
 use crate::q::data::code;
 use crate::q::lower::{self, Outcome};
@@ -10,9 +10,6 @@ use crate::q::parse::{self, MacroCall, Parsed, Unit};
 use crate::q::read::{self, Fragment, Tree};
 use crate::q::support::arguments::DIVIDE;
 use crate::raw::*;
-
-/// About how many bytes the trees and the IR take for each byte of source.
-const BYTES_PER_BYTE: usize = 48;
 
 fn source_of(cx: &Runtime, kept: Kept) -> Source {
     cx.get(kept).as_source().expect("a source was kept")
@@ -32,7 +29,7 @@ pub async fn statement(
     loop {
         let parsed = {
             let source = source_of(cx, source);
-            parse_once(cx, &unit, source)
+            Names::new(cx, source).parse(&unit)
         };
         let parsed = parsed.map_err(|error| place(cx, error, span))?;
         if !parsed.loads.is_empty() || !parsed.calls.is_empty() {
@@ -65,52 +62,6 @@ pub async fn statement(
             cx.release_kept(mark);
         }
     }
-}
-
-fn parse_once(cx: &mut Runtime, unit: &Unit, source: Source) -> Result<Parsed> {
-    cx.charge(1 + unit.size() / 4)?;
-    cx.reserve(unit.size().saturating_mul(BYTES_PER_BYTE))?;
-    let mut names = Names { cx, source, programs: Default::default(), stop: None };
-    let parsed = parse::parse(unit, &mut names);
-    names.stop.map_or(parsed, Err).map_err(|error| {
-        let remedy = habit(cx, source, &error).or_else(|| program(cx, source, unit, &error));
-        remedy.into_iter().fold(error, Diagnostic::with_help)
-    })
-}
-
-fn habit(cx: &Runtime, source: Source, error: &Diagnostic) -> Option<String> {
-    habits::remedy(error, |name| Module::of(cx, source).find(cx, name).is_some())
-}
-
-/// The remedy for a statement that was meant to run a program, whose name a function hides.
-fn program(cx: &Runtime, source: Source, unit: &Unit, error: &Diagnostic) -> Option<String> {
-    let text = source.text(cx).get(unit.span().range())?;
-    let first = text.split_whitespace().next()?;
-    let is_shadowed = error.cause == Cause::UnboundVariable
-        && !first.contains('/')
-        && Module::of(cx, source).find(cx, first).is_none()
-        && cx.system().has_program(first)
-        && !text.contains(['$', '(']);
-    is_shadowed.then(|| format!("`{first}` is a function here; `run {first} ...` runs the program"))
-}
-
-/// Parses the statements of a file, and runs nothing. An unknown name may be the host's, so it is
-/// passed over with its statement. A `load` ends the check, since the shapes of the module's names
-/// decide how all that follows is read.
-pub fn check(cx: &mut Runtime, units: Vec<Vec<Tree>>, source: Source) -> Result<()> {
-    for trees in units {
-        let unit = Unit::new(trees);
-        match parse_once(cx, &unit, source) {
-            Ok(parsed) if parsed.has_load() => break,
-            Err(error)
-                if error.cause != Cause::UnboundVariable || habit(cx, source, &error).is_some() =>
-            {
-                return Err(error.at(source.locate(cx, unit.span())));
-            }
-            _ => {}
-        }
-    }
-    Ok(())
 }
 
 async fn expand(cx: &mut Caller, parsed: &Parsed, call: &MacroCall, source: Kept) -> Result<Tree> {

@@ -85,7 +85,7 @@ pub async fn write_value(cx: &mut Caller, value: Kept) -> Result<()> {
 pub fn failed(cx: &Runtime) -> Result<()> {
     let causes = match cx.state::<crate::q::state::State>().status {
         0 => "a false test (`=` is one; `:=` assigns), a pattern that does not match, a missing key, \
-              and Scheme's `#f` or Lisp's `NIL` all fail".to_owned(),
+              text that is no `number`, and Scheme's `#f` or Lisp's `NIL` all fail".to_owned(),
         status => format!("the latest program ended with status {status}"),
     };
     let mut error = Diagnostic::other("the statement failed")

@@ -183,7 +183,7 @@ extern "C" fn control(cx: &mut Runtime, frame: Frame, pc: Pc) -> Returned {
             Op::Cut if cx.try_cut(fast::index(frame.get(i.a))) => {
                 return Returned(Value::NIL, frame);
             }
-            Op::Fail => cx.fail_at(pc.after(2), frame),
+            Op::Fail => cx.fail_at(pc, frame),
             _ => cx.control(pc, frame),
         };
         if cx.control.machine.disturbances != disturbances {
