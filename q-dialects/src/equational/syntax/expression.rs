@@ -62,12 +62,12 @@ impl Parser<'_> {
     /// What binds at least so tightly.
     pub(super) fn operand(&mut self, least: Power) -> Result<Node> {
         let mut left = Runtime::deeper_with(self, Self::prefixed)?;
+        self.note_operand(left);
         let mut is_relation = false;
         loop {
             let (token, span) = self.look()?;
             if self.starts_argument(token) && least <= Power::APPLICATION {
-                self.note_argument(span);
-                let argument = self.operand(Power::ARGUMENT)?;
+                let argument = self.argument(span)?;
                 left = self.apply(left, &[argument]);
                 continue;
             }
@@ -97,7 +97,7 @@ impl Parser<'_> {
         (!is_end && !self.lexer.is_before(self.cx, ')')).then_some((operator, level))
     }
 
-    fn starts_argument(&self, token: Token) -> bool {
+    pub(super) fn starts_argument(&self, token: Token) -> bool {
         match token {
             Token::Literal(_) | Token::Word(..) | Token::Reserved("(" | "[" | "{" | "var") => true,
             Token::Operator(prefix) => prefix.level().map(Level::power) == Some(Power::ARGUMENT),
@@ -169,7 +169,7 @@ impl Parser<'_> {
     fn conditional(&mut self) -> Result<Node> {
         let span = self.last;
         let inner = Expecting { stops_at_equals: false, ..self.expecting };
-        let test = self.expecting(inner, |this| this.operand(Power::LAMBDA))?;
+        let test = self.expecting(inner, Self::test)?;
         self.expect("then")?;
         let then = self.operand(Power::IF)?;
         if !self.accept("else")? {

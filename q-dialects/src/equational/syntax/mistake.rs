@@ -6,13 +6,19 @@
 use super::{Parser, Token};
 use crate::equational::common::*;
 
+/// The columns from one tab stop to the next.
+const TAB: usize = 8;
+
 /// How the lines of the statement that is being read are indented.
 #[derive(Default)]
 pub struct Layout {
     /// That of its first line.
     margin: usize,
-    /// The token before a line that is no further in, and yet starts with an argument.
+    /// The token before a line that is no further in, and yet starts with an argument. It is kept
+    /// only while all that follows it could be a left side.
     seam: Option<Span>,
+    /// Whether this is between an `if` and its `then`, where no equation can end.
+    is_in_test: bool,
 }
 
 impl Parser<'_> {
@@ -37,7 +43,9 @@ impl Parser<'_> {
     /// The indentation of the next token, which is at `span`, if it starts a line.
     fn indentation(&self, span: Span) -> Option<usize> {
         let gap = self.lexer.text(self.cx).get(self.position()..span.range().start)?;
-        gap.rsplit_once('\n').map(|(_, blanks)| blanks.len())
+        let (_, line) = gap.rsplit_once('\n')?;
+        let blanks = line.chars().take_while(|c| c.is_whitespace());
+        Some(blanks.fold(0, |width, c| if c == '\t' { width / TAB * TAB + TAB } else { width + 1 }))
     }
 
     /// Notes the start of a statement. One that continues a left side keeps that one's margin.
@@ -50,11 +58,48 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub(super) fn note_argument(&mut self, span: Span) {
-        if self.brackets == 0 && self.indentation(span).is_some_and(|own| own <= self.layout.margin)
-        {
+    /// Reads an argument, whose first token is at `span`, and notes if an equation might start there.
+    pub(super) fn argument(&mut self, span: Span) -> Result<Node> {
+        let is_seam = self.brackets == 0
+            && !self.layout.is_in_test
+            && self.indentation(span).is_some_and(|own| own <= self.layout.margin);
+        if is_seam {
             self.layout.seam = Some(self.last);
         }
+        let argument = self.operand(Power::ARGUMENT)?;
+        if is_seam && argument.name().is_some_and(Symbol::is_variable) {
+            // No left side applies a variable.
+            let next = self.peek()?;
+            if self.starts_argument(next) {
+                self.layout.seam = None;
+            }
+        }
+        Ok(argument)
+    }
+
+    /// Notes the token that has just been taken.
+    pub(super) fn note_token(&mut self, token: Token) {
+        match token {
+            Token::Reserved("if" | "then" | "else" | "where" | "otherwise" | "\\") => {
+                self.layout.seam = None;
+            }
+            Token::Reserved(",") if self.brackets == 0 => self.layout.seam = None,
+            _ => {}
+        }
+    }
+
+    /// Notes an operand that has just been read.
+    pub(super) fn note_operand(&mut self, operand: Node) {
+        let start = operand.span().range().start;
+        self.layout.seam.take_if(|seam| seam.range().end <= start && !operand.is_pattern());
+    }
+
+    /// Reads the test of a conditional.
+    pub(super) fn test(&mut self) -> Result<Node> {
+        let outer = std::mem::replace(&mut self.layout.is_in_test, true);
+        let test = self.operand(Power::LAMBDA);
+        self.layout.is_in_test = outer;
+        test
     }
 
     /// Refuses a comment of another language, which has become the start of a left side.

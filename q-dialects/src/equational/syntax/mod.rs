@@ -104,6 +104,7 @@ impl<'a> Parser<'a> {
         let token;
         (token, self.last) = self.look()?;
         self.ahead = None;
+        self.note_token(token);
         Ok(token)
     }
 
