@@ -106,7 +106,7 @@ impl Dialect for Kdb {
         let name = error::name_of(error);
         let mut shown = error::renamed(error.clone(), name);
         if error.cause == Cause::UnboundVariable && error.trace.len() > 1 {
-            shown = error::advised(shown, "a lambda sees only its own locals, and globals");
+            shown = names::in_lambda(shown);
         }
         shown.render_as(&format!("'{name}"), colour)
     }

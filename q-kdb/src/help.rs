@@ -70,7 +70,7 @@ const TOPICS: Topics = &[
 
 /// There is no answer if a script has defined `help`.
 pub fn answer(cx: &Runtime, topic: Option<&str>) -> Result<Option<String>> {
-    if names::is_defined(cx, cx.intern("help")?)? {
+    if names::is_defined(cx, names::resolve(cx, cx.intern("help")?)?)? {
         return Ok(None);
     }
     let Some(topic) = topic else {
@@ -94,6 +94,10 @@ fn describe(cx: &Runtime, topic: &str) -> Result<String> {
         _ if !members.is_empty() => overview(members),
         Some(value) => format!("{topic} is {}\n", text::brief(cx, value)),
         None if names::is_defined(cx, name)? => format!("{topic} is a view or a namespace\n"),
-        None => format!("{topic} is not defined; {}\n", names::remedy(cx, topic, &known)?),
+        None => {
+            let remedy = names::remedy(cx, topic, &known)?;
+            let remedy = remedy.as_deref().unwrap_or("`help` lists the keywords");
+            format!("{topic} is not defined; {remedy}\n")
+        }
     })
 }

@@ -103,15 +103,23 @@ const FOREIGN_WORDS: [(&[&str], &str); 8] = [
     (&["len", "length"], "`count` gives a length"),
 ];
 
-/// What to try in place of a name that is none of those `known`.
-pub fn remedy(cx: &Runtime, name: &str, known: &[String]) -> Result<String> {
+/// The remedy for an unknown name that is like no other.
+const ASSIGN: &str = "`name:value` assigns, and `=` only compares";
+
+/// What to try in place of a name that is none of those `known`, if anything is like it.
+pub fn remedy(cx: &Runtime, name: &str, known: &[String]) -> Result<Option<String>> {
     if let Some((_, own)) = FOREIGN_WORDS.iter().find(|(words, _)| words.contains(&name)) {
-        return cx.charge(known.len()).map(|()| (*own).to_owned());
+        return cx.charge(known.len()).map(|()| Some((*own).to_owned()));
     }
-    Ok(match nearest_name(cx, name, known)? {
-        Some(near) => format!("did you mean {near}?"),
-        None => "`name:value` assigns, and `=` only compares".to_owned(),
-    })
+    Ok(nearest_name(cx, name, known)?.map(|near| format!("did you mean {near}?")))
+}
+
+/// Fits the remedy for an unknown name to a lambda, unless it already names something to try.
+pub fn in_lambda(mut error: Diagnostic) -> Diagnostic {
+    if let Some(cause) = error.help.as_ref().and_then(|help| help.strip_suffix(ASSIGN)) {
+        error.help = Some(format!("{cause}a lambda sees only its own locals, and globals"));
+    }
+    error
 }
 
 #[cold]
@@ -123,7 +131,7 @@ pub fn unbound(cx: &Runtime, name: Symbol) -> Diagnostic {
     let known = super::vocabulary(cx);
     match cx.charge(super::cells(cx).len()).and_then(|()| remedy(cx, &text, &known)) {
         Ok(remedy) => {
-            let help = format!("{text} is not defined; {remedy}");
+            let help = format!("{text} is not defined; {}", remedy.as_deref().unwrap_or(ASSIGN));
             Diagnostic::new(Cause::UnboundVariable, text).with_help(help)
         }
         Err(limit) => limit,

@@ -8,7 +8,7 @@ mod environment;
 mod namespace;
 mod view;
 
-pub use absent::{FOLLOW_PATH, remedy, unbound};
+pub use absent::{FOLLOW_PATH, in_lambda, remedy, unbound};
 pub use namespace::{is_namespace, members, remove, tables};
 use q_core::raw::{self, Global, Kind, Role, Root};
 pub use view::{DEFINE_VIEW, views};
