@@ -78,6 +78,13 @@ const TOPICS: Topics = &[
     ),
 ];
 
+/// Each line is a name that the prelude defines by equations alone, a blank, and its description.
+const DESCRIPTIONS: &str = include_str!("library/descriptions.txt");
+
+fn description(name: &str) -> Option<&'static str> {
+    DESCRIPTIONS.split_inclusive('\n').find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
+}
+
 pub fn vocabulary(cx: &Runtime) -> Vec<String> {
     let mut names = State::main(cx).vocabulary(cx);
     names.extend(syntax::KEYWORDS.iter().map(|word| (*word).to_owned()));
@@ -98,7 +105,9 @@ pub fn answer(cx: &Runtime, topic: Option<&str>) -> Option<String> {
     Some(match meaning(topic) {
         Some(symbol) if !symbol.module().is_library() => of_script(cx, topic, symbol),
         _ if let Some(text) = help::find(TOPICS, topic) => text,
-        Some(_) if let Some(text) = builtins::documentation(topic) => text,
+        Some(_) if let Some(text) = builtins::documentation(topic) => {
+            description(topic).unwrap_or_default().to_owned() + &text
+        }
         _ => help::unknown(topic, &vocabulary(cx)),
     })
 }
@@ -111,5 +120,34 @@ fn of_script(cx: &Runtime, name: &str, symbol: Symbol) -> String {
         _ if symbol.is_variable() => format!("{name} is a variable with no value\n"),
         _ if symbol.is_const() => format!("{name} is a constructor\n"),
         _ => format!("{name} is declared, and has no equations\n"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the documentation starts with an equation, as it does if no rule in Rust has a comment.
+    fn has_only_equations(name: &str) -> bool {
+        builtins::documentation(name).is_some_and(|text| text.starts_with(&format!("{name} ")))
+    }
+
+    #[test]
+    fn each_public_function_of_the_prelude_is_described() {
+        let statements = include_str!("library/prelude.q").split("\npublic ").skip(1);
+        let lists = statements.filter(|text| !text.starts_with("type "));
+        let declared = lists.filter_map(|text| text.split(';').next()).flat_map(|it| it.split(','));
+        let names = Vec::from_iter(declared.filter_map(|declared| {
+            declared.split_whitespace().find(|word| !["const", "special"].contains(word))
+        }));
+        assert!(names.contains(&"foldl"));
+        let lacks = |name: &&str| description(name).is_none() && help::find(TOPICS, name).is_none();
+        assert_eq!(Vec::from_iter(names.into_iter().filter(lacks)), [""; 0]);
+    }
+
+    #[test]
+    fn each_description_is_needed() {
+        let mut names = DESCRIPTIONS.lines().filter_map(|line| line.split(' ').next());
+        assert_eq!(names.find(|name| !has_only_equations(name)), None);
     }
 }
