@@ -7,6 +7,7 @@ use q_core::raw::*;
 
 use super::{library, macros};
 use crate::package::flip_case;
+use crate::primitives::process::COMMAND_LINE;
 
 pub static BUILTINS: &[Builtin] = &[
     GET_INTERNAL_REAL_TIME,
@@ -20,6 +21,7 @@ pub static BUILTINS: &[Builtin] = &[
     SOFTWARE_TYPE,
     SOFTWARE_VERSION,
     HOME,
+    COMMAND_LINE,
     USAGE,
     INSTRUCTIONS,
     BUILTIN_DOCUMENTATION,

@@ -9,8 +9,16 @@ use q_core::raw::collections::NameIndex;
 const STANDARD: &str = include_str!("standard_names.txt");
 
 /// The spellings of the external symbols of `Q-EXT`.
-pub(super) const EXTENSIONS: &[&str] =
-    &["external", "getprop", "integer-count", "lispread", "putprop", "quit", "seed-random-state"];
+pub(super) const EXTENSIONS: &[&str] = &[
+    "command-line",
+    "external",
+    "getprop",
+    "integer-count",
+    "lispread",
+    "putprop",
+    "quit",
+    "seed-random-state",
+];
 
 pub fn standard_spellings() -> impl Iterator<Item = &'static str> {
     STANDARD.split_ascii_whitespace()

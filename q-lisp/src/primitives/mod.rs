@@ -11,6 +11,7 @@ mod cost;
 pub mod equality;
 pub mod instances;
 pub mod pairs;
+pub mod process;
 pub mod random;
 pub mod records;
 pub mod sorting;

@@ -6,6 +6,7 @@ use std::time::{Instant, SystemTime};
 use q_core::raw::*;
 
 use crate::load::{RUN_FILE, dialect_of, source_of};
+use crate::primitives::process::COMMAND_LINE;
 use crate::scheme::environment::Environment;
 use crate::scheme::expand;
 use crate::scheme::state_of;
@@ -41,13 +42,6 @@ fn load(cx: &mut Runtime, path: String, top: Option<Environment>) -> Result<Valu
 #[builtin(name = "file-exists?")]
 fn file_exists(cx: &Runtime, path: String) -> Result<bool> {
     cx.system().exists(path)
-}
-
-/// The list of the script's name and its arguments.
-#[builtin(name = "command-line")]
-fn command_line(cx: &Runtime) -> Result<Value> {
-    let words = cx.system().arguments.iter().map(|word| cx.string(word).map(Value::from));
-    cx.list(words.collect::<Result<Vec<_>>>()?)
 }
 
 /// The value of an environment variable, or `#f`.
