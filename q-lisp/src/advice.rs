@@ -17,6 +17,7 @@ pub fn for_name(spelling: &str, habits: Habits) -> Option<&'static str> {
         && spelling.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(['+', '-', '*']);
     Some(match habit {
         Some((_, remedy)) => remedy,
+        None if spelling == "help" => "write `help car` at the prompt, with no parentheses",
         None if spelling.ends_with('\'') => "a string stands between double quotes",
         None if spelling.ends_with(',') => "items are separated by blanks, not commas",
         None if spelling.starts_with(['[', '{']) => "lists are written between ( and )",

@@ -12,7 +12,7 @@ Everything is a queue. A line is one statement, and a backquote starts a comment
   x \\ 2 -> out      pops x, multiplies, and writes the result
   'out = \"text\"     writes a line
   x                 shows x, and pops nothing
-`help` also takes a sign, such as -> or ;. The names:
+^D leaves. `help` also takes a sign, such as -> or ;. The names:
 ";
 
 const TOPICS: Topics = &[

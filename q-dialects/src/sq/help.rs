@@ -11,7 +11,7 @@ const INTRODUCTION: &str = "\
 (f x y) calls, {x y} is an array or code that has yet to run, and [this] is a comment.
   (def {square} (lambda {n} {mul n n}))
   (if (lt 1 2) {square 3} {0})
-The names:
+^D leaves. The names:
 ";
 
 const TOPICS: Topics = &[
