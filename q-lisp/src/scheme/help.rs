@@ -15,6 +15,13 @@ This is Scheme, as in R7RS-small.
   (exit)                        leaves
 ";
 
+/// Each line is a standard name that no builtin's comment explains, a blank, and its description.
+const DESCRIPTIONS: &str = include_str!("../../lib/scheme/descriptions.txt");
+
+fn description(name: &str) -> Option<&'static str> {
+    DESCRIPTIONS.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
+}
+
 pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
     let symbol = cx.intern(name)?;
     let own = Environment::interaction(cx).find(cx, symbol)?;
@@ -25,7 +32,7 @@ pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
         (None, Some(_)) => Environment::system(cx).find(cx, symbol)?,
         _ => own,
     };
-    let text = match binding {
+    let mut text = match binding {
         None => return Ok(None),
         Some(Binding::Macro(rules)) => entry(cx, rules.patterns()).render(name, "a macro"),
         Some(Binding::Keyword(keyword)) if keyword.usage().is_empty() => {
@@ -44,7 +51,21 @@ pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
             }
         }
     };
-    Ok(Some(text + &exporter.map(|library| format!("  It is in {library}.\n")).unwrap_or_default()))
+    if !is_users && is_standard(cx, symbol, binding)? {
+        text.extend(description(name).map(|line| format!("  {line}\n")));
+        text.extend(exporter.map(|library| format!("  It is in {library}.\n")));
+    }
+    Ok(Some(text))
+}
+
+/// Whether a name means what it does in the library. The prompt has variables of its own for that.
+fn is_standard(cx: &mut Runtime, name: Symbol, binding: Option<Binding>) -> Result<bool> {
+    Ok(match (binding, Environment::system(cx).find(cx, name)?) {
+        (Some(Binding::Variable(own)), Some(Binding::Variable(standard))) => {
+            own.value() == standard.value()
+        }
+        (own, standard) => own == standard,
+    })
 }
 
 /// The entry for some lists of formals, or some patterns.
@@ -61,4 +82,24 @@ fn usage(cx: &Runtime, mut formals: Value) -> String {
     }
     words.extend((!formals.is_nil()).then(|| cx.show(formals) + " ..."));
     words.join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::builtins::CATALOG;
+    use super::*;
+
+    #[test]
+    fn each_name_has_one_description() {
+        let has_comment = |name| CATALOG.get(name).is_some_and(|builtin| !builtin.doc.is_empty());
+        let names = library::public_names().chain(library::extra_names());
+        let wrong = names.filter(|name| has_comment(name) == description(name).is_some());
+        assert_eq!(Vec::from_iter(wrong), [""; 0]);
+    }
+
+    #[test]
+    fn each_description_is_of_a_standard_name() {
+        let mut names = DESCRIPTIONS.lines().filter_map(|line| line.split(' ').next());
+        assert_eq!(names.find(|name| !library::is_public(name) && !library::is_extra(name)), None);
+    }
 }
