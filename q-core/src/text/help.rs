@@ -9,6 +9,11 @@ pub fn find(topics: Topics, topic: &str) -> Option<String> {
     topics.iter().find(|(names, _)| names.contains(&topic)).map(|(_, text)| format!("{text}\n"))
 }
 
+/// The description of a name, in a text whose every line is a name, a blank and its description.
+pub fn description(lines: &'static str, name: &str) -> Option<&'static str> {
+    lines.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
+}
+
 /// The answer for a topic that is none of those `known`.
 pub fn unknown(topic: &str, known: &[String]) -> String {
     match nearest(topic, known.iter().map(String::as_str)) {

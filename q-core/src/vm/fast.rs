@@ -136,7 +136,7 @@ const SCALARS: Kinds =
 const ATOMS: Kinds = SCALARS.with(Kind::Char).with(Kind::Nil);
 const PARENTS: Kinds = Kinds::STRING.union(Kinds::VECTOR).with(Kind::Pair).with(Kind::Record);
 
-/// The kinds that [`same`] decides on beside a value of this kind.
+/// The kinds that `same` decides on beside a value of this kind.
 #[inline(always)]
 pub fn comparable(kind: Kind) -> Kinds {
     match kind {
@@ -154,7 +154,7 @@ pub fn same(a: Value, b: Value) -> Option<bool> {
     comparable(b.kind()).contains(a.kind()).then_some(a == b)
 }
 
-/// What [`has_length`] knows to be no vector.
+/// What `has_length` knows to be no vector.
 pub const LENGTHLESS: Kinds = Kinds::NUMBER.union(Kinds::SYMBOL);
 
 #[inline(always)]

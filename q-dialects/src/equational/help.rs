@@ -78,12 +78,8 @@ const TOPICS: Topics = &[
     ),
 ];
 
-/// Each line is a name that the prelude defines by equations alone, a blank, and its description.
+/// For the names that the prelude defines by equations alone.
 const DESCRIPTIONS: &str = include_str!("library/descriptions.txt");
-
-fn description(name: &str) -> Option<&'static str> {
-    DESCRIPTIONS.split_inclusive('\n').find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
-}
 
 pub fn vocabulary(cx: &Runtime) -> Vec<String> {
     let mut names = State::main(cx).vocabulary(cx);
@@ -106,7 +102,8 @@ pub fn answer(cx: &Runtime, topic: Option<&str>) -> Option<String> {
         Some(symbol) if !symbol.module().is_library() => of_script(cx, topic, symbol),
         _ if let Some(text) = help::find(TOPICS, topic) => text,
         Some(_) if let Some(text) = builtins::documentation(topic) => {
-            description(topic).unwrap_or_default().to_owned() + &text
+            let lead = help::description(DESCRIPTIONS, topic).map(|line| format!("{line}\n"));
+            lead.unwrap_or_default() + &text
         }
         _ => help::unknown(topic, &vocabulary(cx)),
     })
@@ -141,7 +138,9 @@ mod tests {
             declared.split_whitespace().find(|word| !["const", "special"].contains(word))
         }));
         assert!(names.contains(&"foldl"));
-        let lacks = |name: &&str| description(name).is_none() && help::find(TOPICS, name).is_none();
+        let lacks = |name: &&str| {
+            help::description(DESCRIPTIONS, name).is_none() && help::find(TOPICS, name).is_none()
+        };
         assert_eq!(Vec::from_iter(names.into_iter().filter(lacks)), [""; 0]);
     }
 

@@ -15,12 +15,8 @@ This is Scheme, as in R7RS-small.
   (exit)                        leaves
 ";
 
-/// Each line is a standard name that no builtin's comment explains, a blank, and its description.
+/// For the standard names that no builtin's comment explains.
 const DESCRIPTIONS: &str = include_str!("../../lib/scheme/descriptions.txt");
-
-fn description(name: &str) -> Option<&'static str> {
-    DESCRIPTIONS.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
-}
 
 pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
     let symbol = cx.intern(name)?;
@@ -52,7 +48,7 @@ pub fn describe(cx: &mut Runtime, name: &str) -> Result<Option<String>> {
         }
     };
     if !is_users && is_standard(cx, symbol, binding)? {
-        text.extend(description(name).map(|line| format!("  {line}\n")));
+        text.extend(text::help::description(DESCRIPTIONS, name).map(|line| format!("  {line}\n")));
         text.extend(exporter.map(|library| format!("  It is in {library}.\n")));
     }
     Ok(Some(text))
@@ -93,7 +89,9 @@ mod tests {
     fn each_name_has_one_description() {
         let has_comment = |name| CATALOG.get(name).is_some_and(|builtin| !builtin.doc.is_empty());
         let names = library::public_names().chain(library::extra_names());
-        let wrong = names.filter(|name| has_comment(name) == description(name).is_some());
+        let wrong = names.filter(|name| {
+            has_comment(name) == text::help::description(DESCRIPTIONS, name).is_some()
+        });
         assert_eq!(Vec::from_iter(wrong), [""; 0]);
     }
 
