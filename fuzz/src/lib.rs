@@ -1,7 +1,7 @@
 //! What the fuzz targets do. A fault is a panic, a hang, or more memory than libFuzzer allows.
 
-use q_core::raw::{Mode, command};
 use q_core::raw::text::decode_source;
+use q_core::raw::{Mode, command};
 use q_lang::{DIALECTS, Dialect, Engine, Error, ErrorKind, Limits, Value};
 
 const LIMITS: Limits = Limits::new().steps(8000).bytes(8 << 20).depth(500);
