@@ -71,16 +71,15 @@ impl<A, R> IntoValue for Func<A, R> {
 }
 
 /// A tuple of up to eight arguments, each of which is [`IntoValue`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a list of arguments",
+    note = "arguments are a tuple of `IntoValue` types: `()` for none, and `(T,)` for one"
+)]
 pub trait Arguments: sealed::Arguments {}
-
-impl<T: sealed::Arguments> Arguments for T {}
 
 mod sealed {
     use super::{Context, Result, Value};
 
-    #[diagnostic::on_unimplemented(
-        message = "`{Self}` is not a list of arguments: write a tuple, such as `({Self},)`"
-    )]
     pub trait Arguments {
         type Values: AsRef<[Value]> + Send;
 
@@ -90,6 +89,8 @@ mod sealed {
 
 macro_rules! tuples {
     ($($count:literal: $($ty:ident $item:ident)*;)*) => {$(
+        impl<$($ty: IntoValue),*> Arguments for ($($ty,)*) {}
+
         impl<$($ty: IntoValue),*> sealed::Arguments for ($($ty,)*) {
             type Values = [Value; $count];
 
