@@ -85,8 +85,7 @@ pub fn dialect(name: &str) -> Option<Dialect> {
 
 /// The enabled dialect that a file's extension selects, as for the command. So `.q` is kdb's.
 pub fn dialect_of_file(path: impl AsRef<std::path::Path>) -> Option<Dialect> {
-    let extension = path.as_ref().extension()?.to_str()?;
-    DIALECTS.iter().copied().find(|dialect| dialect.extensions().contains(&extension))
+    DIALECTS.iter().copied().find(|dialect| q_core::raw::command::claims(*dialect, path.as_ref()))
 }
 
 /// One heap, with its definitions and limits. Its methods are those of [`Context`].

@@ -10,7 +10,7 @@ Q --Scheme -e '(define (twice x) (* 2 x))' --Lisp -e '(twice 21)'
 Q --sandbox --max-memory 64M --timeout 0.5 untrusted.scm";
 
 const ENVIRONMENT: [(&str, &str); 4] = [
-    ("QPATH", "Directories in which modules are looked for, after those of -I."),
+    ("QPATH", "Directories in which Q's own modules are looked for, after those of -I."),
     ("NO_COLOR", "If it is not empty, nothing is coloured."),
     ("TERM", "If it is dumb, the prompt has no line editor."),
     (

@@ -79,6 +79,12 @@ impl Location {
             marked,
         }
     }
+
+    /// The excerpt's text before the place, at it, and after it.
+    pub(crate) fn pieces(&self) -> Option<[&str; 3]> {
+        let (line, Range { start, end }) = (&self.excerpt, self.marked.clone());
+        Some([line.get(..start)?, line.get(start..end)?, line.get(end..)?])
+    }
 }
 
 impl fmt::Display for Location {

@@ -14,6 +14,11 @@ pub const fn dialect(implementation: &'static &'static dyn raw::Dialect) -> Dial
     Dialect(implementation)
 }
 
+/// Whether a file's extension selects a dialect.
+pub fn claims(dialect: Dialect, path: &std::path::Path) -> bool {
+    dialect.0.claims(path)
+}
+
 /// Enough of a dialect's syntax to colour its text.
 pub fn lexicon(dialect: Dialect) -> &'static raw::Lexicon {
     dialect.0.lexicon()

@@ -198,10 +198,16 @@ impl Runtime {
     #[inline(always)]
     pub(super) fn note_failure(&mut self, frame: Frame, pc: Pc) {
         let procedure = frame.get(PROCEDURE);
-        self.control.failure_depth = self.control.machine.depth(frame);
+        self.note_failure_depth(frame);
         if procedure.as_procedure().is_some_and(|procedure| !procedure.code().is_nil()) {
             self.control.last_failure = (procedure, pc);
         }
+    }
+
+    /// All that is noted of a failure which is only passed on, and so keeps its place.
+    #[inline(always)]
+    pub(super) fn note_failure_depth(&mut self, frame: Frame) {
+        self.control.failure_depth = self.control.machine.depth(frame);
     }
 
     /// Where the latest failure arose.

@@ -471,10 +471,9 @@ impl Runtime {
 
     #[inline(never)]
     pub(super) fn fail_at(&mut self, pc: Pc, fp: Frame) -> (Pc, Frame) {
-        let earlier = self.control.last_failure;
-        self.note_failure(fp, pc.after(2));
-        if pc.instruction().k & 1 == 1 {
-            self.control.last_failure = earlier;
+        match pc.instruction().k & 1 {
+            0 => self.note_failure(fp, pc.after(2)),
+            _ => self.note_failure_depth(fp),
         }
         match self.backtrack() {
             Step::Resume(pc, frame) => (pc, frame),

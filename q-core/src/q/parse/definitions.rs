@@ -146,7 +146,7 @@ impl<'a> Parser<'a> {
         let block = self.open_function();
         let parameters = self.delayed(|parser| parser.parameters(block, left, right));
         let is_at_parameter = |error: &Diagnostic| {
-            let marked = error.location.as_ref().and_then(|at| at.excerpt.get(at.marked.clone()));
+            let marked = error.location.as_ref().and_then(|at| Some(at.pieces()?[1]));
             let mut words = left.iter().chain(right).filter(|token| token.starts_word);
             words.any(|word| matches!(&word.kind, Kind::Name(name) if Some(&**name) == marked))
         };

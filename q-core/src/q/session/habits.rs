@@ -9,28 +9,16 @@ const DEFINITION: &str = "write `:(f :x :y) = E`, or `(:x => E)` for a nameless 
 const CONDITION: &str = "write `if C => A || B`";
 const STRING: &str = "a string is written in double quotes, and a symbol as `'name`";
 
-/// The line of an error, cut at the place.
-struct Place<'a> {
-    before: &'a str,
-    marked: &'a str,
-    after: &'a str,
-}
-
 /// What a person who is used to another language most likely meant. `is_declared` says whether
 /// the script has a name of its own.
 pub fn remedy(error: &Diagnostic, is_declared: impl Fn(&str) -> bool) -> Option<String> {
     let location = error.location.as_ref()?;
-    let (line, marked) = (location.excerpt.as_str(), location.marked.clone());
-    let place = Place {
-        before: line.get(..marked.start)?,
-        after: line.get(marked.end..)?,
-        marked: line.get(marked)?,
-    };
+    let (line, pieces @ [_, marked, _]) = (&location.excerpt, location.pieces()?);
     let is_unknown = error.cause == Cause::UnboundVariable;
     if !is_unknown && error.cause != Cause::Syntax {
         return None;
     }
-    if let Some((whole, part)) = place.marked.split_once('.')
+    if let Some((whole, part)) = marked.split_once('.')
         && is_unknown
         && is_declared(whole)
     {
@@ -38,9 +26,9 @@ pub fn remedy(error: &Diagnostic, is_declared: impl Fn(&str) -> bool) -> Option<
             "a field is `{whole}'{part}`, and a function follows its operand: `{whole} {part}`"
         ));
     }
-    let of_name = || of_name(place.marked).filter(|_| is_unknown);
+    let of_name = || of_name(marked).filter(|_| is_unknown);
     let of_line = || of_line(line.trim_start(), is_unknown, &is_declared);
-    of_name().or_else(of_line).or_else(|| of_marks(&place)).map(String::from)
+    of_name().or_else(of_line).or_else(|| of_marks(pieces)).map(String::from)
 }
 
 /// The first word of a statement that has an unknown name, if the others look like a program's.
@@ -101,7 +89,7 @@ fn of_line(
     })
 }
 
-fn of_marks(&Place { before, marked, after }: &Place) -> Option<&'static str> {
+fn of_marks([before, marked, after]: [&str; 3]) -> Option<&'static str> {
     Some(match (before.chars().next_back(), marked) {
         (Some('+'), "+") | (Some('-'), "-") => "`v +:= 1` and `v -:= 1` change a variable",
         (Some('-' | '*' | '/'), "=") => "`-:=`, `*:=` and `/:=` update a variable",

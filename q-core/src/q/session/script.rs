@@ -67,11 +67,13 @@ fn begin(cx: &mut Runtime, input: Kept) -> Result<Object> {
     }
     let script = cx.object_with(&SCRIPT, [input.source().into()], Script::default());
     input.set_state(cx, script.into());
-    if matches!(input.mode(cx), Mode::Script | Mode::Load) && input.source().note().is_nil() {
-        settle(cx, input.source(), Module::main(cx))?;
-    }
-    if input.mode(cx) == Mode::Check {
-        settle(cx, input.source(), Module::new(cx))?;
+    match input.mode(cx) {
+        Mode::Script | Mode::Load if input.source().note().is_nil() => {
+            settle(cx, input.source(), Module::main(cx))?;
+        }
+        // One file's names must not decide how the next is read.
+        Mode::Check => settle(cx, input.source(), Module::new(cx))?,
+        _ => {}
     }
     let mut position = Position::at(input.position(cx));
     let (mut units, mut bytes) = (Vec::<Vec<Tree>>::new(), 0);
